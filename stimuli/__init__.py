@@ -1,0 +1,23 @@
+"""Keyboards and their codes, the display that flickers them, and triggers for the amplifier."""
+
+from stimuli.display import Display, Flicker, has_screen, open_display
+from stimuli.errors import StimulusError
+from stimuli.keyboard import Keyboard, luminance
+from stimuli.scene import DisplaySettings, Scene
+from stimuli.triggers.boxes import TriggerSettings
+from stimuli.triggers.sender import Triggers, open_triggers
+
+__all__ = [
+    "Display",
+    "DisplaySettings",
+    "Flicker",
+    "Keyboard",
+    "Scene",
+    "StimulusError",
+    "TriggerSettings",
+    "Triggers",
+    "has_screen",
+    "luminance",
+    "open_display",
+    "open_triggers",
+]

@@ -1,0 +1,222 @@
+"""The frame loop: still boards and timed flicker, the same with and without a window."""
+
+import gc
+import math
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from stimuli.keyboard import Keyboard
+from stimuli.scene import DisplaySettings, Scene
+from stimuli.surface import Headless, Surface
+from stimuli.timing import Measurement, measure
+
+#: The first frames compile shaders and upload textures, and can take a third of a second.
+WARM_UP_FRAMES = 10
+#: Without vsync a still board is redrawn only this often, which leaves the processor to others.
+REDRAW_SECONDS = 0.1
+#: With vsync, the share of a frame by which a flip may be stamped ahead of the onset's beat.
+EARLY_STAMP = 0.25
+
+
+@dataclass(frozen=True)
+class Flicker:
+    """How one trial's flicker really went."""
+
+    #: When the first frame appeared, on the display's clock.
+    onset: float
+    #: From then until the still board was back.
+    seconds: float
+    #: Frames shown.
+    frames: int
+    #: Refreshes on which no new frame was shown.
+    dropped: int
+    #: How long each frame stayed, in seconds.
+    intervals: tuple[float, ...]
+
+
+class Display:
+    """A keyboard on a surface, timed by the screen's refresh or, failing that, by the clock.
+
+    Attributes
+    ----------
+    refresh
+        Frames per second: measured where there is vsync, and otherwise ``rate``.
+    vsync
+        Whether frames follow a fixed refresh.
+    problem
+        Without vsync, the cause and its remedy.
+    dropped_fraction
+        The share of refreshes that were missed while measuring.
+    """
+
+    def __init__(
+        self,
+        surface: Surface,
+        keyboard: Keyboard,
+        *,
+        clock: Callable[[], float],
+        rate: float,
+        sleep: Callable[[float], None] = time.sleep,
+    ) -> None:
+        self._surface = surface
+        self._n_keys = keyboard.n_keys
+        self._clock = clock
+        self._sleep = sleep
+        self._scene: Scene | None = None
+
+        one_label_each = keyboard.n_keys == keyboard.n_targets
+        self.show(Scene(keyboard.labels if one_label_each else ("",)))
+        for _ in range(WARM_UP_FRAMES):
+            self._flip_still()
+        with _no_garbage_collection():
+            problem = surface.problem
+            found = Measurement(problem=problem) if problem else measure(self._flip_still, sleep)
+        self.refresh = found.refresh or rate
+        self.vsync = found.refresh is not None
+        self.problem = found.problem
+        self.dropped_fraction = found.dropped_fraction
+
+    def show(self, scene: Scene) -> None:
+        """Lay out a scene, which appears with the next frame."""
+        if len(scene.labels) != self._n_keys:
+            raise ValueError(f"the scene has {len(scene.labels)} labels for {self._n_keys} keys")
+        if scene != self._scene:
+            self._surface.compose(scene)
+            self._scene = scene
+
+    def hold(self, seconds: float | None, *, until: Callable[[], bool] | None = None) -> None:
+        """Show the still board for so long (None: for ever), or until ``until()`` is true.
+
+        At least one frame is shown. The time runs up to the frame that follows this call.
+        """
+        period = 1 / self.refresh
+        end = math.inf if seconds is None else self._clock() + seconds
+        drawn = self._flip_still()
+        while not (until and until()):
+            left = end - self._clock()
+            if left <= (1.5 * period if self.vsync else 0):
+                return
+            if self.vsync or (self._clock() - drawn > REDRAW_SECONDS and left > REDRAW_SECONDS):
+                drawn = self._flip_still()
+            else:
+                self._sleep(min(period, left))
+
+    def flicker(
+        self,
+        table: np.ndarray,
+        *,
+        on_onset: Callable[[float], None],
+        until: Callable[[], bool] | None = None,
+    ) -> Flicker:
+        """Play a table of luminances (frames, keys) to its end, or until ``until()`` is true.
+
+        ``on_onset`` gets the time as soon as the first frame is on the screen. The row that is
+        shown follows the time since then, so a dropped frame does not shift those after it.
+        The board is still again afterwards, even if a callback raises.
+        """
+        if table.ndim != 2 or not len(table) or table.shape[1] != self._n_keys:
+            raise ValueError(f"the table must be (frames, {self._n_keys}), got {table.shape}")
+        with _no_garbage_collection():
+            self._surface.draw(table[0])
+            began = self._clock()
+            times = [self._flip()]
+            # Without vsync, each flip begins on the beat, and shows as late as the first did.
+            origin = times[0] if self.vsync else began
+            frame, due = 0, None
+            try:
+                on_onset(times[0])
+                while True:
+                    stop = until is not None and until()
+                    frame = self._next_frame(frame, self._clock() - origin)
+                    due = None if self.vsync else origin + min(frame, len(table)) / self.refresh
+                    if stop or frame >= len(table):
+                        break
+                    self._surface.draw(table[frame])
+                    times.append(self._flip(due))
+            finally:
+                self._surface.draw(None)
+                times.append(self._flip(due))
+
+        seconds, frames = times[-1] - times[0], len(times) - 1
+        dropped = max(0, round(seconds * self.refresh) - frames)
+        return Flicker(times[0], seconds, frames, dropped, tuple(np.diff(times).tolist()))
+
+    def keys(self) -> list[str]:
+        """Keys pressed since the last call: "escape", "space", "p"... Closing counts as Escape."""
+        return self._surface.keys()
+
+    def pointer(self) -> int | None:
+        """The key under the mouse."""
+        return self._surface.pointer()
+
+    def beep(self) -> None:
+        """Start a short tone, if there is audio and the settings allow it."""
+        self._surface.beep()
+
+    def screenshot(self, path: str | Path) -> None:
+        """Save the current scene as an image."""
+        self._surface.screenshot(Path(path))
+
+    def _next_frame(self, frame: int, elapsed: float) -> int:
+        if self.vsync:
+            return int(elapsed * self.refresh + EARLY_STAMP) + 1
+        # No refresh has to be caught, so a frame that is a little late is still worth showing.
+        return max(frame + 1, round(elapsed * self.refresh))
+
+    def _flip(self, due: float | None = None) -> float:
+        if due is not None and (wait := due - self._clock()) > 0:
+            self._sleep(wait)
+        self._surface.flip()
+        return self._clock()
+
+    def _flip_still(self) -> float:
+        self._surface.draw(None)
+        return self._flip()
+
+
+@contextmanager
+def open_display(
+    keyboard: Keyboard,
+    settings: DisplaySettings,
+    *,
+    headless: bool,
+    clock: Callable[[], float],
+    rate: float,
+) -> Iterator[Display]:
+    """Open a window, or none if ``headless``, and measure its refresh rate.
+
+    ``clock`` stamps the frames, and ``rate`` paces them where there is no vsync.
+    """
+    surface: Surface
+    if headless:
+        surface = Headless()
+    else:
+        from stimuli.window.surface import Window
+
+        surface = Window(keyboard, settings)
+    with closing(surface):
+        yield Display(surface, keyboard, clock=clock, rate=rate)
+
+
+def has_screen() -> bool:
+    """Whether this process has been given a screen to open a window on."""
+    return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY"))
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """A full collection takes several frames once PsychoPy is loaded."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,66 @@
+"""What the screen shows apart from the flicker, and the settings that say where and how."""
+
+from dataclasses import dataclass
+
+from stimuli.errors import StimulusError
+
+
+@dataclass(frozen=True)
+class DisplaySettings:
+    """The ``display`` section of a configuration."""
+
+    #: Which screen to use, counted from 0.
+    screen: int = 0
+    #: A window's width and height in pixels. None: the full screen.
+    size: tuple[int, int] | None = None
+    #: The refresh rate in Hz that the screen must run at. None: whatever is measured.
+    refresh: float | None = None
+    #: The screen's gamma, such as 2.2, to make its light sinusoidal. None: no correction.
+    gamma: float | None = None
+    #: A font's family name or file. None: Noto Sans, and installed fonts for what it lacks.
+    font: str | None = None
+    #: Whether a patch in the top left corner lights up during flicker, for a photodiode.
+    photodiode: bool = False
+    #: Whether to beep on a correct cued trial, where there is audio.
+    beep: bool = True
+
+    def __post_init__(self) -> None:
+        if self.screen < 0:
+            raise StimulusError(f"display.screen counts from 0, got {self.screen}.")
+        if self.size is not None and not all(200 <= side <= 16384 for side in self.size):
+            raise StimulusError(
+                "display.size must be a width and a height of 200 to 16384 pixels, or null for "
+                f"the full screen, got {list(self.size)}."
+            )
+        if self.refresh is not None and not 20 <= self.refresh <= 1000:
+            raise StimulusError(f"display.refresh must be 20 to 1000 Hz, got {self.refresh:g}.")
+        if self.gamma is not None and not 0.5 <= self.gamma <= 5:
+            raise StimulusError(
+                f"display.gamma must be 0.5 to 5 (most screens have 2.2), got {self.gamma:g}."
+            )
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Everything on the screen that stands still."""
+
+    #: One label for each key; a label may have several lines.
+    labels: tuple[str, ...]
+    #: "plain", "suggestion" or "command" for each key. Empty: all are plain.
+    styles: tuple[str, ...] = ()
+    #: A heading above each column.
+    headers: tuple[str, ...] = ()
+    #: What has been typed. Its end stays visible.
+    text: str = ""
+    #: A line above the typed text: what to copy, or the state of the run.
+    prompt: str = ""
+    #: The key to look at.
+    cue: int | None = None
+    #: The key that was just selected.
+    selected: int | None = None
+    #: A panel over the board. Of several lines, the first is the title.
+    message: str = ""
+    #: How much of the run is done, from 0 to 1.
+    progress: float | None = None
+    #: Whether the board is darkened, to show that it is at rest.
+    dim: bool = False
