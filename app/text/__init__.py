@@ -1,0 +1,21 @@
+"""Text entry: what the keys write, word prediction, Chinese input and speech."""
+
+from app.text.copying import Copy
+from app.text.editor import Transcript
+from app.text.keys import Effect, Key
+from app.text.scoring import correct_characters
+from app.text.settings import TextSettings
+from app.text.speech import Speaker
+from app.text.writer import Writer, open_writer
+
+__all__ = [
+    "Copy",
+    "Effect",
+    "Key",
+    "Speaker",
+    "TextSettings",
+    "Transcript",
+    "Writer",
+    "correct_characters",
+    "open_writer",
+]

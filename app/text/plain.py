@@ -1,0 +1,67 @@
+"""The plain layout: each key writes its label, as in the published spellers."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from app.text.editor import State
+from app.text.keys import BLANK, Action, Key
+from app.text.layout import Board, refuse_unwritable
+
+_NAMED = {"space": Key("space", Action.TYPE, " "), "backspace": Key("←", Action.UNDO)}
+
+
+class Plain:
+    """Keys that never change. Labels longer than one character are written with spaces between."""
+
+    def __init__(self, labels: Sequence[str]) -> None:
+        names = [" ".join(unicodedata.normalize("NFC", label).split()) for label in labels]
+        names = [
+            "space" if label == " " else name for label, name in zip(labels, names, strict=True)
+        ]
+        self.spaced = any(len(name) > 1 and name.lower() not in _NAMED for name in names)
+        action = Action.ITEM if self.spaced else Action.TYPE
+        self._board = Board(
+            tuple(
+                _NAMED.get(name.lower(), Key(label, action, name)) if name else BLANK
+                for label, name in zip(labels, names, strict=True)
+            )
+        )
+        if not self.spaced:
+            names = [key.text for key in self._board.keys]
+        # Case can be ignored unless it is all that tells two keys apart.
+        self._exact = len({name.lower() for name in names}) < len(set(names))
+        self._targets = {self._fold(name): i for i, name in reversed(list(enumerate(names)))}
+
+    @property
+    def has_space(self) -> bool:
+        return " " in self._targets
+
+    def board(self, state: State) -> Board:
+        return self._board
+
+    def targets(self, goal: str) -> list[int]:
+        """The keys that write ``goal``, in order."""
+        names = [self._fold(name) for name in (self._split(goal) if self.spaced else goal)]
+        shown = " ".join(name for name in sorted(self._targets, key=self._targets.__getitem__))
+        shown = " ".join(shown.split())
+        refuse_unwritable(
+            (name for name in names if name not in self._targets),
+            f"Use only its labels{', with spaces between' if self.spaced else ''}: "
+            f"{shown[:90]}{' ...' if len(shown) > 90 else ''}",
+        )
+        return [self._targets[name] for name in names]
+
+    def _fold(self, name: str) -> str:
+        return name if self._exact else name.lower()
+
+    def _split(self, goal: str) -> list[str]:
+        """Cut ``goal`` into labels, the longest first, since a label may have several words."""
+        words = goal.split()
+        most = max(name.count(" ") for name in self._targets) + 1
+        names, start = [], 0
+        while start < len(words):
+            runs = (" ".join(words[start : start + n]) for n in range(most, 1, -1))
+            name = next((run for run in runs if self._fold(run) in self._targets), words[start])
+            names.append(name)
+            start += name.count(" ") + 1
+        return names
