@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from stimuli.errors import StimulusError
 from stimuli.keyboard import Keyboard
 from stimuli.scene import DisplaySettings, Scene
 from stimuli.surface import Headless, Surface
@@ -208,6 +209,18 @@ def open_display(
 def has_screen() -> bool:
     """Whether this process has been given a screen to open a window on."""
     return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY"))
+
+
+def check_font(settings: DisplaySettings, text: str) -> None:
+    """Raise StimulusError unless a window could draw every character of a text. Opens none."""
+    from stimuli.window.fonts import Typeface
+
+    if missing := Typeface(settings.font).missing(text):
+        raise StimulusError(
+            f"No installed font has the characters {missing[:10]!r}. Install one that does, or "
+            "name its file as display.font. For Chinese: fonts-wqy-microhei or fonts-noto-cjk on "
+            "Linux, Microsoft YaHei on Windows, PingFang or Hiragino Sans GB on macOS."
+        )
 
 
 @contextmanager

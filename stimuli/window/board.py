@@ -1,0 +1,119 @@
+"""Painting a scene's text bar, headers, labels and marks."""
+
+import unicodedata
+
+import numpy as np
+
+from stimuli.scene import Scene
+from stimuli.window import picture
+from stimuli.window.fitting import LEADING, fit_label, keep_end, keep_start
+from stimuli.window.fonts import Typeface
+from stimuli.window.layout import Layout, Rect
+from stimuli.window.picture import MIDDLE, Colour, Layer
+
+#: Kinds of key are marked by a stripe under them, so that all flicker alike.
+STRIPES = {"suggestion": picture.TEAL, "command": picture.VIOLET}
+#: At rest they are also tinted, by factors that leave their luminance as it is.
+TINTS = {"plain": (1.0, 1.0, 1.0), "suggestion": (0.76, 1.06, 1.01), "command": (1.0, 0.97, 1.2)}
+#: What is left of a colour on a dimmed board.
+DIMMED = 0.28
+
+# Font sizes and baselines, in pixels of a 1920 x 1080 screen.
+PROMPT_SIZE, PROMPT_BASELINE = 30, 44
+TEXT_SIZE, TEXT_BASELINE = 54, 108
+HEADER_SIZE = 28
+
+
+def paint_board(scene: Scene, layout: Layout, typeface: Typeface) -> Layer:
+    """All but the keys and the panel. The keys go over its boxes and under its text."""
+    layer = Layer()
+    _paint_bar(layer, scene, layout, typeface)
+    _paint_marks(layer, scene, layout)
+    for key, header in zip(layout.keys, scene.headers, strict=False):
+        size = min(HEADER_SIZE * layout.unit, key.width / max(typeface.width(header), 1))
+        ink = typeface.ink(header, max(1, int(size)))
+        colour = _shade(picture.WHITE, scene)
+        layer.write_centred(ink, key.centre[0], key.y - 19 * layout.unit, colour)
+    for key, label, style in zip(layout.keys, scene.labels, _styles(scene), strict=True):
+        _paint_label(layer, key, label, style, typeface)
+    return layer
+
+
+def resting_colours(scene: Scene, grey: float) -> np.ndarray:
+    """The colour of each key while it does not flicker, with shape (keys, 3)."""
+    colours = grey * np.array([TINTS[style] for style in _styles(scene)])
+    for key, colour in ((scene.cue, picture.AMBER), (scene.selected, picture.BLUE)):
+        if key is not None:
+            colours[key] = colour
+    return np.rint(np.minimum(colours, 255) * (DIMMED if scene.dim else 1)).astype(np.uint8)
+
+
+def _styles(scene: Scene) -> tuple[str, ...]:
+    return scene.styles or ("plain",) * len(scene.labels)
+
+
+def _shade(colour: Colour, scene: Scene) -> Colour:
+    red, green, blue = (round(part * DIMMED) if scene.dim else part for part in colour)
+    return red, green, blue
+
+
+def _paint_bar(layer: Layer, scene: Scene, layout: Layout, typeface: Typeface) -> None:
+    bar, line, unit = layout.bar, layout.line, layout.unit
+    layer.fill(bar, picture.SLATE)
+    if scene.progress is not None:
+        thickness = max(2, round(6 * unit))
+        track = Rect(0, bar.bottom - thickness, bar.width, thickness)
+        layer.fill(track, picture.EDGE)
+        done = round(bar.width * min(max(scene.progress, 0), 1))
+        layer.fill(track._replace(width=done), picture.BLUE)
+
+    size = round(PROMPT_SIZE * unit)
+    if typeface.width(scene.prompt[:1000]) * size > line.width:
+        size = round(0.75 * size)
+    prompt = keep_start(typeface, scene.prompt, line.width / size)
+    layer.write(typeface.ink(prompt, size), line.x, PROMPT_BASELINE * unit, picture.MUTED)
+
+    size, baseline = round(TEXT_SIZE * unit), TEXT_BASELINE * unit
+    text = keep_end(typeface, scene.text.replace("\n", "↵"), line.width / size - 0.5)
+    ink = typeface.ink(text, size)
+    layer.write(ink, line.x, baseline, picture.WHITE)
+    if text:
+        # The caret shows a trailing space. It does not blink, since nothing else should flicker.
+        spaces = typeface.width(text[len(text.rstrip()) :]) * size
+        x = line.x + ink.left + ink.mask.shape[1] + spaces + 0.1 * size
+        caret = Rect(round(x), round(baseline - 0.82 * size), max(1, round(3 * unit)), size)
+        layer.fill(caret, picture.BLUE)
+
+
+def _paint_marks(layer: Layer, scene: Scene, layout: Layout) -> None:
+    """Marks stay in the gaps between keys, where they can remain during flicker."""
+    stripe = max(1, round(min(layout.gap / 3, 6 * layout.unit)))
+    for key, style in zip(layout.keys, _styles(scene), strict=True):
+        if style in STRIPES:
+            layer.fill(Rect(key.x, key.bottom, key.width, stripe), _shade(STRIPES[style], scene))
+    if scene.cue is not None:
+        reach = max(2, round(min(0.75 * layout.gap, 12 * layout.unit)))
+        key = layout.keys[scene.cue]
+        layer.fill(key.grown(reach), _shade(picture.AMBER, scene))
+        layer.fill(key.grown(round(reach / 3)), picture.BLACK)
+
+
+def _paint_label(layer: Layer, key: Rect, label: str, style: str, typeface: Typeface) -> None:
+    if _is_sign(label, style):
+        largest = 0.4 * min(key.width, key.height)
+    else:
+        largest = min(0.23 * key.width, 0.27 * key.height)
+    lines, size = fit_label(typeface, label, size=largest, width=key.width, height=key.height)
+    x, y = key.centre
+    for row, line in enumerate(lines):
+        baseline = y + size * (MIDDLE + LEADING * (row - (len(lines) - 1) / 2))
+        layer.write_centred(typeface.ink(line, size), x, baseline, picture.BLACK)
+
+
+def _is_sign(label: str, style: str) -> bool:
+    """Letters, numbers and Chinese are set larger than words, even a suggested "I"."""
+    if style == "plain" and (len(label) == 1 or label.isdigit()):
+        return True
+    if len(label) == 1 and not label.isalpha():
+        return True
+    return style != "command" and all(unicodedata.east_asian_width(c) == "W" for c in label)

@@ -1,0 +1,180 @@
+"""A PsychoPy window as a surface: opening it, composing scenes, and reading keys and mouse."""
+
+import ctypes
+import re
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from stimuli.errors import StimulusError
+from stimuli.keyboard import Keyboard
+from stimuli.quiet import quiet_psychopy
+from stimuli.scene import DisplaySettings, Scene
+from stimuli.timing import SOFTWARE
+from stimuli.window.beeper import Beeper
+from stimuli.window.board import paint_board, resting_colours
+from stimuli.window.fonts import Typeface
+from stimuli.window.layout import lay_out
+from stimuli.window.panel import paint_panel
+
+SOFTWARE_RENDERERS = re.compile("llvmpipe|softpipe|swrast|software|gdi generic|basic render", re.I)
+#: The level that gives a usual screen's mean light during uncorrected flicker. Keys rest at the
+#: mean, so that the start of a trial is not also a flash.
+MEAN_LEVEL = 0.63
+
+
+class Window:
+    """The surface that a person looks at."""
+
+    def __init__(self, keyboard: Keyboard, settings: DisplaySettings) -> None:
+        self._typeface = Typeface(settings.font)
+        self._window = _open_window(settings)
+        from pyglet.gl import gl_info
+
+        from stimuli.window.renderer import Renderer
+
+        width, height = map(int, self._window.frameBufferSize)
+        self.layout = lay_out(keyboard, (width, height), photodiode=settings.photodiode)
+        self.renderer = Renderer(self.layout)
+        self.problem = SOFTWARE if SOFTWARE_RENDERERS.search(gl_info.get_renderer()) else None
+
+        # Gamma is corrected in the pixels, so the system's ramp is neither read nor left changed.
+        self._exponent = 1 / (settings.gamma or 1)
+        self._resting_grey = 255 * (0.5**self._exponent if settings.gamma else MEAN_LEVEL)
+        self._resting = np.zeros((keyboard.n_keys, 3), dtype=np.uint8)
+        self._beeper = Beeper() if settings.beep else None
+        self._input = Input()
+        self._window.winHandle.push_handlers(self._input)
+
+    def compose(self, scene: Scene) -> None:
+        self._resting = resting_colours(scene, self._resting_grey)
+        self.renderer.load(
+            paint_board(scene, self.layout, self._typeface),
+            paint_panel(scene.message, self.layout, self._typeface),
+        )
+
+    def draw(self, levels: np.ndarray | None) -> None:
+        if levels is None:
+            self.renderer.draw(self._resting, lit=False)
+        else:
+            greys = np.rint(255 * levels.clip(0, 1) ** self._exponent)
+            self.renderer.draw(greys[:, np.newaxis], lit=True)
+
+    def flip(self) -> None:
+        self._window.flip()
+
+    def keys(self) -> list[str]:
+        self._window.winHandle.dispatch_events()
+        pressed, self._input.pressed = self._input.pressed, []
+        return pressed
+
+    def pointer(self) -> int | None:
+        # The mouse would only distract from the keys, until it is what points at them.
+        if not self._window.mouseVisible:
+            self._window.mouseVisible = True
+        handle = self._window.winHandle
+        handle.dispatch_events()
+        if self._input.mouse is None:
+            return None
+        # The mouse counts upwards, and on a HiDPI screen in points rather than pixels.
+        x, y = self._input.mouse
+        screen = self.layout.screen
+        scale = screen.width / handle.width
+        return self.layout.key_at(x * scale, screen.height - y * scale)
+
+    def beep(self) -> None:
+        if self._beeper:
+            self._beeper.beep()
+
+    def screenshot(self, path: Path) -> None:
+        self.draw(None)
+        pixels = self.renderer.read()
+        self.renderer.clear()
+        Image.fromarray(pixels).save(path)
+
+    def close(self) -> None:
+        self._window.close()
+        if self._beeper:
+            self._beeper.close()
+
+
+class Input:
+    """Handlers of pyglet's events. Returning True keeps an event from PsychoPy's and pyglet's."""
+
+    def __init__(self) -> None:
+        self.pressed: list[str] = []
+        self.mouse: tuple[int, int] | None = None
+
+    def on_key_press(self, symbol: int, modifiers: int) -> bool:
+        from pyglet.window.key import symbol_string
+
+        self.pressed.append(symbol_string(symbol).lower().lstrip("_"))
+        return True
+
+    def on_close(self) -> bool:
+        self.pressed.append("escape")
+        return True
+
+    def on_mouse_motion(self, x: int, y: int, *details: int) -> bool:
+        self.mouse = (x, y)
+        return True
+
+    on_mouse_enter = on_mouse_drag = on_mouse_motion
+
+    def on_mouse_leave(self, x: int, y: int) -> bool:
+        self.mouse = None
+        return True
+
+
+def _open_window(settings: DisplaySettings) -> Any:
+    if sys.platform == "win32":
+        # Otherwise Windows reports a scaled-down screen, and blurs it to fill the real one.
+        with suppress(OSError, AttributeError):
+            ctypes.windll.shcore.SetProcessDpiAwareness(2)
+    try:
+        with quiet_psychopy():
+            from psychopy import visual
+
+            _check_screen(settings.screen)
+            return visual.Window(
+                size=settings.size or (800, 600),
+                fullscr=settings.size is None,
+                allowGUI=settings.size is not None,
+                screen=settings.screen,
+                color="black",
+                units="pix",
+                title="SSVEP speller",
+                winType="pyglet",
+                gammaErrorPolicy="ignore",
+                checkTiming=False,
+                autoLog=False,
+            )
+    except StimulusError:
+        raise
+    except Exception as error:  # pyglet's have no common base, and PsychoPy adds plain ones
+        raise StimulusError(
+            f"Cannot open a window: {error or type(error).__name__}. It needs a screen and a "
+            "graphics driver with OpenGL 2; without them, use --headless."
+        ) from error
+
+
+def _check_screen(number: int) -> None:
+    """PsychoPy would fall back to the first screen, where the participant is not looking."""
+    from pyglet import canvas
+
+    count = len(canvas.get_display().get_screens())
+    if number < count:
+        return
+    if sys.platform == "linux":
+        # A monitor may also be an X screen of its own.
+        with suppress(canvas.xlib.NoSuchDisplayException):
+            canvas.Display(x_screen=number)
+            return
+    raise StimulusError(
+        f"display.screen is {number}, but this computer has {count} "
+        f"screen{'s' * (count != 1)}, counted from 0. Connect the other, or change the setting."
+    )
