@@ -1,0 +1,26 @@
+"""SSVEP decoders, their model files and their evaluation. Arrays in, arrays out."""
+
+from decoding.base import Decoder
+from decoding.codes import Codes, spread_targets
+from decoding.errors import DecodingError
+from decoding.evaluation.metrics import itr
+from decoding.files.epochs import Epochs
+from decoding.files.io import load_epochs, load_model, save_epochs
+from decoding.files.model import Model
+from decoding.registry import NAMES, create, decoder_class
+
+__all__ = [
+    "NAMES",
+    "Codes",
+    "Decoder",
+    "DecodingError",
+    "Epochs",
+    "Model",
+    "create",
+    "decoder_class",
+    "itr",
+    "load_epochs",
+    "load_model",
+    "save_epochs",
+    "spread_targets",
+]

@@ -1,0 +1,78 @@
+"""The frame of the published decoders: score each sub-band, then add the scores up."""
+
+from typing import Any
+
+import numpy as np
+
+from decoding.base import Calibration, Decoder
+from decoding.codes import Codes, reference_bases, references
+
+_BATCH = 64  # trials filtered at a time
+_LENGTHS = 64  # window lengths kept prepared; early stopping visits a few dozen
+
+
+class _Cache(dict[int, Any]):
+    """Derived data, which a copy of the decoder does not carry."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return type(self), ()
+
+
+class BandedDecoder(Decoder):
+    """A decoder on a filter bank, whose band m weighs m^-1.25 + 0.25.
+
+    A subclass implements three steps. ``_learn`` sees the calibration. ``_prepare`` works out
+    all that depends on the window's length but not on the trial, once per length. ``_score``
+    does the rest, and alone runs for every decision.
+    """
+
+    def _learn(self, calibration: Calibration) -> None:
+        """Set the learned attributes."""
+
+    def _prepare(self, samples: int) -> Any:
+        raise NotImplementedError
+
+    def _score(self, trial: np.ndarray, prepared: Any) -> np.ndarray:
+        """Scores (bands, targets) of one trial (bands, channels, samples)."""
+        raise NotImplementedError
+
+    def _band_weights(self, order: np.ndarray) -> np.ndarray:
+        return order**-1.25 + 0.25
+
+    def _fit(self, calibration: Calibration) -> None:
+        self._prepared = _Cache()
+        self._learn(calibration)
+        if self.n_samples_ is not None:
+            self._prepared_for(self.preprocessor_.window_length(self.n_samples_))
+
+    def _scores(self, X: np.ndarray) -> np.ndarray:
+        prepared = self._prepared_for(self.preprocessor_.window_length(X.shape[-1]))
+        weights = self._band_weights(np.arange(1.0, len(self.preprocessor_.bands) + 1))
+        return np.array(
+            [
+                weights @ self._score(trial, prepared)
+                for first in range(0, len(X), _BATCH)
+                for trial in self.preprocessor_.filter(X[first : first + _BATCH]).swapaxes(0, 1)
+            ]
+        )
+
+    def _prepared_for(self, samples: int) -> Any:
+        if samples not in self._prepared:
+            if len(self._prepared) == _LENGTHS:
+                self._prepared.clear()
+            self._prepared[samples] = self._prepare(samples)
+        return self._prepared[samples]
+
+    @property
+    def _n_targets(self) -> int:
+        return len(self.codes_.freqs)
+
+    def _references(self, samples: int, codes: Codes | None = None) -> np.ndarray:
+        """Y over the window: (targets, 2 * harmonics, samples)."""
+        times, rate = self.preprocessor_.window_times(samples), self.preprocessor_.rate
+        return references(codes or self.codes_, times, harmonics=self.n_harmonics, rate=rate)
+
+    def _bases(self, samples: int, codes: Codes | None = None) -> np.ndarray:
+        """Y with orthonormal rows."""
+        times, rate = self.preprocessor_.window_times(samples), self.preprocessor_.rate
+        return reference_bases(codes or self.codes_, times, harmonics=self.n_harmonics, rate=rate)

@@ -1,0 +1,1 @@
+"""Epochs and models, and their files."""

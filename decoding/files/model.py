@@ -1,0 +1,177 @@
+"""A model is a recipe: data and options, never fitted internals.
+
+So later versions can open it, and it can be refitted for another decoder, a shorter window or
+fewer channels.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from decoding.base import Decoder
+from decoding.checks import as_targets, as_trials, check_number
+from decoding.codes import as_codes, match_codes
+from decoding.errors import DecodingError
+from decoding.files.archive import write_arrays
+from decoding.files.epochs import Epochs, channel_rows
+from decoding.preprocessing import Mains
+from decoding.registry import create
+
+_SETTINGS = (
+    *("decoder", "options", "freqs", "phases", "channels", "sfreq"),
+    *("refresh", "latency", "mains", "window", "simulated"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All that it takes to fit one person's decoder for one keyboard."""
+
+    decoder: str
+    #: Options of the decoder, beyond those that have a field here.
+    options: Mapping[str, Any]
+    #: The keyboard's codes, in Hz and radians.
+    freqs: np.ndarray
+    phases: np.ndarray
+    channels: tuple[str, ...]
+    sfreq: float
+    refresh: float
+    latency: float
+    mains: Mains
+    #: Seconds that are decoded, after the latency.
+    window: float
+    #: May be longer than the window and have other codes. None if the decoder needs none.
+    calibration: Epochs | None
+    #: Other people's data.
+    sources: tuple[Epochs, ...] = ()
+    #: The (epoch, target) pairs learned online, in order. Their lengths may differ.
+    adapted: tuple[tuple[np.ndarray, int], ...] = field(default=(), repr=False)
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        check_number("window", self.window, 0.01, 600)
+        vars(self).update(as_codes(self.freqs, self.phases)._asdict())
+        vars(self).update(channels=tuple(self.channels), sources=tuple(self.sources))
+        if self.calibration is not None and self.calibration.sfreq != self.sfreq:
+            raise DecodingError(
+                f"The calibration was recorded at {self.calibration.sfreq:g} Hz, "
+                f"but the model is for {self.sfreq:g} Hz."
+            )
+
+    @property
+    def samples(self) -> int:
+        """Samples from onset to the end of the window."""
+        return round(self.latency * self.sfreq) + round(self.window * self.sfreq)
+
+    def create(self) -> Decoder:
+        """The decoder, not yet fitted."""
+        names = ("sfreq", "freqs", "phases", "refresh", "latency", "mains")
+        settings = {name: getattr(self, name) for name in names}
+        return create(self.decoder, **{**self.options, **settings})
+
+    def fit(self) -> Decoder:
+        """The decoder, calibrated and then adapted as it was online."""
+        decoder = self.create()
+        if self.calibration is None:
+            decoder.fit()
+        else:
+            calibration = self.calibration.pick(self.channels)
+            sources = self.sources if decoder.uses_sources else ()
+            decoder.fit(
+                self._training_data(decoder, calibration),
+                calibration.y,
+                sources=[source.shared_with(self.channels) for source in sources],
+                codes=calibration.codes,
+            )
+        if decoder.adaptive:
+            for epoch, target in self.adapted:
+                decoder.adapt(epoch[None, :, : self.samples], [target])
+        return decoder
+
+    def pick(self, channels: Sequence[str]) -> Self:
+        """The model for fewer channels, or for another order."""
+        rows = channel_rows(channels, self.channels)
+        return replace(
+            self,
+            channels=tuple(channels),
+            calibration=self.calibration and self.calibration.pick(channels),
+            adapted=tuple((epoch[rows], target) for epoch, target in self.adapted),
+        )
+
+    def cross_validate(self) -> float:
+        """Accuracy at the model's window, leaving out one calibration block at a time."""
+        if self.calibration is None:
+            raise DecodingError("The model has no calibration trials to test on.")
+        epochs = self.calibration.pick(self.channels)
+        base = replace(self, adapted=())
+        targets = match_codes(epochs.codes, as_codes(self.freqs, self.phases))[epochs.y]
+        if targets.min() < 0:  # calibrated on other codes, so it can only be tested on those
+            base, targets = replace(base, freqs=epochs.freqs, phases=epochs.phases), epochs.y
+        X = epochs.cut(self.window, self.latency)
+        if not base.create().needs_calibration:
+            return float(np.mean(base.fit().predict(X) == targets))
+        blocks = np.unique(epochs.block)
+        if len(blocks) < 2:
+            raise DecodingError("Cross-validation needs at least 2 blocks, and there is only one.")
+        correct = 0
+        for block in blocks:
+            held_out = epochs.block == block
+            try:
+                decoder = replace(base, calibration=epochs.select(~held_out)).fit()
+            except DecodingError as error:
+                raise DecodingError(
+                    f"{len(blocks)} blocks are too few to cross-validate. "
+                    f"With one left out: {error}"
+                ) from error
+            correct += np.sum(decoder.predict(X[held_out]) == targets[held_out])
+        return float(correct / len(X))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model to exactly this path, atomically."""
+        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings |= {"options": dict(self.options), "sources": len(self.sources)}
+        arrays: dict[str, Any] = {"model": json.dumps(settings, default=lambda x: x.tolist())}
+        if self.calibration is not None:
+            arrays |= self.calibration.to_arrays()  # so the file is an epochs file too
+        for number, source in enumerate(self.sources):
+            arrays |= source.to_arrays(f"source{number}_")
+        if self.adapted:
+            arrays["adapted_X"] = np.concatenate([epoch for epoch, _ in self.adapted], axis=1)
+            arrays["adapted_ends"] = np.cumsum([epoch.shape[1] for epoch, _ in self.adapted])
+            arrays["adapted_y"] = [target for _, target in self.adapted]
+        write_arrays(Path(path), arrays)
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        """The model that `save` wrote."""
+        settings = json.loads(arrays["model"].item())
+        model = cls(
+            **{name: settings[name] for name in _SETTINGS},
+            calibration=Epochs.from_arrays(arrays) if "X" in arrays else None,
+            sources=tuple(
+                Epochs.from_arrays(arrays, f"source{number}_")
+                for number in range(settings["sources"])
+            ),
+        )
+        model.create()  # checks the name and the options
+        if not model.channels or not all(isinstance(label, str) for label in model.channels):
+            raise ValueError("its channel labels are not text")
+        if "adapted_X" not in arrays:
+            return model
+        joined = as_trials(arrays["adapted_X"][None])[0]
+        if len(joined) != len(model.channels):
+            raise ValueError("its online trials have other channels")
+        epochs = np.split(joined, arrays["adapted_ends"][:-1], axis=1)
+        targets = as_targets(arrays["adapted_y"], len(epochs), len(model.freqs))
+        return replace(model, adapted=tuple(zip(epochs, targets.tolist(), strict=True)))
+
+    def _training_data(self, decoder: Decoder, calibration: Epochs) -> np.ndarray:
+        """Templates are cut to the window; a model of the response takes all there is."""
+        if decoder.any_length or not decoder.needs_calibration:
+            return calibration.X[..., calibration.onset :]
+        return calibration.cut(self.window, self.latency)

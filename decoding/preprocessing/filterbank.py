@@ -1,0 +1,76 @@
+"""The zero-phase Chebyshev filter bank of Chen et al. (2015)."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from decoding.errors import DecodingError
+from decoding.linalg import centre
+
+TOP = 90.0
+#: Up to this length, filtering is one matrix product. Beyond it the matrix, which grows with
+#: the square of the length, is neither smaller nor faster than the recursion.
+MATRIX_SAMPLES = 400
+
+
+class Band(NamedTuple):
+    """The edges of one band-pass, in Hz."""
+
+    low_stop: float
+    low: float
+    high: float
+    high_stop: float
+
+
+def design_bands(freqs: np.ndarray, *, count: int, margin: float, rate: float) -> tuple[Band, ...]:
+    """Band m starts ``margin`` Hz below the m-th harmonic of the lowest frequency.
+
+    All end at 90 Hz, or lower if the rate demands. Bands with no room left are dropped.
+    """
+    lowest, highest, nyquist = float(freqs.min()), float(freqs.max()), rate / 2
+    if highest > 0.85 * nyquist:
+        raise DecodingError(
+            f"A target flickers at {highest:g} Hz, too fast for EEG at {rate:g} Hz. "
+            "Check sfreq and freqs: both are in Hz."
+        )
+    high = min(max(TOP, highest + 2), 0.85 * nyquist)
+    bands: list[Band] = []
+    for order in range(1, count + 1):
+        low = max(order * lowest - margin, order * lowest / 2)
+        if bands and low > 0.9 * high:
+            break
+        low = min(low, 0.9 * high)
+        low_stop = max(low - min(2 * order, 6), low / 2)
+        bands.append(Band(low_stop, low, high, min(high + 10, 0.95 * nyquist)))
+    return tuple(bands)
+
+
+def split_bands(X: np.ndarray, bands: tuple[Band, ...], *, rate: float, skip: int) -> np.ndarray:
+    """Filter, drop the first ``skip`` samples and centre. The result has a new first axis."""
+    if X.shape[-1] > MATRIX_SAMPLES:
+        return _filter(X, bands, rate, skip)
+    filtered = X.reshape(-1, X.shape[-1]) @ _matrices(X.shape[-1], bands, rate, skip)
+    return filtered.reshape(len(bands), *X.shape[:-1], -1)
+
+
+@lru_cache(maxsize=48)
+def _matrices(samples: int, bands: tuple[Band, ...], rate: float, skip: int) -> np.ndarray:
+    return _filter(np.eye(samples), bands, rate, skip)
+
+
+def _filter(X: np.ndarray, bands: tuple[Band, ...], rate: float, skip: int) -> np.ndarray:
+    filtered = np.empty((len(bands), *X.shape[:-1], X.shape[-1] - skip))
+    for index, band in enumerate(bands):
+        sections = _sections(band, rate)
+        padding = min(6 * len(sections), X.shape[-1] - 1)
+        filtered[index] = centre(signal.sosfiltfilt(sections, X, padlen=padding)[..., skip:])
+    return filtered
+
+
+@lru_cache(maxsize=64)
+def _sections(band: Band, rate: float) -> np.ndarray:
+    passband, stopband = (band.low, band.high), (band.low_stop, band.high_stop)
+    order, edges = signal.cheb1ord(passband, stopband, gpass=3, gstop=40, fs=rate)
+    return signal.cheby1(order, 0.5, edges, btype="bandpass", output="sos", fs=rate)

@@ -1,0 +1,1 @@
+"""Decoders that learn from the user alone, or from nobody."""

@@ -1,0 +1,1 @@
+"""Decoders that carry what was learned to other people or other frequencies."""
