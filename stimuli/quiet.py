@@ -11,6 +11,7 @@ def quiet_psychopy() -> Iterator[None]:
     with redirect_stdout(sys.stderr):
         from psychopy import logging
 
-        logging.console.stream = sys.stderr
+        # The log is flushed at exit, by when a stand-in for standard error may have been closed.
+        logging.console.stream = sys.__stderr__ or sys.stderr
         logging.console.setLevel(logging.ERROR)
         yield

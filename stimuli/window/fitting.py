@@ -12,7 +12,7 @@ from stimuli.window.fonts import Typeface
 LEADING = 1.15
 #: The share of a key's width and height that its label may take.
 FILL = 0.88
-#: A label is broken into lines rather than shrunk below this share of its size.
+#: A word is broken into lines rather than shrunk below this share of its size.
 SMALLEST_UNBROKEN = 0.7
 #: No character but an accent is narrower than this, in multiples of the font size.
 NARROWEST = 0.2
@@ -28,7 +28,8 @@ def fit_label(
         return min(size, FILL * width / longest, FILL * height / (LEADING * len(lines)))
 
     ways = list(_ways_to_break(label))
-    large_enough = (lines for lines in ways if largest(lines) >= SMALLEST_UNBROKEN * size)
+    least = size if " " in label else SMALLEST_UNBROKEN * size
+    large_enough = (lines for lines in ways if largest(lines) >= least)
     lines = next(large_enough, None) or max(ways, key=largest)
     return lines, max(1, int(largest(lines)))
 

@@ -2,6 +2,7 @@
 
 import importlib.util
 import itertools
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +15,18 @@ from PIL import Image, ImageDraw, ImageFont
 
 from stimuli.errors import StimulusError
 
+#: Where Windows, macOS and Linux keep fonts. Asking matplotlib instead would take half a second.
+FONT_FOLDERS = (
+    "$WINDIR/Fonts",
+    "$LOCALAPPDATA/Microsoft/Windows/Fonts",
+    "/System/Library/Fonts",
+    "/Library/Fonts",
+    "$HOME/Library/Fonts",
+    "/usr/share/fonts",
+    "/usr/local/share/fonts",
+    "$HOME/.local/share/fonts",
+    "$HOME/.fonts",
+)
 #: How the files of good fonts for simplified Chinese begin, on Windows, macOS and Linux.
 CHINESE = ("msyh.", "pingfang", "hiragino sans gb", "stheiti", "notosanssc", "wqy-", "notosanscjk")
 #: Widths are measured once, at this size, and scaled.
@@ -124,16 +137,21 @@ def _installed() -> Iterator[Face]:
 
 @cache
 def _installed_files() -> list[Path]:
-    from matplotlib.font_manager import findSystemFonts
-
     def preference(path: Path) -> tuple[int, bool, int, str]:
         name = path.name.lower()
         rank = next((n for n, start in enumerate(CHINESE) if name.startswith(start)), len(CHINESE))
         return rank, "regular" not in name, len(name), name
 
-    # The last resort of macOS claims every character, and draws a box for each.
-    paths = (Path(path) for path in findSystemFonts() if "lastresort" not in path.lower())
-    return sorted(paths, key=preference)
+    folders = (Path(os.path.expandvars(folder)) for folder in FONT_FOLDERS)
+    files = (
+        path
+        for folder in folders
+        if folder.is_absolute()
+        for path in folder.rglob("*")
+        # The last resort of macOS claims every character, and draws a box for each.
+        if path.suffix.lower() in (".ttf", ".ttc", ".otf") and path.stem != "LastResort"
+    )
+    return sorted(files, key=preference)
 
 
 def _named(name: str) -> Face:

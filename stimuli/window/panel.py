@@ -14,6 +14,8 @@ from stimuli.window.picture import MIDDLE, Colour, Layer
 SIZES = (32, 28, 24, 20, 17, 14, 11)
 #: More lines in a row than this are a list, which flows into columns.
 LONG_LIST = 16
+#: Tabs beyond this many cells in a line are spaces.
+MOST_CELLS = 6
 
 # Lengths in multiples of the font size.
 TITLE = 1.4
@@ -51,12 +53,12 @@ def paint_panel(message: str, layout: Layout, typeface: Typeface) -> Layer:
         size = max(6, round(nominal * layout.unit))
         across, down = (side / size - 2 * PADDING for side in (room.width, room.height))
         rows = _rows(message, typeface, across)
-        if _height(rows) <= down and max(row.width for row in rows) <= across:
+        if _height(rows) <= down:
             break
     if _height(rows) > down:
         rows = [*rows[: int(down / LEADING) - 2], Row([Cell("…")], 1)]
 
-    width = round(size * (min(max(row.width for row in rows), across) + 2 * PADDING))
+    width = round(size * (max(row.width for row in rows) + 2 * PADDING))
     height = round(size * (_height(rows) + 2 * PADDING))
     middle = room.centre[0]
     panel = Rect(round(middle - width / 2), round(room.centre[1] - height / 2), width, height)
@@ -113,9 +115,13 @@ def _paragraph(
 
 def _table(lines: list[str], typeface: Typeface, across: float) -> list[Row]:
     """Lines of cells between tabs, aligned, in as many columns as help and fit."""
-    entries = [[keep_start(typeface, cell, across) for cell in line.split("\t")] for line in lines]
+    entries = [line.split("\t", MOST_CELLS - 1) for line in lines]
     fields = itertools.zip_longest(*entries, fillvalue="")
-    widths = (max(map(typeface.width, field)) + CELL_GAP for field in fields)
+    widths = [max(map(typeface.width, field)) + CELL_GAP for field in fields]
+    if sum(widths) > across:
+        share = across / len(widths)
+        widths = [min(width, share) for width in widths]
+        entries = [[keep_start(typeface, cell, share - CELL_GAP) for cell in e] for e in entries]
     *starts, end = itertools.accumulate(widths, initial=0.0)
     pitch = end - CELL_GAP + COLUMN_GAP
 
@@ -124,6 +130,6 @@ def _table(lines: list[str], typeface: Typeface, across: float) -> list[Row]:
     rows = [Row([], width) for _ in range(math.ceil(len(lines) / columns))]
     for n, entry in enumerate(entries):
         column, row = divmod(n, len(rows))
-        left = column * pitch - min(width, across) / 2
+        left = column * pitch - width / 2
         rows[row].cells.extend(Cell(text, left + x) for text, x in zip(entry, starts, strict=False))
     return rows

@@ -64,7 +64,8 @@ class Renderer:
         # Dithering would move grey levels away from the ones asked for.
         for feature in (gl.GL_DITHER, gl.GL_BLEND, gl.GL_DEPTH_TEST, gl.GL_TEXTURE_2D):
             gl.glDisable(feature)
-        gl.glShadeModel(gl.GL_FLAT)
+        # Mesa's software renderer fills rectangles several times faster this way than when flat.
+        gl.glShadeModel(gl.GL_SMOOTH)
         gl.glBlendFunc(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA)
         gl.glPixelStorei(gl.GL_UNPACK_ALIGNMENT, 1)
         gl.glPixelStorei(gl.GL_PACK_ALIGNMENT, 1)

@@ -149,6 +149,7 @@ def _open_window(settings: DisplaySettings) -> Any:
                 units="pix",
                 title="SSVEP speller",
                 winType="pyglet",
+                depthBits=0,
                 gammaErrorPolicy="ignore",
                 checkTiming=False,
                 autoLog=False,
