@@ -1,0 +1,148 @@
+"""Open real windows and print what was seen as JSON, for test_window.py to judge.
+
+This is a program of its own because pyglet keeps the first screen it meets for a process's life.
+"""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+from PIL import Image, ImageGrab
+
+import stimuli
+from stimuli import Display, DisplaySettings, Keyboard, Scene
+from stimuli.window.layout import lay_out
+from stimuli.window.surface import Window
+
+SMALL = DisplaySettings(size=(960, 540), photodiode=True)
+CODES_40 = [column * 5 + row for row in range(5) for column in range(8)]
+CODES_120 = [column * 6 + row for row in range(6) for column in range(20)]
+JFPM40 = Keyboard(5, 8, tuple(8 + 0.2 * n for n in CODES_40), tuple(0.5 * n for n in CODES_40))
+SJFPM120 = Keyboard(
+    6, 20, tuple(12 + 0.1 * n for n in CODES_120), tuple(0.35 * n for n in CODES_120)
+)
+
+
+class Camera(Window):
+    """A window that reads back every frame, on a clock that waits for it to do so."""
+
+    def __init__(self, keyboard, settings):
+        super().__init__(keyboard, settings)
+        self.now = 0.0
+        self.frames = []
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+    def flip(self):
+        pixels = self.renderer.read()
+        edges = []
+        for key in (*self.layout.keys, self.layout.photodiode):
+            area = pixels[key.y : key.bottom, key.x : key.right]
+            edge = np.concatenate([area[0], area[-1], area[:, 0], area[:, -1]])
+            edges.append([int(edge.min()), int(edge.max())])
+        self.frames.append(edges)
+        super().flip()
+
+
+def film(keyboard, rate, gamma=None):
+    """A second of flicker: the darkest and lightest pixel round each key and the patch."""
+    styles = ("plain", "suggestion", "command", "plain") * (keyboard.n_keys // 4)
+    with closing(Camera(keyboard, replace(SMALL, gamma=gamma))) as camera:
+        display = Display(camera, keyboard, clock=lambda: camera.now, rate=rate, sleep=camera.sleep)
+        display.show(Scene(keyboard.labels, styles, text="typed", cue=9, selected=4))
+        camera.frames.clear()
+        table = stimuli.luminance(keyboard.freqs, keyboard.radians, refresh=rate, frames=rate)
+        display.flicker(table, on_onset=lambda onset: None)
+    return {"freqs": keyboard.freqs, "phases": keyboard.phases, "frames": camera.frames}
+
+
+def film_without_a_gamma_ramp():
+    unreadable = mock.Mock(side_effect=OSError("the gamma ramp cannot be read"))
+    with mock.patch.multiple(
+        "psychopy.visual.backends.pygletbackend",
+        getGammaRamp=unreadable,
+        getGammaRampSize=unreadable,
+    ):
+        return film(JFPM40, 60, gamma=2.2)
+
+
+def xdotool(*arguments):
+    subprocess.run(["xdotool", *map(str, arguments)], check=True)
+
+
+def wait_for(display, read, expected):
+    """What ``read`` gives once it is as expected, or after ten seconds."""
+    seen = []
+    display.hold(10, until=lambda: seen.append(read()) or seen[-1] == expected)
+    return seen[-1]
+
+
+def use_full_screen(folder):
+    seen = {}
+    keys = lay_out(JFPM40, (1920, 1080)).keys
+    with open_window(DisplaySettings()) as display:
+        seen["timing"] = [display.vsync, display.refresh, display.problem]
+        display.beep()
+        display.show(Scene(JFPM40.labels, text="你好", cue=9, selected=4, progress=0.5))
+        display.screenshot(folder / "board.png")
+        board = np.array(Image.open(folder / "board.png"))
+        seen["size"] = board.shape[1::-1]
+        seen["on_screen"] = wait_for(display, lambda: np.array_equal(ImageGrab.grab(), board), True)
+        seen["colours"] = [board[keys[k].y, keys[k].x].tolist() for k in (0, 9, 4)]
+        seen["darkest"] = [int(board[k.y : k.bottom, k.x : k.right].min()) for k in keys]
+
+        xdotool("mousemove", *map(int, keys[10].centre))
+        seen["pointer"] = [wait_for(display, display.pointer, 10)]
+        xdotool("mousemove", 960, 20)
+        seen["pointer"].append(wait_for(display, display.pointer, None))
+
+        pressed = []
+        xdotool("key", "space", "p")
+        wait_for(display, lambda: pressed.extend(display.keys()) or len(pressed), 2)
+        flicker = display.flicker(
+            np.ones((60 * 30, 40)),
+            on_onset=lambda onset: xdotool("key", "Escape"),
+            until=lambda: pressed.extend(display.keys()) or "escape" in pressed,
+        )
+        seen |= {"pressed": pressed, "seconds": flicker.seconds}
+    return seen
+
+
+def press_close_button():
+    with closing(Window(JFPM40, SMALL)) as window:
+        window._window.winHandle.dispatch_event("on_close")
+        return window.keys()
+
+
+def refusal(settings):
+    try:
+        with open_window(settings):
+            return None
+    except stimuli.StimulusError as error:
+        return str(error)
+
+
+def open_window(settings):
+    return stimuli.open_display(JFPM40, settings, headless=False, clock=time.perf_counter, rate=60)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["--only-open"]:
+        print(json.dumps(refusal(SMALL)))
+    else:
+        observations = {
+            "full_screen": use_full_screen(Path(sys.argv[1])),
+            "60 Hz": film(JFPM40, 60),
+            "120 Hz": film(SJFPM120, 120),
+            "gamma": film_without_a_gamma_ramp(),
+            "close_button": press_close_button(),
+            "second_screen": refusal(replace(SMALL, screen=1)),
+        }
+        print(json.dumps(observations))

@@ -1,0 +1,208 @@
+"""Frame timing, on model screens whose clock is scripted."""
+
+import gc
+import math
+import time
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stimuli import Display, DisplaySettings, Keyboard, Scene, StimulusError, open_display
+from stimuli.surface import Headless
+
+KEYBOARD = Keyboard()
+
+
+class Screen(Headless):
+    """A screen at a fixed rate, which notes when each frame appears. Stamps come a little late."""
+
+    problem = None
+
+    def __init__(self, rate=60.0, *, jitter=0.0005, drops=0.0):
+        self.period, self.jitter, self.drops = 1 / rate, jitter, drops
+        self.random = np.random.default_rng(0)
+        self.now = 1000.0
+        self.stalls = {}
+        self.shown = []
+        self.scenes = []
+
+    def sleep(self, seconds):
+        assert seconds > 0
+        self.now += seconds
+
+    def compose(self, scene):
+        self.scenes.append(scene)
+
+    def draw(self, levels):
+        self.frame = None if levels is None else round(levels[0] * 1000)
+        self.now += 0.0003 + self.stalls.pop(self.frame, 0)
+        if self.random.random() < self.drops:
+            self.now += self.period
+
+    def flip(self):
+        self.now = self.next_refresh()
+        self.shown.append((self.now, self.frame))
+        self.now += self.random.uniform(0, self.jitter)
+
+    def next_refresh(self):
+        return math.ceil(self.now / self.period) * self.period
+
+    def open(self, rate=60.0):
+        display = Display(self, KEYBOARD, clock=lambda: self.now, rate=rate, sleep=self.sleep)
+        self.shown.clear()
+        return display
+
+
+class NoVsync(Screen):
+    """Each flip takes one period, whenever it is asked for."""
+
+    def next_refresh(self):
+        return self.now + self.period
+
+
+class VariableRefresh(Screen):
+    """Refreshes as soon as a frame is ready, though no faster than its top rate."""
+
+    def next_refresh(self):
+        return max(self.now, self.shown[-1][0] + self.period) if self.shown else self.now
+
+
+def numbered(frames):
+    """A table from whose rows a Screen can tell the frame's number."""
+    return np.arange(frames)[:, np.newaxis] / 1000
+
+
+def ignore(onset):
+    pass
+
+
+@pytest.mark.parametrize("rate", [59.94, 60, 75, 100, 119.88, 120, 144, 240])
+def test_the_real_refresh_rate_is_measured_whatever_was_expected(rate):
+    display = Screen(rate).open(rate=120)
+    assert display.refresh == pytest.approx(rate, rel=2e-4)
+    assert (display.vsync, display.problem, display.dropped_fraction) == (True, None, 0)
+
+
+def test_dropped_frames_are_counted_and_do_not_bias_the_rate():
+    display = Screen(59.94, drops=0.2).open()
+    assert display.refresh == pytest.approx(59.94, abs=0.015)
+    assert display.dropped_fraction == pytest.approx(0.2 / 1.2, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("screen", "remedy"),
+    [
+        pytest.param(NoVsync(5000, jitter=0), "Turn on vertical sync", id="thousands of flips"),
+        pytest.param(NoVsync(62), "Turn on vertical sync", id="drawing as slow as a screen"),
+        pytest.param(VariableRefresh(144), "Turn off G-Sync", id="variable refresh"),
+        pytest.param(NoVsync(200, jitter=0.04), "unevenly", id="uneven"),
+        pytest.param(Screen(1), "keep the window in front", id="hidden window"),
+    ],
+)
+def test_a_screen_that_cannot_be_trusted_gets_a_remedy_and_the_clock(screen, remedy):
+    display = screen.open(rate=75)
+    assert remedy in display.problem
+    assert (display.vsync, display.refresh) == (False, 75)
+
+
+@pytest.mark.parametrize("rate", [59.94, 120, 144])
+def test_flicker_shows_every_frame_and_then_the_still_board(rate):
+    screen, onsets = Screen(rate), []
+    flicker = screen.open().flicker(
+        numbered(90), on_onset=lambda onset: onsets.append((onset, len(screen.shown)))
+    )
+    assert [frame for _, frame in screen.shown] == [*range(90), None]
+    assert onsets == [(flicker.onset, 1)]
+    assert flicker.onset == pytest.approx(screen.shown[0][0], abs=screen.jitter)
+    assert (flicker.frames, flicker.dropped, len(flicker.intervals)) == (90, 0, 90)
+    assert flicker.seconds == pytest.approx(90 / rate, abs=screen.jitter)
+
+
+@given(st.dictionaries(st.integers(1, 50), st.integers(1, 5), max_size=6))
+def test_a_dropped_frame_does_not_shift_the_frames_after_it(stalls):
+    screen = Screen()
+    display = screen.open()
+    screen.stalls = {frame: refreshes / 60 for frame, refreshes in stalls.items()}
+    flicker = display.flicker(numbered(60), on_onset=ignore)
+
+    onset = screen.shown[0][0]
+    lags = {frame: round((when - onset) * 60) - frame for when, frame in screen.shown[:-1]}
+    assert lags == {frame: stalls.get(frame, 0) for frame in lags}
+    assert flicker.dropped == sum(lags.values())
+    assert flicker.frames + flicker.dropped == 60
+
+
+def test_without_vsync_the_clock_paces_the_frames_and_keeps_their_phase():
+    screen = NoVsync(150, jitter=0)
+    display = screen.open(rate=120)
+    screen.stalls = {10: 3 / 120}
+    flicker = display.flicker(numbered(120), on_onset=ignore)
+
+    late = {frame: when - flicker.onset - frame / 120 for when, frame in screen.shown[:-1]}
+    assert late.pop(10) > 2 / 120
+    assert max(map(abs, late.values())) < 0.6 / 120
+    assert flicker.dropped == 120 - flicker.frames > 0
+    assert flicker.seconds == pytest.approx(1)
+
+
+def test_flicker_stops_on_the_frame_after_it_is_told_to():
+    screen = Screen()
+    flicker = screen.open().flicker(
+        numbered(60), on_onset=ignore, until=lambda: len(screen.shown) == 20
+    )
+    assert [frame for _, frame in screen.shown] == [*range(20), None]
+    assert flicker.seconds == pytest.approx(20 / 60, abs=0.001)
+
+
+def test_garbage_is_not_collected_in_flicker_and_an_interruption_leaves_the_board_still():
+    screen, collecting = Screen(), []
+
+    def interrupt():
+        collecting.append(gc.isenabled())
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        screen.open().flicker(numbered(60), on_onset=ignore, until=interrupt)
+    assert collecting == [False]
+    assert gc.isenabled()
+    assert screen.shown[-1][1] is None
+
+
+@pytest.mark.parametrize("kind", [Screen, NoVsync])
+def test_a_hold_lasts_until_the_next_onset(kind):
+    screen = kind(60 if kind is Screen else 2000)
+    display = screen.open()
+    start = screen.now
+    display.hold(0.5)
+    onset = display.flicker(numbered(2), on_onset=ignore).onset
+    assert onset - start == pytest.approx(0.5, abs=0.5 / 60)
+
+
+def test_an_endless_hold_ends_on_request():
+    screen = Screen()
+    screen.open().hold(None, until=lambda: len(screen.shown) == 500)
+    assert [frame for _, frame in screen.shown] == [None] * 500
+
+
+def test_a_scene_is_laid_out_once_and_never_in_flicker():
+    screen = Screen()
+    display = screen.open()
+    for _ in range(3):
+        display.show(Scene(("new",)))
+        display.flicker(numbered(5), on_onset=ignore)
+    assert [scene.labels for scene in screen.scenes] == [("1",), ("new",)]
+
+
+def test_headless_flicker_takes_real_time_but_sleeps_through_it(tmp_path):
+    with open_display(
+        KEYBOARD, DisplaySettings(), headless=True, clock=time.perf_counter, rate=120
+    ) as display:
+        spent = time.thread_time()
+        flicker = display.flicker(numbered(60), on_onset=ignore)
+        assert time.thread_time() - spent < 0.1
+        assert flicker.seconds > 0.45
+        assert (display.vsync, display.keys(), display.pointer()) == (False, [], None)
+        with pytest.raises(StimulusError, match="no window"):
+            display.screenshot(tmp_path / "board.png")

@@ -1,0 +1,85 @@
+"""The real PsychoPy window, under Xvfb."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from stimuli import has_screen
+from stimuli.window.picture import AMBER, BLUE
+
+
+def observe(argument, *, screen):
+    """Parsing the output also shows that PsychoPy printed nothing into it."""
+    script = Path(__file__).with_name("observe_window.py")
+    output = subprocess.check_output(
+        [sys.executable, script, argument], env={**os.environ, "DISPLAY": screen}, timeout=150
+    )
+    return json.loads(output)
+
+
+@pytest.fixture(scope="module")
+def seen(xvfb, tmp_path_factory):
+    if not shutil.which("xdotool"):
+        pytest.skip("needs xdotool to press keys")
+    return observe(tmp_path_factory.mktemp("window"), screen=xvfb)
+
+
+@pytest.mark.parametrize(
+    ("film", "rate", "gamma"), [("60 Hz", 60, 1), ("120 Hz", 120, 1), ("gamma", 60, 2.2)]
+)
+def test_every_key_is_within_a_grey_level_of_the_formula_on_every_frame(seen, film, rate, gamma):
+    freqs, phases, frames = (np.array(seen[film][name]) for name in ("freqs", "phases", "frames"))
+    frame = np.arange(rate)[:, np.newaxis]
+    light = (1 + np.sin(2 * np.pi * freqs * frame / rate + np.pi * phases)) / 2
+    error = frames[:-1, :-1] - 255 * light[..., np.newaxis] ** (1 / gamma)
+    assert np.abs(error).max() <= 1
+
+
+def test_the_photodiode_patch_is_lit_for_exactly_the_flicker(seen):
+    assert [frame[-1] for frame in seen["60 Hz"]["frames"]] == [[255, 255]] * 60 + [[0, 0]]
+
+
+def test_a_virtual_screen_is_paced_by_the_clock_and_says_why(seen):
+    vsync, refresh, problem = seen["full_screen"]["timing"]
+    assert (vsync, refresh) == (False, 60)
+    assert "no vsync" in problem
+
+
+def test_the_full_screen_shows_what_the_screenshot_does(seen):
+    assert seen["full_screen"]["size"] == [1920, 1080]
+    assert seen["full_screen"]["on_screen"]
+
+
+def test_keys_are_labelled_and_the_cued_and_selected_ones_marked(seen):
+    assert seen["full_screen"]["darkest"] == [0] * 40
+    assert seen["full_screen"]["colours"] == [[161] * 3, list(AMBER), list(BLUE)]
+
+
+def test_the_pointer_finds_its_key(seen):
+    assert seen["full_screen"]["pointer"] == [10, None]
+
+
+def test_keys_are_read_and_escape_cuts_half_a_minute_of_flicker_short(seen):
+    assert seen["full_screen"]["pressed"] == ["space", "p", "escape"]
+    assert seen["full_screen"]["seconds"] < 5
+
+
+def test_closing_the_window_counts_as_escape(seen):
+    assert seen["close_button"] == ["escape"]
+
+
+def test_a_screen_that_is_not_there_is_refused(seen):
+    assert "display.screen is 1, but this computer has 1 screen," in seen["second_screen"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a screen")
+def test_without_a_screen_the_remedy_is_to_run_headless(monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    assert not has_screen()
+    assert "use --headless" in observe("--only-open", screen="")
