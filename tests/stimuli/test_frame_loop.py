@@ -199,10 +199,10 @@ def test_headless_flicker_takes_real_time_but_sleeps_through_it(tmp_path):
     with open_display(
         KEYBOARD, DisplaySettings(), headless=True, clock=time.perf_counter, rate=120
     ) as display:
-        spent = time.thread_time()
-        flicker = display.flicker(numbered(60), on_onset=ignore)
+        start, spent = time.perf_counter(), time.thread_time()
+        display.flicker(numbered(60), on_onset=ignore)
         assert time.thread_time() - spent < 0.1
-        assert flicker.seconds > 0.45
+        assert time.perf_counter() - start > 0.48
         assert (display.vsync, display.keys(), display.pointer()) == (False, [], None)
         with pytest.raises(StimulusError, match="no window"):
             display.screenshot(tmp_path / "board.png")
