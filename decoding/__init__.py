@@ -7,6 +7,7 @@ from decoding.evaluation.metrics import itr
 from decoding.files.epochs import Epochs
 from decoding.files.io import load_epochs, load_model, save_epochs
 from decoding.files.model import Model
+from decoding.online import Selection, Selector, Stopping
 from decoding.registry import NAMES, create, decoder_class
 
 __all__ = [
@@ -16,6 +17,9 @@ __all__ = [
     "DecodingError",
     "Epochs",
     "Model",
+    "Selection",
+    "Selector",
+    "Stopping",
     "create",
     "decoder_class",
     "itr",

@@ -1,0 +1,1 @@
+"""The decoder that models the EEG, and so knows how sure it is."""

@@ -1,0 +1,64 @@
+"""From scores to probabilities that can be believed."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from decoding.linalg import divide
+
+
+class Evidence(NamedTuple):
+    """What the EEG alone says about each target of each trial: two (trials, targets) arrays."""
+
+    #: Log-likelihoods, up to a constant for each trial.
+    logits: np.ndarray
+    #: Whether the target's response is clearly there, and not just the best of a poor lot.
+    present: np.ndarray
+
+
+def assign_folds(y: np.ndarray, freqs: np.ndarray, count: int) -> np.ndarray:
+    """A fold for each trial: its turn at its target, or, with no repeats, interleaved targets."""
+    order = np.lexsort((y, freqs[y]))
+    _, first, group = np.unique(y[order], return_index=True, return_inverse=True)
+    place = np.arange(len(y))
+    turn = place - first[group]
+    folds = np.empty(len(y), int)
+    folds[order] = (turn if np.mean(turn > 0) >= 1 / 3 else place) % count
+    return folds
+
+
+def fit_temperature(scores: np.ndarray, y: np.ndarray) -> float:
+    """The factor on held-out scores (trials, targets) that minimises the softmax's log loss.
+
+    Half a trial's worth of each label goes to the runner-up. Without that, a few trials that
+    are all right would make every later guess certain.
+    """
+    relative = scores - scores[np.arange(len(y)), y][:, None]
+    spread = relative.std()
+    if spread == 0:
+        return 0.0
+    rival = np.where(np.arange(scores.shape[1]) == y[:, None], -np.inf, relative).max(axis=1)
+    doubt = 0.5 / (len(y) + 1) * rival.mean()
+
+    def loss(log_factor: float) -> float:
+        factor = np.exp(log_factor) / spread
+        return special.logsumexp(factor * relative, axis=1).mean() - factor * doubt
+
+    best = optimize.minimize_scalar(loss, bounds=(-5, 5), options={"xatol": 1e-2})
+    return float(np.exp(best.x) / spread)
+
+
+def surprise(scores: np.ndarray) -> np.ndarray:
+    """Logits for scores that nothing has calibrated: how far each stands out from the others.
+
+    That is minus the log of its tail probability, were it drawn like them (Student's t).
+    """
+    others = scores.shape[1] - 1
+    if others < 2:
+        return 1e-6 * scores  # keeps their order and claims nothing
+    lead = scores - scores.mean(axis=1, keepdims=True)
+    scatter = np.square(lead).sum(axis=1, keepdims=True)
+    own = lead**2 * (others + 1) / others
+    t = np.sign(lead) * np.sqrt(divide(own * (others - 1), scatter * (1 + 1e-9) - own))
+    return -np.log(np.maximum(special.stdtr(others - 1, -t), 1e-300))

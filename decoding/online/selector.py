@@ -1,0 +1,101 @@
+"""One model in live use."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from decoding.errors import DecodingError
+from decoding.files.epochs import channel_rows
+from decoding.files.model import Model
+from decoding.online.stopping import Selection, Stopping, as_prior
+
+
+class Selector:
+    """Turns growing epochs into selections, and learns from them. It is deterministic.
+
+    For each trial, call `start`, then `check` with the epoch up to each of ``checkpoints`` until
+    it answers, then `learn`. ``stop`` is the confidence that ends a trial early.
+    """
+
+    def __init__(self, model: Model, *, stop: float | None = None, adapt: bool = True) -> None:
+        self._start_model = model
+        self._stopping = Stopping(model.fit(), confidence=stop)
+        self._adapts = adapt and self._stopping.decoder.adaptive
+        self._learned: dict[int, tuple[np.ndarray, int]] = {}
+        if model.calibration is not None:
+            epochs = model.calibration.pick(model.channels)
+            sources = model.sources if self._stopping.decoder.uses_sources else ()
+            self._stopping.calibrate(
+                epochs.X[..., epochs.onset : epochs.onset + model.samples],
+                epochs.y,
+                sources=[source.shared_with(model.channels) for source in sources],
+                codes=epochs.codes,
+            )
+        #: Sample counts from onset, ascending. The last is the end of the window.
+        self.checkpoints = self._stopping.checkpoints(model.samples)
+        #: Whether ``start(rest=True)`` has any effect.
+        self.detects_rest = self._stopping.detects_rest
+        self.start()
+        self._warm_up()
+
+    @property
+    def model(self) -> Model:
+        """The model with all that has been learned."""
+        start = self._start_model
+        return replace(start, adapted=(*start.adapted, *self._learned.values()))
+
+    def start(self, *, prior: np.ndarray | None = None, rest: bool = False) -> None:
+        """Begin a trial. With ``rest``, the answer may be that the user looks at no key.
+
+        ``prior`` holds each key's probability. It needs probabilities to act on, so a decoder
+        that gives only scores uses it only when it stops early.
+        """
+        self._prior = as_prior(prior, len(self._start_model.freqs))
+        self._rest = rest
+
+    def check(self, epoch: np.ndarray) -> Selection | None:
+        """Judge (channels, samples) from onset. Never None at the last checkpoint."""
+        channels, end = len(self._start_model.channels), self.checkpoints[-1]
+        if epoch.ndim != 2 or len(epoch) != channels:
+            raise DecodingError(f"An epoch must be ({channels}, samples), got {epoch.shape}.")
+        return self._stopping.judge(
+            epoch[None, :, :end], last=epoch.shape[1] >= end, prior=self._prior, rest=self._rest
+        )[0]
+
+    def learn(self, trial: int, epoch: np.ndarray, selection: Selection) -> None:
+        """Adapt to a selection, if the decoder can. ``trial`` names it for `unlearn`."""
+        if self._adapts and selection.target is not None:
+            self._learn(trial, epoch[:, : self.checkpoints[-1]].copy(), selection.target)
+
+    def unlearn(self, trial: int) -> None:
+        """Take back a selection that the user erased. One that was not learned is ignored."""
+        if trial in self._learned:
+            epoch, target = self._learned.pop(trial)
+            self._stopping.decoder.unlearn(epoch[None], [target])
+
+    def without(self, channels: Sequence[str]) -> "Selector":
+        """A selector for the channels that are left, in the same trial and with the same memory."""
+        known = self._start_model.channels
+        dead = set(channel_rows(channels, known))
+        rows = [row for row in range(len(known)) if row not in dead]
+        if not rows:
+            raise DecodingError("No channel is left to decode. Check the electrodes.")
+        model = self._start_model.pick([known[row] for row in rows])
+        selector = Selector(model, stop=self._stopping.confidence, adapt=self._adapts)
+        for trial, (epoch, target) in self._learned.items():
+            selector._learn(trial, epoch[rows], target)
+        selector._prior, selector._rest = self._prior, self._rest
+        return selector
+
+    def _learn(self, trial: int, epoch: np.ndarray, target: int) -> None:
+        self.unlearn(trial)
+        self._stopping.adapt(epoch[None], [target])
+        self._learned[trial] = epoch, target
+
+    def _warm_up(self) -> None:
+        """Decoders prepare each length on first use, which must not delay a real decision."""
+        shape = len(self._start_model.channels), self.checkpoints[-1]
+        noise = np.random.default_rng(0).standard_normal(shape)
+        for samples in reversed(self.checkpoints):
+            self.check(noise[:, :samples])
