@@ -3,6 +3,7 @@
 from app.text.copying import Copy
 from app.text.editor import Transcript
 from app.text.keys import Effect, Key
+from app.text.keystrokes import Keystrokes, count_keystrokes
 from app.text.scoring import correct_characters
 from app.text.settings import TextSettings
 from app.text.speech import Speaker
@@ -12,10 +13,12 @@ __all__ = [
     "Copy",
     "Effect",
     "Key",
+    "Keystrokes",
     "Speaker",
     "TextSettings",
     "Transcript",
     "Writer",
     "correct_characters",
+    "count_keystrokes",
     "open_writer",
 ]

@@ -1,9 +1,12 @@
 """Which key a writer who copies a text should select next."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from functools import lru_cache
+from typing import NamedTuple, Protocol
 
-from app.text.editor import Transcript
+from app.text.editor import State, Transcript, apply
+from app.text.keys import Action
+from app.text.layouts.board import Board, Layout, refuse_unwritable
 from app.text.scoring import correct_characters
 
 
@@ -12,6 +15,9 @@ class Copy(Protocol):
 
     def next_key(self) -> int | None:
         """The key to cue, or None when the copy is over."""
+
+    def following_key(self) -> int | None:
+        """The cue after that one, or None if there is none or it depends on the selection."""
 
     @property
     def done_characters(self) -> int:
@@ -29,11 +35,120 @@ class CuedCopy:
         self._transcript = transcript
         self._presses = presses
         self._first = presses()
+        self._start = len(transcript.text)
 
     def next_key(self) -> int | None:
-        position = self._presses() - self._first
-        return self._targets[position] if position < len(self._targets) else None
+        return self._target(ahead=0)
+
+    def following_key(self) -> int | None:
+        return self._target(ahead=1)
 
     @property
     def done_characters(self) -> int:
-        return correct_characters(self._transcript.text, self._goal)
+        return correct_characters(
+            self._transcript.text[self._start :].lstrip(), self._goal.lstrip()
+        )
+
+    def _target(self, *, ahead: int) -> int | None:
+        position = self._presses() - self._first + ahead
+        return self._targets[position] if position < len(self._targets) else None
+
+
+class _Plan(NamedTuple):
+    #: How many characters of the goal stand written.
+    written: int
+    #: The keys that lead to more of it; none once it is complete.
+    keys: tuple[int, ...]
+
+    def beats(self, other: "_Plan") -> bool:
+        return (self.written, -len(self.keys)) > (other.written, -len(other.keys))
+
+
+class MendingCopy:
+    """A writer who takes the key that writes the most, and undoes whatever was a step back.
+
+    It tries the keys on show against the real editor, so it knows no rule of its own about spaces,
+    capitals or pages. Every key that it names brings the goal closer, so it cannot go in circles.
+    """
+
+    def __init__(
+        self,
+        goal: str,
+        layout: Layout,
+        board: Callable[[State], Board],
+        transcript: Transcript,
+        *,
+        exact_case: bool,
+    ) -> None:
+        refuse_unwritable(
+            (character for character in goal if not layout.can_write(character)),
+            "Leave that out of the text, or choose another keyboard.",
+        )
+        self._goal = goal
+        self._layout = layout
+        self._board = board
+        self._transcript = transcript
+        self._fold: Callable[[str], str] = str if exact_case else str.lower
+        self._start = len(transcript.text)
+        self._length = self._start + len(goal)
+        # A suggestion or a full stop may leave a space after the end.
+        self._wanted = self._fold(transcript.text + goal.removesuffix(" ") + " ")
+        self._plan = lru_cache(maxsize=8)(self._find_plan)
+
+    def next_key(self) -> int | None:
+        state, previous = self._transcript.state, self._transcript.previous
+        plan = self._plan(state)
+        if plan and not plan.keys:
+            return None
+        if previous:
+            earlier = self._plan(previous)
+            if not plan or (earlier and earlier.beats(plan)):
+                return [key.action for key in self._board(state).keys].index(Action.UNDO)
+        return plan.keys[0] if plan else None
+
+    def following_key(self) -> int | None:
+        return None
+
+    @property
+    def done_characters(self) -> int:
+        return correct_characters(self._transcript.text[self._start :], self._goal)
+
+    def _written(self, state: State) -> int | None:
+        """How much of the goal stands written, or None if the text has an error."""
+        text = self._fold(state.text)
+        if self._wanted.startswith(text):
+            return len(text)
+        # An automatic space is no error where a sign follows, but "the " is no start of "there".
+        end = len(text) - 1
+        if state.soft_space and self._wanted.startswith(text[:end]):
+            return None if self._wanted[max(end - 1, 0) : end + 1].isalnum() else end
+        return None
+
+    def _find_plan(self, start: State) -> _Plan | None:
+        """Search breadth first, through page turns and the like, for a key that writes more."""
+        written = self._written(start)
+        if written is None:
+            return None
+        if written >= self._length:
+            return _Plan(written, ())
+        paths: dict[State, tuple[int, ...]] = {start: ()}
+        frontier = [start]
+        while frontier:
+            best, further = _Plan(written, ()), []
+            for state in frontier:
+                for index, key in enumerate(self._board(state).keys):
+                    after = apply(state, key)
+                    reached = self._written(after)
+                    if reached is None or after in paths:
+                        continue
+                    if reached > best.written:
+                        best = _Plan(reached, (*paths[state], index))
+                    elif reached == written and self._layout.may_lead_to(
+                        key, self._wanted[written]
+                    ):
+                        paths[after] = (*paths[state], index)
+                        further.append(after)
+            if best.keys:
+                return best._replace(written=written)
+            frontier = further
+        return None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from app.text.editor import State
 from app.text.keys import BLANK, Action, Key
-from app.text.layout import Board, refuse_unwritable
+from app.text.layouts.board import Board, refuse_unwritable
 
 _NAMED = {"space": Key("space", Action.TYPE, " "), "backspace": Key("←", Action.UNDO)}
 

@@ -1,0 +1,45 @@
+"""How many selections a writer who makes no errors needs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from app.errors import UsageError
+from app.text.layouts.plain import Plain
+from app.text.settings import TextSettings
+from app.text.writer import Writer, open_layout
+
+
+@dataclass(frozen=True)
+class Keystrokes:
+    characters: int
+    selections: int
+    #: The fraction of selections saved, against one per character. Negative where more are needed.
+    savings: float
+
+
+def count_keystrokes(
+    lines: Iterable[str], settings: TextSettings, labels: Sequence[str]
+) -> Keystrokes:
+    """Write each line, and one space after it, on an empty board.
+
+    Case is ignored and nothing is learned. A number pad, which has no space, writes none.
+    """
+    layout = open_layout(settings, labels, own=None)
+    has_space = not isinstance(layout, Plain) or layout.spaced or layout.has_space
+    characters = selections = 0
+    for number, line in enumerate(lines, start=1):
+        if not (goal := " ".join(line.removeprefix("\ufeff").split())):
+            continue
+        goal += " " * has_space
+        writer = Writer(layout, settings)
+        try:
+            copy = writer.copy(goal, ignore_case=True)
+        except UsageError as error:
+            raise UsageError(f"Line {number}: {error}") from None
+        while (key := copy.next_key()) is not None:
+            writer.press(key, selections)
+            selections += 1
+        characters += len(goal)
+    if not characters:
+        raise UsageError("There is nothing to write. Give a file with one phrase on each line.")
+    return Keystrokes(characters, selections, 1 - selections / characters)

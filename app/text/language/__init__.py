@@ -1,0 +1,1 @@
+"""Language models: which words are likely next."""

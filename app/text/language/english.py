@@ -1,0 +1,126 @@
+"""Which English words to offer, and which letter is likely next."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from string import ascii_lowercase
+
+import numpy as np
+
+from app.text.editor import State, last_sentence, open_word, starts_sentence
+from app.text.language.own_words import ANYWHERE, OwnWords, tokens
+from app.text.language.trigrams import SENTENCE_START, letters_of, load_trigrams
+
+_CAPITALISED = (
+    "I I'm I'll I've I'd Monday Tuesday Wednesday Thursday Friday Saturday Sunday January February "
+    "April June July August September October November December Christmas English OK TV"
+)
+_AFTER_ALL_LETTERS = "\U0010ffff"
+
+# The writer's own counts take up to this share of the probability, and half of that share once
+# there are this many. A name is then offered after a letter or two, from its first use on.
+_OWN_WORDS = (0.15, 200)
+_OWN_PAIRS = (0.6, 8)
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """Probabilities of what the writer wants next. Together they come to at most one."""
+
+    #: The words to offer, the likeliest first.
+    words: dict[str, float]
+    #: The next letter of a word that is not on offer.
+    letters: dict[str, float]
+    #: That the word is complete as it stands.
+    end: float
+
+
+class English:
+    """Predicts from the trigram model and, if given, the writer's own words."""
+
+    def __init__(self, own: OwnWords | None) -> None:
+        self._own = own
+        self._model = load_trigrams()
+        self._spellings = np.array(self._model.words, dtype=object)
+        self._letters = np.array([word.replace("'", "") for word in self._model.words], object)
+        for word in _CAPITALISED.split():
+            self._spellings[self._model.index[word.lower()]] = word
+
+    def predict(self, state: State, count: int) -> Prediction:
+        """Offer up to ``count`` words for the one being written."""
+        typed = open_word(state.text)
+        letters, spellings, p = self._vocabulary(state, state.text.removesuffix(typed))
+
+        def span(prefix: str) -> slice:
+            return slice(
+                bisect_left(letters, prefix), bisect_left(letters, prefix + _AFTER_ALL_LETTERS)
+            )
+
+        # Offers are replayed letter by letter, because a writer who went on typing did not want
+        # them. Such words return only when nothing else is left.
+        for length in range(len(typed) + 1):
+            prefix = letters_of(typed[:length])
+            matches = span(prefix)
+            if typed[:length].endswith("'"):
+                start = typed[:length].lower()
+                p[matches] *= [word.lower().startswith(start) for word in spellings[matches]]
+            end = 0.0
+            for i in range(matches.start, bisect_left(letters, prefix + "\0")):
+                if spellings[i] == typed[:length].lower():
+                    end, p[i] = float(p[i]), 0  # the space key writes this one
+            best = matches.start + _largest(p[matches], count)
+            offers = {spellings[i]: float(p[i]) for i in best}
+            p[best] *= 1e-9
+
+        following = {letter: float(p[span(prefix + letter)].sum()) for letter in ascii_lowercase}
+        total = end + sum(offers.values()) + sum(following.values()) or 1.0
+        return Prediction(
+            {word: chance / total for word, chance in offers.items()},
+            {letter: chance / total for letter, chance in following.items()},
+            end / total,
+        )
+
+    def _vocabulary(self, state: State, before: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Every word's letters, spelling and probability after ``before``, sorted by letters."""
+        words = [] if starts_sentence(before) else tokens(last_sentence(before[-200:]).lower())
+        p = self._model.probabilities([SENTENCE_START, *words]).astype(float)
+        if self._own is None:
+            return self._letters, self._spellings, p
+
+        self._own.follow(state)
+        sources = [(self._own.after(ANYWHERE), *_OWN_WORDS)]
+        if words:
+            sources.append((self._own.after(words[-1]), *_OWN_PAIRS))
+        own: dict[str, float] = {}
+        for counts, share, half in sources:
+            weight = share / (counts.total() + half)
+            p *= 1 - weight * counts.total()
+            for word, count in counts.items():
+                own[word] = own.get(word, 0) + weight * count
+
+        spellings = self._spellings.copy()
+        new: dict[str, tuple[str, float]] = {}
+        for word in sorted(own, key=lambda word: (own[word], word)):  # the usual spelling last
+            lower = word.lower()
+            if (i := self._model.index.get(lower)) is None:
+                new[lower] = word, own[word] + new.get(lower, ("", 0))[1]
+                continue
+            # "Anna" keeps her capital, but one "The Hague" must not change every "the".
+            if word != lower and own[word] >= own.get(lower, 0) and self._model.is_rare(i):
+                spellings[i] = word
+            p[i] += own[word]
+        added = sorted((letters_of(lower), *entry) for lower, entry in new.items())
+        places = [bisect_left(self._letters, entry[0]) for entry in added]
+        return (
+            np.insert(self._letters, places, [entry[0] for entry in added]),
+            np.insert(spellings, places, [entry[1] for entry in added]),
+            np.insert(p, places, [entry[2] for entry in added]),
+        )
+
+
+def _largest(values: np.ndarray, count: int) -> np.ndarray:
+    """The indices of up to ``count`` positive values, the largest first."""
+    best = (
+        np.argpartition(-values, count)[:count] if count < len(values) else np.arange(len(values))
+    )
+    best = best[values[best] > 0]
+    return best[np.lexsort((best, -values[best]))]

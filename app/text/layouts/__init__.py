@@ -1,0 +1,1 @@
+"""Layouts: which keys are on show in each state."""
