@@ -1,0 +1,1 @@
+"""Recordings on disk: XDF both ways, and other formats through MNE."""

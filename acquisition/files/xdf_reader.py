@@ -1,0 +1,156 @@
+"""Reading any recorder's XDF piece by piece, including files that were cut short or damaged."""
+
+import re
+import struct
+from array import array
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from acquisition.errors import AcquisitionError
+from acquisition.files.xdf import BOUNDARY, MAGIC, Tag
+from acquisition.files.xdf_samples import Damage, SampleDecoder, read_varint
+from acquisition.limits import MAX_CHUNK_BYTES, MAX_HEADER_BYTES, MAX_STAMP, MAX_STREAMS
+from acquisition.streams import Chunk, ClockOffset, StreamInfo, parse_info
+
+_PREAMBLE = 32  # bytes that hold a chunk's length, tag, stream and sample count, or an offset
+_MERGED_SECONDS = 2.0
+_MERGED_BYTES = 2**22
+_SCAN_BYTES = 2**16
+
+
+class XdfFile:
+    """Opening reads the headers and clock offsets, and notes where each stream's samples lie."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.offsets: list[ClockOffset] = []
+        self.warnings: list[str] = []
+        self._streams: dict[int, StreamInfo] = {}
+        self._index: dict[int, array[int]] = {}  # position, bytes and samples of each chunk
+        self._size = path.stat().st_size
+        with path.open("rb") as file:
+            if file.read(len(MAGIC)) != MAGIC:
+                raise AcquisitionError(f"{path} is not an XDF file, or is empty.")
+            self._survey(file)
+
+    @property
+    def streams(self) -> list[StreamInfo]:
+        return list(self._streams.values())
+
+    def is_empty(self, info: StreamInfo) -> bool:
+        return not self._index[info.id]
+
+    def chunks(self, info: StreamInfo) -> Iterator[Chunk]:
+        """One stream's samples, about two seconds at a time."""
+        decoder = SampleDecoder(info)
+        most = max(round(min(info.sfreq * _MERGED_SECONDS, _MERGED_BYTES)), 256)
+        index = self._index[info.id]
+        parts: list[tuple[bytes, int]] = []
+        samples = size = 0
+        with self.path.open("rb") as file:
+            for i in range(0, len(index), 3):
+                position, length, count = index[i : i + 3]
+                file.seek(position)
+                parts.append((file.read(length), count))
+                samples, size = samples + count, size + length
+                if samples >= most or size >= _MERGED_BYTES or i + 3 == len(index):
+                    for chunk in self._decode(decoder, parts):
+                        yield from _split(chunk, 2 * most)
+                    parts, samples, size = [], 0, 0
+
+    def _decode(self, decoder: SampleDecoder, parts: list[tuple[bytes, int]]) -> list[Chunk]:
+        try:
+            return [decoder.decode(b"".join(p[0] for p in parts), sum(p[1] for p in parts))]
+        except Damage:
+            if len(parts) > 1:
+                return [chunk for part in parts for chunk in self._decode(decoder, [part])]
+            self._warn("is damaged in places; the samples there are left out.")
+            return []
+
+    def _survey(self, file: BinaryIO) -> None:
+        position = len(MAGIC)
+        while position < self._size:
+            try:
+                position = self._read_chunk(file, position)
+            except Damage:
+                position = _after_next_boundary(file, position + 1)
+                if position < 0:
+                    self._warn("is cut short or damaged; it is read up to its last whole chunk.")
+                    return
+                self._warn("is damaged in places; the samples there are left out.")
+
+    def _read_chunk(self, file: BinaryIO, position: int) -> int:
+        """Take note of the chunk at a position, and return that of the next."""
+        file.seek(position)
+        head = file.read(_PREAMBLE)
+        length, at = read_varint(head, 0)
+        end = position + at + length
+        if length < 2 or end > self._size:
+            raise Damage
+        if length > MAX_CHUNK_BYTES:
+            raise AcquisitionError(
+                f"{self.path} has a chunk of {length >> 20} MB, beyond the limit of "
+                f"{MAX_CHUNK_BYTES >> 20} MB. Save it again in smaller chunks."
+            )
+        head = head[: at + length]
+        tag = int.from_bytes(head[at : at + 2], "little")
+        id = int.from_bytes(head[at + 2 : at + 6], "little")
+        if tag == Tag.SAMPLES:
+            count, start = read_varint(head, at + 6)
+            if count > length:
+                raise Damage
+            if count and id in self._index:
+                self._index[id].extend((position + start, end - position - start, count))
+        elif tag == Tag.CLOCK_OFFSET:
+            if length != 22:
+                raise Damage
+            time, offset = struct.unpack_from("<dd", head, at + 6)
+            if abs(time) < MAX_STAMP and abs(offset) < MAX_STAMP and id in self._streams:
+                self.offsets.append(ClockOffset(id, time, offset))
+        elif tag in (Tag.FILE_HEADER, Tag.STREAM_HEADER):
+            file.seek(position + at + 2)
+            content = file.read(min(length - 2, 2 * MAX_HEADER_BYTES))
+            if tag == Tag.FILE_HEADER:
+                self._check_version(content)
+            elif id not in self._streams:
+                self._add_stream(id, content[4:].decode(errors="replace"))
+        return end
+
+    def _check_version(self, header: bytes) -> None:
+        if (match := re.search(rb"<version>\s*(\d{1,9})", header)) and int(match[1]) > 1:
+            raise AcquisitionError(
+                f"{self.path} is XDF version {int(match[1])}, and only version 1 is known. "
+                "Update the speller."
+            )
+
+    def _add_stream(self, id: int, xml: str) -> None:
+        if len(self._streams) == MAX_STREAMS:
+            raise AcquisitionError(f"{self.path} has more than the {MAX_STREAMS} streams allowed.")
+        try:
+            self._streams[id] = parse_info(xml, id=id)
+            self._index[id] = array("q")
+        except AcquisitionError as error:
+            self._warn(f"has a stream that is left out. {error}")
+
+    def _warn(self, problem: str) -> None:
+        warning = f"{self.path.name} {problem}"
+        if len(self.warnings) < 20 and warning not in self.warnings:
+            self.warnings.append(warning)
+
+
+def _split(chunk: Chunk, most: int) -> Iterator[Chunk]:
+    for start in range(0, len(chunk.stamps), most):
+        rows = slice(start, start + most)
+        yield Chunk(chunk.stream, chunk.stamps[rows], chunk.values[rows])
+
+
+def _after_next_boundary(file: BinaryIO, position: int) -> int:
+    while True:
+        file.seek(position)
+        block = file.read(_SCAN_BYTES + len(BOUNDARY))
+        if (found := block.find(BOUNDARY)) >= 0:
+            return position + found + len(BOUNDARY)
+        if len(block) <= _SCAN_BYTES:
+            return -1
+        position += _SCAN_BYTES

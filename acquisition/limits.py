@@ -1,0 +1,8 @@
+"""Sizes well above real use, past which a stream or file is refused."""
+
+MAX_CHANNELS = 2048
+MAX_RATE = 100_000.0  # Hz
+MAX_STREAMS = 1024  # in one file
+MAX_CHUNK_BYTES = 256 * 2**20
+MAX_HEADER_BYTES = 4 * 2**20
+MAX_STAMP = 1e12  # seconds; Unix time is about 2e9

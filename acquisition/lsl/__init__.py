@@ -1,0 +1,1 @@
+"""Live streams: discovery, outlets and the recorder."""

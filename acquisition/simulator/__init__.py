@@ -1,0 +1,1 @@
+"""A simulated participant and stand-ins for the amplifiers."""

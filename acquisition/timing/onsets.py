@@ -1,0 +1,93 @@
+"""Pairing markers, which know the target, with hardware edges, which know the time."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+from acquisition.timing.buffer import first_sample_from
+
+_EARLY, _LATE = 0.1, 0.25  # seconds by which an edge may precede or follow its marker
+_PATIENCE = 1.0  # seconds of EEG that an edge waits for a marker held up on its way
+_STRAGGLER = 0.5  # seconds after a lone marker within which a lone edge is not a new trial
+_DUPLICATE = 0.02  # seconds within which two streams report one onset
+
+
+@dataclass(frozen=True)
+class Onset:
+    """The start of a trial's flicker."""
+
+    sample: int  # counted from the first EEG sample received
+    time: float  # on the recorder's clock; the marker's, if there is one
+    code: int | None  # k + 1 for target k, or 250; None for a bare edge without a marker
+    hardware: bool = False  # whether `sample` comes from the amplifier's trigger input
+    hardware_code: int | None = None  # what that input read, if it has more than one line
+    delay: float | None = None  # edge minus marker, in seconds
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A marker or an edge that has been placed in the EEG."""
+
+    position: float  # in samples
+    time: float
+    code: int | None  # its meaning as an onset code
+    level: int | None = None  # an edge's raw code; None on a single line
+    precise: bool = True  # False for an edge that its connector stamps late
+
+
+class Pairing:
+    """Decides each onset as soon as nothing that may still come could change it."""
+
+    def __init__(self, sfreq: float) -> None:
+        self.markers: deque[Mark] = deque()
+        self.edges: deque[Mark] = deque()
+        self._sfreq = sfreq
+        self._last_marker = Mark(-math.inf, -math.inf, None)
+        self._lone_marker = -math.inf
+
+    def settle(self, *, edges_known: float, markers_known: float) -> list[Onset]:
+        """New onsets, given the samples up to which all edges and all markers are in hand."""
+        onsets = []
+        while self.markers or self.edges:
+            marker = self.markers[0] if self.markers else None
+            edge = self.edges[0] if self.edges else None
+            horizon = marker.position if marker else markers_known
+            if edge and edge.position + _EARLY * self._sfreq < horizon:
+                onset = self._bare(self.edges.popleft())
+            elif marker is None:
+                break
+            elif self._repeats(marker):
+                self.markers.popleft()
+                continue
+            elif edge and edge.position <= marker.position + _LATE * self._sfreq:
+                onset = self._paired(self.markers.popleft(), self.edges.popleft())
+            elif edge or edges_known > marker.position + _LATE * self._sfreq:
+                onset = self._lone(self.markers.popleft())
+            else:
+                break
+            if onset:
+                onsets.append(onset)
+        return onsets
+
+    def markers_known(self, count: int) -> float:
+        return count - _PATIENCE * self._sfreq
+
+    def _repeats(self, marker: Mark) -> bool:
+        last = self._last_marker
+        return marker.code == last.code and abs(marker.time - last.time) < _DUPLICATE
+
+    def _bare(self, edge: Mark) -> Onset | None:
+        meaningless = edge.code is None and edge.level is not None
+        if meaningless or edge.position < self._lone_marker + _STRAGGLER * self._sfreq:
+            return None
+        return Onset(first_sample_from(edge.position), edge.time, edge.code, True, edge.level)
+
+    def _lone(self, marker: Mark) -> Onset:
+        self._last_marker, self._lone_marker = marker, marker.position
+        return Onset(first_sample_from(marker.position), marker.time, marker.code)
+
+    def _paired(self, marker: Mark, edge: Mark) -> Onset:
+        self._last_marker = marker
+        sample = first_sample_from(edge.position if edge.precise else marker.position)
+        delay = (edge.position - marker.position) / self._sfreq
+        return Onset(sample, marker.time, marker.code, edge.precise, edge.level, delay)

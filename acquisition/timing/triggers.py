@@ -1,0 +1,76 @@
+"""Pulses on a trigger channel, whatever level it idles at."""
+
+import numpy as np
+
+from acquisition.amplifiers import LINE_HIGH
+
+_LEARN = 0.25  # seconds from which the idle level is learned; many times a pulse's length
+
+
+class EdgeFinder:
+    """Turns a trigger channel into (sample, code) pairs. A single line gives `LINE_HIGH`.
+
+    Only the low byte counts, because amplifiers keep status flags above it; `wide` makes that
+    two bytes, for other software's larger codes.
+    """
+
+    def __init__(self, sfreq: float, *, wide: bool = False) -> None:
+        self.scanned = 0  # every edge before this sample has been reported
+        self._mask = 0xFFFF if wide else 0xFF
+        self._learn = max(round(_LEARN * sfreq), 3)
+        self._idle: int | None = None
+        self._waiting = np.empty(0)
+        self._word = 0.0  # at the last sample scanned
+        self._code = 0
+        self._edge = -2  # the sample of the last edge
+
+    def add(self, words: np.ndarray, *, last: bool = False) -> list[tuple[int, int]]:
+        words = np.concatenate([self._waiting, words])
+        if self._idle is None:
+            if len(words) < (1 if last else self._learn):
+                self._waiting = words
+                return []
+            levels, counts = np.unique(words[: self._learn], return_counts=True)
+            self._idle = _integer(levels[counts.argmax()])
+            self._word, self._code = words[0], self._decode(words[0])
+        if last:
+            words = np.concatenate([words, words[-1:]])
+        # One sample is held back, because the lines of a port do not all switch at once.
+        ready, self._waiting = words[:-1], words[-1:]
+        edges = []
+        if (ready != self._word).any():
+            for i in np.flatnonzero(ready != np.append(self._word, ready[:-1])).tolist():
+                if code := self._step(self.scanned + i, words[i], words[i + 1]):
+                    edges.append((self.scanned + i, code))
+            self._word = ready[-1]
+        self.scanned += len(ready)
+        return edges
+
+    def _step(self, sample: int, word: float, next_word: float) -> int:
+        """Follow one change of level, and return its code if it starts a pulse."""
+        before, self._code = self._code, self._decode(word)
+        if self._code in (0, before) or sample == self._edge + 1:
+            return 0
+        after = self._decode(next_word)
+        if before and not after:  # the last lines of a pulse falling
+            return 0
+        self._edge = sample
+        return after or self._code
+
+    def _decode(self, word: float) -> int:
+        level = _integer(word)
+        if level == LINE_HIGH:
+            return LINE_HIGH
+        idle, low = self._idle or 0, level & self._mask
+        if low == 0 and idle > 0:  # what seemed the idle level was a long pulse, or open inputs
+            self._idle = 0
+        if low in (0, self._mask):
+            return 0
+        resting = idle & self._mask
+        if idle < -1 and resting != self._mask:  # a signed status word, which may be off by one
+            return (level - idle) & self._mask
+        return low ^ resting if low & resting == resting else low  # lines that are stuck high
+
+
+def _integer(word: float) -> int:
+    return round(word) if np.isfinite(word) else 0
