@@ -1,11 +1,14 @@
 """The frame of the published decoders: score each sub-band, then add the scores up."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from decoding.base import Calibration, Decoder
-from decoding.codes import Codes, reference_bases, references
+from decoding.codes import Codes, references
+from decoding.linalg import mean_by_target, whiten
+from decoding.sources import Source
 
 _BATCH = 64  # trials filtered at a time
 _LENGTHS = 64  # window lengths kept prepared; early stopping visits a few dozen
@@ -47,7 +50,7 @@ class BandedDecoder(Decoder):
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         prepared = self._prepared_for(self.preprocessor_.window_length(X.shape[-1]))
-        weights = self._band_weights(np.arange(1.0, len(self.preprocessor_.bands) + 1))
+        weights = self._weights()
         return np.array(
             [
                 weights @ self._score(trial, prepared)
@@ -63,16 +66,33 @@ class BandedDecoder(Decoder):
             self._prepared[samples] = self._prepare(samples)
         return self._prepared[samples]
 
+    def _weights(self) -> np.ndarray:
+        return self._band_weights(np.arange(1.0, len(self.preprocessor_.bands) + 1))
+
+    def _source_trials(self, X: np.ndarray) -> np.ndarray:
+        """Filtered trials of a source, who may have been recorded on another grid."""
+        return (
+            replace(self.preprocessor_, mains="auto" if self.mains else None).tuned_to(X).filter(X)
+        )
+
+    def _source_means(self, source: Source) -> np.ndarray:
+        """Filtering is linear, so averaging comes first and saves most of it."""
+        return self._source_trials(mean_by_target(source.X[None], source.y, self._n_targets)[0])
+
     @property
     def _n_targets(self) -> int:
         return len(self.codes_.freqs)
 
     def _references(self, samples: int, codes: Codes | None = None) -> np.ndarray:
-        """Y over the window: (targets, 2 * harmonics, samples)."""
-        times, rate = self.preprocessor_.window_times(samples), self.preprocessor_.rate
+        """Y over the window: (targets, 2 * harmonics, samples).
+
+        Time counts from the start of the window. That takes the latency out of the response's
+        phase, and what is left differs little between frequencies, so they can be pooled.
+        """
+        rate = self.preprocessor_.rate
+        times = np.arange(samples) / rate
         return references(codes or self.codes_, times, harmonics=self.n_harmonics, rate=rate)
 
-    def _bases(self, samples: int, codes: Codes | None = None) -> np.ndarray:
-        """Y with orthonormal rows."""
-        times, rate = self.preprocessor_.window_times(samples), self.preprocessor_.rate
-        return reference_bases(codes or self.codes_, times, harmonics=self.n_harmonics, rate=rate)
+    def _bases(self, samples: int) -> np.ndarray:
+        """Y with orthonormal rows B, so that its projector is B'B."""
+        return whiten(self._references(samples))

@@ -54,13 +54,16 @@ class Decoder(ClassifierMixin, BaseEstimator):
     mains: Mains = "auto"
     #: Sub-bands of the filter bank.
     n_bands: int = 5
-    #: Band m starts this many Hz below m times the lowest frequency.
+    #: Band m starts at m * band_step - band_margin Hz. None derives it from the lowest frequency.
+    band_step: float | None = None
     band_margin: float = 2.0
     #: Harmonics in the sine and cosine references.
     n_harmonics: int = 5
 
     name: ClassVar[str]
     needs_calibration: ClassVar[bool] = True
+    #: Whether it can also start without the calibration it would use, and learn online.
+    starts_cold: ClassVar[bool] = False
     #: Calibration trials that each target needs; 0 if some targets may be left out.
     min_trials: ClassVar[int] = 1
     #: Whether it can be calibrated on codes that the keyboard does not have.
@@ -94,7 +97,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.n_channels_: int | None = None
         self.n_samples_: int | None = None
         if X is None:
-            if self.needs_calibration:
+            if self.needs_calibration and not self.starts_cold:
                 raise DecodingError(f"{self.name} needs calibration trials. fbcca needs none.")
             calibration = Calibration(np.empty((0, 0, 0)), np.empty(0, int), self.codes_, ())
         else:
@@ -129,6 +132,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         check_number("latency", self.latency, 0, 2)
         check_number("refresh", self.refresh, 1, 1e4)
         check_number("n_bands", self.n_bands, 1, 20, whole=True)
+        if self.band_step is not None:
+            check_number("band_step", self.band_step, 1, 100)
         check_number("band_margin", self.band_margin, 0, 50)
         check_number("n_harmonics", self.n_harmonics, 1, 20, whole=True)
         if self.mains not in ("auto", 50, 60, None):
@@ -172,7 +177,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def _preprocessor(self) -> Preprocessor:
         rate = decimated_rate(self.sfreq)
         bands = design_bands(
-            self.codes_.freqs, count=self.n_bands, margin=self.band_margin, rate=rate
+            self.codes_.freqs,
+            count=self.n_bands,
+            step=self.band_step,
+            margin=self.band_margin,
+            rate=rate,
         )
         return Preprocessor(float(self.sfreq), float(self.latency), self.mains, bands)
 

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from decoding.errors import DecodingError
-from decoding.linalg import whiten
 
 MAX_TARGETS = 4096
 
@@ -64,15 +63,10 @@ def neighbours(codes: Codes, span: int) -> np.ndarray:
 def references(codes: Codes, times: np.ndarray, *, harmonics: int, rate: float) -> np.ndarray:
     """Y, (targets, 2 * harmonics, samples): the cosines, then the sines, of each harmonic.
 
-    ``times`` count from flicker onset. Rows are centred, and zero from the Nyquist frequency up.
+    Rows are centred, and zero from the Nyquist frequency up.
     """
     order = np.arange(1, harmonics + 1)[:, None]
     freqs, phases = codes.freqs[:, None, None], codes.phases[:, None, None]
     waves = np.exp(1j * order * (2 * np.pi * freqs * times + phases)) * (order * freqs < rate / 2)
     waves -= waves.mean(axis=-1, keepdims=True)
     return np.concatenate([waves.real, waves.imag], axis=1)
-
-
-def reference_bases(codes: Codes, times: np.ndarray, *, harmonics: int, rate: float) -> np.ndarray:
-    """Orthonormal rows that span each target's reference, so that its projector is B'B."""
-    return whiten(references(codes, times, harmonics=harmonics, rate=rate))

@@ -118,7 +118,9 @@ def project(signals: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 def sum_by_target(values: np.ndarray, y: np.ndarray, n_targets: int) -> np.ndarray:
     """Add up (bands, trials, ...) into (bands, targets, ...)."""
-    sums = np.zeros((len(values), n_targets, *values.shape[2:]), dtype=values.dtype)
+    sums = np.zeros(
+        (len(values), n_targets, *values.shape[2:]), dtype=np.result_type(values, float)
+    )
     for trial, target in enumerate(y):
         sums[:, target] += values[:, trial]
     return sums

@@ -9,15 +9,35 @@ from numpy.typing import ArrayLike
 from decoding.base import Decoder
 from decoding.errors import DecodingError
 from decoding.standard.cca import CCA, FBCCA
+from decoding.standard.ecca import ECCA, MsECCA
+from decoding.standard.mpmd import MPMD
+from decoding.standard.oacca import OACCA
+from decoding.standard.tdca import TDCA
 from decoding.standard.trca import ETRCA, SSCOR, TRCA, MsETRCA
+from decoding.transfer.cross_subject import CrossSubject
+from decoding.transfer.lst import LST, MsLST, MsLSTOA, SdLST
+from decoding.transfer.stcca import StCCA
+from decoding.transfer.tecca import TECCA
 
 _CLASSES: tuple[type[Decoder], ...] = (
     CCA,
     FBCCA,
+    OACCA,
+    ECCA,
+    MsECCA,
     TRCA,
     ETRCA,
     MsETRCA,
     SSCOR,
+    TDCA,
+    MPMD,
+    TECCA,
+    CrossSubject,
+    LST,
+    SdLST,
+    MsLST,
+    MsLSTOA,
+    StCCA,
 )
 _BY_NAME = {kind.name: kind for kind in _CLASSES}
 NAMES: tuple[str, ...] = tuple(_BY_NAME)

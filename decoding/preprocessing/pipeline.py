@@ -63,10 +63,6 @@ class Preprocessor:
         """Seconds from onset of the first samples of a cleaned epoch."""
         return (self.delay % self.step + self.step * np.arange(samples)) / self.sfreq
 
-    def window_times(self, samples: int) -> np.ndarray:
-        """Seconds from onset of the first samples of the window."""
-        return self.times(self.skip + samples)[self.skip :]
-
     def tuned_to(self, X: np.ndarray) -> Self:
         """Settle ``mains="auto"`` if these epochs share a hum, even one too weak to see in each."""
         if self.mains != "auto" or len(X) < 4:

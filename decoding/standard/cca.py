@@ -9,6 +9,13 @@ from decoding.linalg import gram, project, whiten
 from decoding.preprocessing import Preprocessor
 
 
+def canonical_correlations(trial: np.ndarray, bases: np.ndarray) -> np.ndarray:
+    """The top one of a trial with each reference: (bands, targets)."""
+    cross = project(whiten(trial), bases)
+    smaller = cross if cross.shape[-2] < cross.shape[-1] else cross.mT
+    return np.sqrt(np.abs(np.linalg.eigvalsh(gram(smaller))[..., -1]))
+
+
 class FBCCA(BandedDecoder):
     """Filter-bank CCA (Chen et al. 2015).
 
@@ -24,9 +31,7 @@ class FBCCA(BandedDecoder):
         return self._bases(samples)
 
     def _score(self, trial: np.ndarray, prepared: np.ndarray) -> np.ndarray:
-        cross = project(whiten(trial), prepared)
-        smaller = cross if cross.shape[-2] < cross.shape[-1] else cross.mT
-        return np.sqrt(np.abs(np.linalg.eigvalsh(gram(smaller))[..., -1]))
+        return canonical_correlations(trial, prepared)
 
 
 class CCA(FBCCA):

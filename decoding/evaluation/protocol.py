@@ -1,0 +1,132 @@
+"""Cross-validation of one decoder on one person."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from decoding.base import Decoder
+from decoding.codes import spread_targets
+from decoding.errors import DecodingError
+from decoding.evaluation.metrics import itr
+from decoding.files.epochs import Epochs
+from decoding.registry import create
+
+
+@dataclass(frozen=True, kw_only=True)
+class Condition:
+    """One cell of an evaluation."""
+
+    decoder: str
+    #: Seconds decoded after the latency; the most, if ``stop`` is given.
+    window: float
+    #: None is all blocks but one, or none if the decoder needs no calibration.
+    train_blocks: int | None = None
+    #: Calibrate only this many evenly spread frequencies.
+    targets: int | None = None
+    #: Seconds to train on, if not the window.
+    train_window: float | None = None
+    #: Stop each trial early at this confidence.
+    stop: float | None = None
+    gaze_shift: float = 0.5
+    #: The decoder's options, such as ``latency`` and ``n_bands``.
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Score(NamedTuple):
+    """Means over the folds."""
+
+    train_blocks: int
+    accuracy: float
+    #: Bits per minute.
+    itr: float
+    #: Flicker per selection, without the gaze shift.
+    seconds: float
+
+
+def cross_validate(epochs: Epochs, condition: Condition, sources: Sequence[Epochs] = ()) -> Score:
+    """For each block, train on it and the next ones (cyclic), and test on the others in order.
+
+    Trials are cropped before any filtering. Adaptive decoders learn from their own predictions.
+    """
+    decoder = create_for(epochs, condition)
+    count = count_train_blocks(epochs, condition, decoder)
+    X_test = epochs.cut(condition.window, decoder.latency)
+    X_train = epochs.cut(condition.train_window or condition.window, decoder.latency)
+    shared = [source.shared_with(epochs.channels) for source in sources if decoder.uses_sources]
+    accuracies, samples = [], []
+    for train, test in folds(epochs, count, condition.targets):
+        data = (X_train[train], epochs.y[train]) if count else (None, None)
+        if condition.stop is None:
+            selected = _decode(decoder.fit(*data, sources=shared), X_test[test])
+        else:
+            selected, read = _decode_early(decoder, condition.stop, data, shared, X_test[test])
+            samples.append(read.mean())
+        accuracies.append(np.mean(selected == epochs.y[test]))
+    # Flicker that stops early runs until the decision is known, so it includes the latency.
+    seconds = float(np.mean(samples) / epochs.sfreq) if samples else condition.window
+    accuracy = float(np.mean(accuracies))
+    rate = itr(len(epochs.freqs), accuracy, seconds + condition.gaze_shift)
+    return Score(count, accuracy, rate, seconds)
+
+
+def create_for(epochs: Epochs, condition: Condition) -> Decoder:
+    """The condition's decoder, for these epochs' rate and codes."""
+    options = {"refresh": epochs.refresh, **condition.options}
+    return create(
+        condition.decoder, sfreq=epochs.sfreq, freqs=epochs.freqs, phases=epochs.phases, **options
+    )
+
+
+def count_train_blocks(epochs: Epochs, condition: Condition, decoder: Decoder) -> int:
+    """The number of training blocks, once it is known to leave one to test on."""
+    blocks, count = len(np.unique(epochs.block)), condition.train_blocks
+    if count is None:
+        calibrated = decoder.needs_calibration or condition.stop is not None
+        count = max(blocks - 1, decoder.needs_calibration) if calibrated else 0
+    if count >= blocks:
+        raise DecodingError(
+            f"Training on {count} of {blocks} blocks leaves none to test on. "
+            "Train on fewer blocks, or record more."
+        )
+    return int(count)
+
+
+def folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[tuple[np.ndarray, ...]]:
+    """The training and test trials of each fold. Without training there is one fold."""
+    blocks = np.unique(epochs.block)
+    order = np.argsort(epochs.block, kind="stable")
+    calibrated = np.ones(len(order), dtype=bool)
+    if targets is not None:
+        calibrated = np.isin(epochs.y[order], spread_targets(epochs.freqs, targets))
+    for first in range(len(blocks) if count else 1):
+        training = np.isin(epochs.block[order], np.roll(blocks, -first)[:count])
+        yield order[training & calibrated], order[~training]
+
+
+def _decode(decoder: Decoder, X: np.ndarray) -> np.ndarray:
+    if not decoder.adaptive:
+        return decoder.predict(X)
+    selected = []
+    for trial in X[:, None]:
+        selected.append(decoder.predict(trial))
+        decoder.adapt(trial, selected[-1])
+    return np.concatenate(selected)
+
+
+def _decode_early(
+    decoder: Decoder, confidence: float, data: tuple, sources: Sequence[Epochs], X: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    from decoding.online import Stopping
+
+    stopping = Stopping(decoder, confidence=confidence).fit(*data, sources=sources)
+    if not decoder.adaptive:
+        return stopping.decide(X)
+    decisions = []
+    for trial in X[:, None]:
+        target, samples = stopping.decide(trial)
+        stopping.adapt(trial[..., : samples[0]], target)
+        decisions.append((target[0], samples[0]))
+    selected, read = np.transpose(decisions)
+    return selected, read
