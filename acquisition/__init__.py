@@ -6,6 +6,7 @@ A `Recorder` or a `Recording` yields packets, and a `Timeline` turns them into o
 from acquisition.amplifiers import AMPLIFIERS
 from acquisition.errors import AcquisitionError, Gap
 from acquisition.files.recording import Recording, open_recording
+from acquisition.files.summary import describe
 from acquisition.files.xdf_writer import XdfWriter
 from acquisition.lsl.config import LslSettings, configure_lsl, local_clock
 from acquisition.lsl.inlets import find_streams
@@ -28,6 +29,7 @@ from acquisition.streams import (
     StreamInfo,
 )
 from acquisition.timing.onsets import Onset
+from acquisition.timing.photodiode import measure_screen_delay
 from acquisition.timing.sources import Note
 from acquisition.timing.timeline import Timeline
 
@@ -61,8 +63,10 @@ __all__ = [
     "assess",
     "configure_lsl",
     "dead_channels",
+    "describe",
     "find_streams",
     "local_clock",
+    "measure_screen_delay",
     "open_recording",
     "simulate",
     "simulate_packets",

@@ -120,8 +120,8 @@ def montage(eeg: StreamInfo, settings: EegSettings) -> Montage:
             f"Stream {eeg.name!r} has no channel {label!r}, only {', '.join(labels)}. {remedy}."
         )
 
-    if settings.trigger_channel not in (None, "auto"):
-        trigger = index(str(settings.trigger_channel), "trigger_channel")
+    if settings.uses_triggers and settings.trigger_channel and settings.trigger_channel != "auto":
+        trigger = index(settings.trigger_channel, "trigger_channel")
     elif trigger is None:
         trigger = next((i for i, label in enumerate(labels) if _TRIGGER.fullmatch(label)), None)
     photodiode = None
@@ -143,9 +143,7 @@ def montage(eeg: StreamInfo, settings: EegSettings) -> Montage:
         raise AcquisitionError(
             f"None of {', '.join(labels)} looks like EEG. List the channels in eeg.channels."
         )
-    return Montage(
-        labels, tuple(decoded), trigger if settings.trigger_channel else None, photodiode
-    )
+    return Montage(labels, tuple(decoded), trigger if settings.uses_triggers else None, photodiode)
 
 
 def _preset_trigger(

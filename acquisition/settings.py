@@ -27,8 +27,8 @@ class EegSettings:
     labels: tuple[str, ...] | None = None
     #: Mains frequency to remove: auto, 50, 60, or null for none.
     mains: Literal["auto", 50, 60] | None = "auto"
-    #: Channel that carries trigger codes. "auto" finds it; null ignores hardware triggers.
-    trigger_channel: str | None = "auto"
+    #: Channel that carries trigger codes. By default it is recognised; "none" ignores triggers.
+    trigger_channel: str | None = None
     #: The only marker stream to read, beside the speller's own.
     marker_stream: str | None = None
     #: Other software's markers and their codes: k + 1 for target k, 250 for no target.
@@ -37,6 +37,10 @@ class EegSettings:
     onset_marker: str | None = None
     #: Channel of a photodiode that faces the patch in the screen's corner.
     photodiode_channel: str | None = None
+
+    @property
+    def uses_triggers(self) -> bool:
+        return (self.trigger_channel or "").casefold() != "none"
 
     def __post_init__(self) -> None:
         check_amplifier(self.amplifier)

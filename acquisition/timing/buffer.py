@@ -52,6 +52,13 @@ class SampleBuffer:
         first, stamps = self._stamps_between(start - round(_JUDGE * self.sfreq), stop)
         return any(first + gap > start for gap in find_gaps(stamps, self.sfreq))
 
+    def real_rate(self) -> float | None:
+        """The sampling rate by the stamps since the last gap, once they span a second."""
+        _, stamps = self._stamps_between(self.count - round(_FIT * self.sfreq), self.count)
+        stamps = stamps[max(find_gaps(stamps, self.sfreq), default=0) :]
+        period = fit_line(stamps, self.sfreq)[1] if len(stamps) > self.sfreq else 0.0
+        return 1 / period if period > 0 else None
+
     def locate(self, stamp: float, *, copied: bool = False) -> float | None:
         """The fractional sample at a time on the EEG's clock, or None until enough has arrived.
 

@@ -33,6 +33,10 @@ class Clock:
         self._latest = -math.inf  # the last unwrapped stamp
         self._line = (0, 0.0, 0.0)  # offsets known, offset at the last of them, drift
 
+    @property
+    def resets(self) -> int:
+        return len(self._shifts) - 1
+
     def add(self, time: float, offset: float) -> None:
         if self._offsets and abs(offset - self._shifts[-1] - self._offsets[-1]) > _RESET:
             self._shifts.append(offset - self._offsets[-1])

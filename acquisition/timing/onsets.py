@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from acquisition.timing.buffer import first_sample_from
 
 _EARLY, _LATE = 0.1, 0.25  # seconds by which an edge may precede or follow its marker
-_PATIENCE = 1.0  # seconds of EEG that an edge waits for a marker held up on its way
 _STRAGGLER = 0.5  # seconds after a lone marker within which a lone edge is not a new trial
 _DUPLICATE = 0.02  # seconds within which two streams report one onset
 
@@ -45,15 +44,19 @@ class Pairing:
         self._last_marker = Mark(-math.inf, -math.inf, None)
         self._lone_marker = -math.inf
 
-    def settle(self, *, edges_known: float, markers_known: float) -> list[Onset]:
-        """New onsets, given the samples up to which all edges and all markers are in hand."""
+    def settle(self, *, edges_known: float, markers_known: float, lone_edges: bool) -> list[Onset]:
+        """New onsets, given the samples up to which all edges and all markers are in hand.
+
+        `lone_edges` says whether an edge without a marker is an onset too.
+        """
         onsets = []
         while self.markers or self.edges:
             marker = self.markers[0] if self.markers else None
             edge = self.edges[0] if self.edges else None
             horizon = marker.position if marker else markers_known
             if edge and edge.position + _EARLY * self._sfreq < horizon:
-                onset = self._bare(self.edges.popleft())
+                self.edges.popleft()
+                onset = self._bare(edge) if lone_edges else None
             elif marker is None:
                 break
             elif self._repeats(marker):
@@ -68,9 +71,6 @@ class Pairing:
             if onset:
                 onsets.append(onset)
         return onsets
-
-    def markers_known(self, count: int) -> float:
-        return count - _PATIENCE * self._sfreq
 
     def _repeats(self, marker: Mark) -> bool:
         last = self._last_marker

@@ -79,7 +79,7 @@ def cast(
         )
 
     hardware, precise = None, False
-    if settings.trigger_channel and not has_channel:
+    if settings.uses_triggers and not has_channel:
         for source in named or others:
             if kind := trigger_stream(source.info, eeg, settings):
                 hardware, precise = source, kind.shape == "changes"

@@ -17,6 +17,7 @@ from acquisition.timing.sources import Cast, Note, Source, cast
 from acquisition.timing.triggers import EdgeFinder
 
 _STREAM_LAG = 0.15  # seconds by which an amplifier's trigger stream may trail its EEG
+_MARKER_LAG = 1.0  # seconds of EEG that an edge waits for another program's marker
 
 
 class Timeline:
@@ -24,8 +25,8 @@ class Timeline:
 
     It knows no socket and no clock. Its results depend neither on chunking nor on how streams
     interleave, so a replay finds what the live run found. It asks only that headers come first,
-    that a stream's first clock offset precedes its samples, and, where there are edges as well
-    as markers, that a marker is less than a second behind the EEG.
+    that a stream's first clock offset precedes its samples, and that an amplifier's trigger
+    stream keeps up with its EEG.
     """
 
     def __init__(self, eeg: StreamInfo, settings: EegSettings, *, history: float = 30.0) -> None:
@@ -54,6 +55,11 @@ class Timeline:
     def now(self) -> float:
         """The time of the newest EEG sample on the recorder's clock; -inf before the first."""
         return self._time_of(self.count - 1) if self.count else -math.inf
+
+    @property
+    def real_rate(self) -> float | None:
+        """The sampling rate that the recent stamps show; None until there is a second of them."""
+        return self._buffer.real_rate()
 
     @property
     def has_events(self) -> bool:
@@ -165,10 +171,17 @@ class Timeline:
             for position, time, text in placed:
                 if code := self._marker_map.code(text):
                     pairing.markers.append(Mark(position, time, code))
-            markers_known = -math.inf if overdue else pairing.markers_known(self.count)
+            patience = _MARKER_LAG * self.sfreq
+            markers_known = -math.inf if overdue else self.count - patience
+            if roles.ours and not overdue:  # no lone edge will count, so none need be hurried
+                markers_known = self._buffer.oldest - patience
         if self._buffer.ended:
             edges_known = markers_known = math.inf
-        self._onsets += pairing.settle(edges_known=edges_known, markers_known=markers_known)
+        self._onsets += pairing.settle(
+            edges_known=edges_known,
+            markers_known=markers_known,
+            lone_edges=not (roles.ours and roles.software),
+        )
 
     def _place(
         self, sources: Sequence[Source], *, copied: bool
