@@ -1,0 +1,190 @@
+"""Verdicts on what was measured, each with its remedy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from acquisition import ChannelQuality, Onset
+from acquisition.timing.photodiode import ScreenDelay
+from app.config import Config
+from app.models import same_refresh
+from stimuli import Display
+
+Status = Literal["pass", "warn", "fail"]
+
+#: Above the first figure of each pair comes a warning, above the second a failure.
+DROPPED_FRAMES = 0.01, 0.1
+RATE_ERROR = 0.005, 0.02
+JITTER = 0.003, 0.01  # seconds; 10 ms is 54 degrees at 15 Hz
+
+CHANNEL_REMEDIES = {
+    "flat": "Check that its electrode is plugged in.",
+    "railed": "Reseat its electrode, and add gel.",
+    "nan": "Check that the amplifier's program records this input.",
+    "mains": "Lower its impedance, check the ground, and move power cables away.",
+    "noisy": "Reseat its electrode, and ask the person to relax their neck.",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    name: str
+    status: Status
+    detail: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.detail} {self.remedy}".strip()
+
+
+def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Finding:
+    refresh, wanted = display.refresh, config.display.refresh
+    fastest, designed = max(config.keyboard.freqs), config.timing.design_refresh
+    runs = f"The screen runs at {refresh:.2f} Hz"
+
+    def finding(status: Status, detail: str, remedy: str = "") -> Finding:
+        return Finding("refresh rate", status, detail, remedy)
+
+    if not display.vsync and not simulated:
+        return finding("fail", "Flicker cannot be timed for real EEG.", display.problem or "")
+    if refresh <= 2 * fastest:
+        remedy = f"Set it above {2 * fastest:g} Hz, or use lower frequencies."
+        return finding("fail", f"{runs}, too slow for flicker at {fastest:g} Hz.", remedy)
+    if not display.vsync:
+        detail = f"No vsync: frames are paced by the clock, at {refresh:g} Hz."
+        return finding("warn", detail, "That will do for simulated EEG only.")
+    if wanted and not same_refresh(refresh, wanted):
+        remedy = "Change the rate in the system's display settings, or change display.refresh."
+        return finding("fail", f"{runs}, and display.refresh asks for {wanted:g} Hz.", remedy)
+    if not (wanted or same_refresh(refresh, designed)):
+        remedy = "That works. If it is what you mean, say so in display.refresh."
+        return finding("warn", f"{runs}; this keyboard was designed for {designed:g} Hz.", remedy)
+    return finding("pass", f"{runs}.")
+
+
+def judge_frames(dropped: float) -> Finding:
+    return _graded(
+        "dropped frames",
+        dropped,
+        DROPPED_FRAMES,
+        f"{100 * dropped:.1f} % of frames were dropped while drawing the keyboard.",
+        "Close other programs, use the full screen, and update the graphics driver.",
+    )
+
+
+def judge_rate(nominal: float, real: float | None) -> Finding:
+    if real is None:
+        remedy = "Check the amplifier's cable and the network."
+        return Finding("sampling rate", "fail", "The EEG is too broken to time.", remedy)
+    return _graded(
+        "sampling rate",
+        abs(real / nominal - 1),
+        RATE_ERROR,
+        f"The stream claims {nominal:g} Hz and delivers {real:.2f} Hz.",
+        "Set the same rate in the amplifier and in its LSL program.",
+    )
+
+
+def judge_channels(quality: Sequence[ChannelQuality]) -> list[Finding]:
+    """A run goes on without a bad channel, so only a set with no signal at all fails."""
+    if all(channel.status in ("flat", "railed", "nan") for channel in quality):
+        remedy = "Check the amplifier, the ground and the reference."
+        return [Finding("channels", "fail", "No channel has a signal.", remedy)]
+    return [_judge_channel(channel) for channel in quality]
+
+
+def judge_round_trip(
+    sent: Sequence[int], onsets: Sequence[Onset], *, wired: bool, trigger: str | None
+) -> list[Finding]:
+    """Compare the codes that were sent with what came back beside the EEG."""
+    edges = [onset for onset in onsets if onset.delay is not None]
+    markers = (
+        Finding("markers", "pass", f"All {len(sent)} LSL markers were placed in the EEG.")
+        if [onset.code for onset in onsets] == list(sent)
+        else Finding(
+            "markers",
+            "fail",
+            f"{len(onsets)} of {len(sent)} LSL markers could be placed in the EEG.",
+            "The EEG has gaps, or its time stamps are not on LSL's clock. Check its program.",
+        )
+    )
+    if not (edges or wired):
+        detail = "No trigger port is configured, so onsets are timed by the LSL markers."
+        if trigger is None:
+            return [markers, Finding("triggers", "pass", detail)]
+        remedy = f"{trigger} would be more precise: set triggers.serial or triggers.parallel."
+        return [markers, Finding("triggers", "warn", detail, remedy)]
+    if len(edges) < len(onsets) or not edges:
+        remedy = (
+            "Check the trigger cable and triggers.box, and lengthen triggers.pulse."
+            if trigger
+            else "Have the amplifier stream its trigger input, or name eeg.trigger_channel."
+        )
+        detail = f"{len(edges)} of {len(sent)} triggers arrived in the EEG."
+        return [markers, Finding("triggers", "fail", detail, remedy)]
+    delays = np.array([onset.delay for onset in edges])
+    timing = _judge_delay(
+        "trigger timing",
+        "Triggers follow their markers",
+        float(np.median(delays)),
+        float(delays.std()),
+        "Plug the box straight into the computer, and set its port's latency timer to 1 ms.",
+        # Against a hardware edge, this is the jitter of the EEG's stamps, which then goes unused.
+        worst="warn",
+    )
+    return [markers, _judge_codes(edges), timing]
+
+
+def judge_photodiode(light: ScreenDelay | None, *, flashes: int) -> Finding:
+    if light is None or light.seen < flashes / 2:
+        remedy = "Put the sensor on the patch in the top left corner, and check its channel."
+        return Finding("screen delay", "fail", "The photodiode did not see the patch.", remedy)
+    return _judge_delay(
+        "screen delay",
+        "The light follows the onset",
+        light.delay,
+        light.jitter,
+        "Turn off the monitor's picture processing and the desktop's compositing.",
+    )
+
+
+def _judge_channel(channel: ChannelQuality) -> Finding:
+    name = f"channel {channel.label}"
+    if channel.status == "good":
+        return Finding(name, "pass", f"{channel.amplitude:.3g} RMS, mains {channel.mains:.1f} x.")
+    state = {"nan": "not a number", "mains": "full of mains hum"}.get(
+        channel.status, channel.status
+    )
+    detail = f"Channel {channel.label} is {state}."
+    return Finding(name, "warn", detail, CHANNEL_REMEDIES[channel.status])
+
+
+def _judge_codes(edges: Sequence[Onset]) -> Finding:
+    if all(onset.hardware_code is None for onset in edges):
+        return Finding("triggers", "pass", "All arrived on one line; the markers name the target.")
+    if wrong := [onset for onset in edges if onset.hardware_code != onset.code]:
+        return Finding(
+            "triggers",
+            "warn",
+            f"{len(wrong)} codes arrived changed: {wrong[0].code} as {wrong[0].hardware_code}.",
+            "Check the cable's pins. Meanwhile the markers name the target.",
+        )
+    return Finding("triggers", "pass", f"All {len(edges)} codes arrived unchanged.")
+
+
+def _judge_delay(
+    name: str, what: str, delay: float, jitter: float, remedy: str, *, worst: Status = "fail"
+) -> Finding:
+    detail = f"{what} by {1000 * delay:.1f} ms, with {1000 * jitter:.1f} ms of jitter."
+    limits = JITTER if worst == "fail" else (JITTER[0], np.inf)
+    return _graded(name, jitter, limits, detail, remedy)
+
+
+def _graded(
+    name: str, value: float, limits: tuple[float, float], detail: str, remedy: str
+) -> Finding:
+    if value <= limits[0]:
+        return Finding(name, "pass", detail)
+    return Finding(name, "warn" if value <= limits[1] else "fail", detail, remedy)

@@ -1,0 +1,160 @@
+"""``speller check``: each part is tried even if another fails, so one run shows every fault."""
+
+import threading
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from rich.table import Table
+from rich.text import Text
+
+from acquisition import (
+    AcquisitionError,
+    Gaze,
+    MarkerOutlet,
+    Recorder,
+    StreamInfo,
+    Timeline,
+    configure_lsl,
+    find_streams,
+    measure_screen_delay,
+)
+from app.checks.findings import (
+    Finding,
+    judge_channels,
+    judge_frames,
+    judge_photodiode,
+    judge_rate,
+    judge_refresh,
+    judge_round_trip,
+)
+from app.checks.survey import POLL_SECONDS, recent_quality
+from app.config import Config
+from app.errors import UsageError
+from app.live.onsets import OnsetSignals, open_gaze
+from app.live.processes import Stopped, interrupted
+from app.live.rig import open_screen
+from stimuli import Display, Flicker, Scene, StimulusError, Triggers, open_triggers
+
+#: Each line alone, alternate lines, and the same code twice.
+CODES = (1, 2, 4, 8, 16, 32, 64, 128, 85, 170, 250, 250)
+LIT_SECONDS, DARK_SECONDS = 0.3, 0.4
+#: Time for the trigger input's idle level to be learned, and for the last edge to arrive.
+SETTLING_SECONDS = 1.0
+STILL = 1.0  # the luminance of a key that does not flicker
+COLOURS = {"pass": "green", "warn": "yellow", "fail": "bold red"}
+
+
+@dataclass(frozen=True)
+class Checked:
+    findings: Sequence[Finding]
+
+    @property
+    def ok(self) -> bool:
+        return all(finding.status != "fail" for finding in self.findings)
+
+    @property
+    def summary(self) -> Table:
+        table = Table("", "Check", "Result", box=None)
+        for finding in self.findings:
+            status = Text(finding.status, COLOURS[finding.status])
+            table.add_row(status, Text(finding.name), Text(str(finding)))
+        return table
+
+    def to_json(self) -> dict[str, Any]:
+        return {"ok": self.ok, "checks": [asdict(finding) for finding in self.findings]}
+
+
+def check_all(config: Config, *, headless: bool) -> Checked:
+    configure_lsl(config.lsl)
+    if config.eeg.photodiode_channel:
+        config = config.changed(display={"photodiode": True})
+    seen = "; ".join(map(str, find_streams(1.0)))
+    findings = [Finding("streams", "pass", f"Seen: {seen}.")]
+    source = uuid.uuid4().hex
+    with ExitStack() as stack:
+        markers = stack.enter_context(MarkerOutlet(source))
+        recorder = stack.enter_context(Recorder(config.eeg, source=source))
+        eeg: StreamInfo | None = None
+        try:
+            eeg = recorder.connect()
+        except AcquisitionError as error:
+            findings = [Finding("streams", "fail", str(error))]
+        simulated = bool(eeg and eeg.simulated)
+
+        triggers = Triggers([])
+        try:
+            pulse = 2 / eeg.sfreq if eeg else 0.0
+            triggers = stack.enter_context(open_triggers(config.triggers, min_pulse=pulse))
+        except StimulusError as error:
+            findings.append(Finding("trigger port", "fail", str(error)))
+
+        try:
+            display = stack.enter_context(open_screen(config, headless=headless))
+        except (StimulusError, UsageError) as error:
+            findings.append(Finding("screen", "fail", str(error)))
+            display = stack.enter_context(open_screen(config, headless=True))
+        else:
+            findings.append(judge_refresh(display, config, simulated=simulated))
+
+        if eeg is None:
+            return Checked([*findings, *[judge_frames(display.dropped_fraction)] * display.vsync])
+        gaze = stack.enter_context(open_gaze()) if simulated else None
+        timeline = Timeline(eeg, config.eeg)
+        with _listening(recorder, timeline):
+            flashes = _flash(display, config, OnsetSignals(triggers, markers, gaze))
+
+    dropped = sum(flash.dropped for flash in flashes)
+    frames = judge_frames(dropped / (dropped + sum(flash.frames for flash in flashes)))
+    # Without vsync, the refresh rate's finding has said all there is to say.
+    findings += [frames] * display.vsync
+    findings.append(judge_rate(eeg.sfreq, timeline.real_rate))
+    findings += judge_channels(recent_quality(timeline))
+    onsets = timeline.onsets()
+    findings += judge_round_trip(CODES, onsets, wired=triggers.wired, trigger=timeline.trigger)
+    if config.eeg.photodiode_channel:
+        light = measure_screen_delay(timeline, onsets)
+        findings.append(judge_photodiode(light, flashes=len(CODES)))
+    return Checked(findings)
+
+
+def _flash(display: Display, config: Config, signals: OnsetSignals) -> list[Flicker]:
+    """Go through the frame loop once for each code, with keys that stay lit and do not flicker."""
+    keyboard = config.keyboard
+    display.show(Scene(keyboard.labels[: keyboard.n_keys], prompt="Testing the rig..."))
+    steady = np.full((round(LIT_SECONDS * display.refresh), keyboard.n_keys), STILL)
+    display.hold(SETTLING_SECONDS)
+    flashes = []
+    for code in CODES:
+        gaze = Gaze("check", None, 0.0, code)
+        flashes.append(display.flicker(steady, on_onset=partial(signals.start, gaze)))
+        signals.end()
+        display.hold(DARK_SECONDS)
+        pressed = display.keys()
+        if "escape" in pressed or interrupted.is_set():
+            raise Stopped
+    display.hold(SETTLING_SECONDS)
+    return flashes
+
+
+@contextmanager
+def _listening(recorder: Recorder, timeline: Timeline) -> Iterator[None]:
+    done = threading.Event()
+
+    def listen() -> None:
+        while not done.is_set():
+            for packet in recorder.poll(POLL_SECONDS):
+                timeline.add(packet)
+
+    with ThreadPoolExecutor(1) as pool:
+        listener = pool.submit(listen)
+        try:
+            yield
+        finally:
+            done.set()
+            listener.result()

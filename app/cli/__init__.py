@@ -1,0 +1,57 @@
+"""The ``speller`` command. Each command imports what it needs itself, so that help is quick."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from app.cli import live, offline, publish
+from app.cli.options import repeat_source_flag
+from app.cli.output import explaining_errors
+
+cli = typer.Typer(
+    name="speller",
+    help="Write by looking at flickering keys. Start with: speller demo",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+COMMANDS: tuple[Callable[..., None], ...] = (
+    *(live.demo, live.simulate, live.check, live.calibrate, live.spell),
+    *(offline.train, offline.replay, offline.evaluate, offline.keystrokes, offline.inspect),
+    *(publish.report, publish.export),
+)
+for command in COMMANDS:
+    cli.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"ssvep-speller {version('ssvep-speller')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # The matrices are small: more threads only take the display's core. Child processes inherit
+    # this, so a live run and its replay also round alike.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    with explaining_errors():
+        cli(repeat_source_flag(sys.argv[1:]), prog_name="speller")

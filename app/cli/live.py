@@ -1,0 +1,169 @@
+"""The commands that use LSL and the screen."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.cli import options
+from app.cli.options import option, with_flags
+from app.cli.output import FAILED, INTERRUPTED, Printable, R, run_command, show_log
+from app.errors import UsageError
+
+MOST_BLOCKS = 10
+SUBJECT = option("--subject", metavar="ID", help="Names the person's folder.")
+
+
+def demo(
+    text: options.Text = None,
+    played: options.Played = None,
+    blocks: options.Blocks = None,
+    targets: options.Targets = None,
+    decoder: options.Decoder = None,
+    stop: options.Stop = None,
+    sources: options.Sources = None,
+    amplifier: options.Amplifier = None,
+    config: options.ConfigName = None,
+    root: options.Root = options.ROOT,
+    headless: options.Headless = False,
+    as_json: options.Json = False,
+) -> None:
+    """Calibrate and spell with a simulated amplifier."""
+
+    def work() -> Printable:
+        from app.config import load_config
+        from app.live.demo import run_demo
+
+        settings = with_flags(
+            load_config(config),
+            decoder=decoder,
+            stop=stop,
+            sources=sources,
+            amplifier=amplifier,
+            targets=targets,
+        )
+        return run_demo(
+            settings, root=root, headless=headless, text=text, played=played, blocks=blocks
+        )
+
+    _run_live(work, as_json=as_json)
+
+
+def simulate(
+    played: options.Played = None,
+    amplifier: options.Amplifier = None,
+    config: options.ConfigName = None,
+) -> None:
+    """Stream a simulated amplifier and participant, until Ctrl-C."""
+    from app.config import load_config
+    from app.live.processes import catching_interrupts
+    from app.live.simulator import run_simulator
+
+    show_log()
+    with catching_interrupts():
+        run_simulator(with_flags(load_config(config), amplifier=amplifier), played)
+
+
+def check(
+    watch: Annotated[
+        bool, option("--watch", help="Only show channel quality, live, until Ctrl-C.")
+    ] = False,
+    config: options.ConfigName = None,
+    headless: options.Headless = False,
+    as_json: options.Json = False,
+) -> None:
+    """Test the screen, the amplifier and the triggers before a run."""
+    from app.checks.full import check_all
+    from app.checks.watch import watch_channels
+    from app.config import load_config
+
+    settings = load_config(config)
+    checked = _run_live(
+        lambda: watch_channels(settings) if watch else check_all(settings, headless=headless),
+        as_json=as_json,
+    )
+    if not checked.ok:
+        raise typer.Exit(FAILED)
+
+
+def calibrate(
+    subject: Annotated[str | None, SUBJECT] = None,
+    blocks: options.Blocks = None,
+    targets: options.Targets = None,
+    until: Annotated[
+        float | None,
+        option("--until", metavar="P", help="End once the estimated accuracy reaches P."),
+    ] = None,
+    resume: Annotated[
+        Path | None, option("--resume", metavar="FOLDER", help="Carry on an interrupted one.")
+    ] = None,
+    decoder: options.Decoder = None,
+    sources: options.Sources = None,
+    config: options.ConfigName = None,
+    root: options.Root = options.ROOT,
+    headless: options.Headless = False,
+    as_json: options.Json = False,
+) -> None:
+    """Show cued blocks, then train a model and cross-validate it."""
+
+    def work() -> Printable:
+        from app.config import load_config
+        from app.folders import RunFolder
+        from app.live.tasks import resume_calibration, run_calibration
+
+        base = load_config(RunFolder.open(resume).config if resume else config)
+        # With --until, the blocks are only an upper limit, which should be a generous one.
+        most = blocks or (max(base.calibration.blocks, MOST_BLOCKS) if until else None)
+        settings = with_flags(
+            base, decoder=decoder, sources=sources, blocks=most, targets=targets, until=until
+        )
+        if resume:
+            return resume_calibration(settings, RunFolder(resume), headless=headless)
+        if subject is None:
+            raise UsageError("Name the person with --subject ID, or carry on with --resume FOLDER.")
+        return run_calibration(settings, subject=subject, root=root, headless=headless)
+
+    _run_live(work, as_json=as_json)
+
+
+def spell(
+    subject: Annotated[str, SUBJECT],
+    model: options.Model = None,
+    text: options.Text = None,
+    decoder: options.Decoder = None,
+    stop: options.Stop = None,
+    config: options.ConfigName = None,
+    root: options.Root = options.ROOT,
+    headless: options.Headless = False,
+    as_json: options.Json = False,
+) -> None:
+    """Spell freely or copy a text, with the subject's latest model."""
+
+    def work() -> Printable:
+        from app.config import chosen_decoder, load_config
+        from app.live.tasks import run_spelling
+
+        return run_spelling(
+            with_flags(load_config(config), stop=stop),
+            subject=subject,
+            root=root,
+            headless=headless,
+            model_path=model,
+            decoder=decoder or chosen_decoder(config),
+            goal=text,
+        )
+
+    _run_live(work, as_json=as_json)
+
+
+def _run_live(work: Callable[[], R], *, as_json: bool) -> R:
+    """After Ctrl-C the result so far is still printed, and the status tells of the interruption."""
+    from app.live.processes import Stopped, catching_interrupts, interrupted
+
+    with catching_interrupts(), suppress(Stopped):
+        result = run_command(work, as_json=as_json)
+        if not interrupted.is_set():
+            return result
+    raise typer.Exit(INTERRUPTED if interrupted.is_set() else 0)

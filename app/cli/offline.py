@@ -1,0 +1,118 @@
+"""The commands that work on files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.cli import options
+from app.cli.options import option, with_flags
+from app.cli.output import Printable, Printed, run_command, warn_of
+
+
+def train(
+    recordings: Annotated[
+        list[Path], typer.Argument(metavar="RECORDING...", help="Run folders or recordings.")
+    ],
+    model: Annotated[Path, option("--model", metavar="OUT.npz", help="Where to save the model.")],
+    decoder: options.Decoder = None,
+    sources: options.Sources = None,
+    config: options.ConfigName = None,
+    as_json: options.Json = False,
+) -> None:
+    """Train a model on the cued trials of recordings."""
+
+    def work() -> Printable:
+        from app.config import load_config
+        from app.offline.stored import open_run
+        from app.offline.training import check_destination, load_sources, train
+
+        check_destination(model)
+        runs = [open_run(path, load_config(config) if config else None) for path in recordings]
+        settings = with_flags(runs[0].config, decoder=decoder, sources=sources)
+        training = train(runs, settings, load_sources(settings), model)
+        warn_of(training.warnings)
+        return training
+
+    run_command(work, as_json=as_json)
+
+
+def replay(
+    recording: Annotated[
+        Path, typer.Argument(metavar="RECORDING", help="A run's folder, or any recording.")
+    ],
+    model: options.Model = None,
+    decoder: options.Decoder = None,
+    stop: options.Stop = None,
+    config: options.ConfigName = None,
+    out: Annotated[
+        Path | None, option("--out", metavar="DIR", help="Keep the trials and the final model.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Decode a recording again, as the live run did or in another way."""
+
+    def work() -> Printable:
+        from dataclasses import replace
+
+        from app.config import chosen_decoder, load_config
+        from app.offline.replay import keep, replay
+        from app.offline.stored import open_run
+
+        run = open_run(recording, load_config(config) if config else None)
+        run = replace(run, config=with_flags(run.config, stop=stop))
+        result, final = replay(run, model=model, decoder=decoder or chosen_decoder(config))
+        warn_of(result.warnings)
+        return keep(result, final, out) if out else result
+
+    run_command(work, as_json=as_json)
+
+
+def evaluate() -> None:
+    """Cross-validate decoders on epoch files or recordings."""
+
+
+def keystrokes(
+    phrases: Annotated[Path, typer.Argument(metavar="PHRASES.txt", help="One phrase a line.")],
+    config: options.ConfigName = None,
+    as_json: options.Json = False,
+) -> None:
+    """Count the selections that writing each line without errors takes."""
+
+    def work() -> Printable:
+        from dataclasses import asdict
+
+        from app.config import load_config
+        from app.text import count_keystrokes
+        from app.textfiles import read_text
+
+        settings = load_config(config)
+        lines = read_text(phrases).split("\n")
+        count = count_keystrokes(lines, settings.text, settings.keyboard.labels)
+        return Printed(
+            f"{count.characters} characters in {count.selections} selections: "
+            f"{count.selections / count.characters:.2f} a character, "
+            f"{100 * count.savings:.1f} % saved",
+            asdict(count),
+        )
+
+    run_command(work, as_json=as_json)
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording, or a run's folder.")],
+    config: options.ConfigName = None,
+    as_json: options.Json = False,
+) -> None:
+    """List a recording's streams and markers, and a configuration to start from."""
+
+    def work() -> Printable:
+        from acquisition import describe
+        from app.config import load_config
+        from app.folders import RunFolder
+        from app.offline.inspection import Inspection
+
+        path = RunFolder.open(file).recordings[0] if file.is_dir() else file
+        return Inspection(describe(path, load_config(config).eeg))
+
+    run_command(work, as_json=as_json)

@@ -1,0 +1,95 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from app.errors import UsageError
+
+if TYPE_CHECKING:
+    from app.config import Config
+
+T = TypeVar("T")
+
+
+def option(*flags: str, metavar: str | None = None, help: str, **settings: Any) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=help, show_default=False, **settings)
+
+
+ConfigName = Annotated[
+    str | None, option("--config", metavar="NAME_OR_PATH", help="A preset or a YAML file.")
+]
+Root = Annotated[
+    Path, option("--out", metavar="DIR", help="Where runs are kept, instead of ./recordings.")
+]
+Headless = Annotated[
+    bool, option("--headless", help="No window; the same timing. For simulated EEG only.")
+]
+Json = Annotated[bool, option("--json", help="Print the result as one JSON value.")]
+Decoder = Annotated[
+    str | None, option("--decoder", metavar="NAME", help="Such as likelihood, etrca or fbcca.")
+]
+Stop = Annotated[
+    float | None, option("--stop", metavar="P", help="Stop a trial early at this confidence.")
+]
+Model = Annotated[Path | None, option("--model", metavar="FILE", help="A model file.")]
+Text = Annotated[str | None, option("--text", metavar="TEXT", help="A text to copy.")]
+Blocks = Annotated[int | None, option("--blocks", metavar="N", min=1, help="Calibration blocks.")]
+Targets = Annotated[
+    int | None, option("--targets", metavar="K", min=1, help="Calibrate only K of the keys.")
+]
+Sources = Annotated[
+    list[Path] | None,
+    option("--source", metavar="PATH...", help="Other people's runs, models or epoch files."),
+]
+Played = Annotated[
+    Path | None, option("--from", metavar="EPOCHS.npz", help="Play this file's real trials.")
+]
+Amplifier = Annotated[
+    str | None,
+    option("--amplifier", metavar="NAME", help="Imitate an amplifier, such as synamps2."),
+]
+
+ROOT = Path("recordings")
+
+
+def repeat_source_flag(arguments: Sequence[str]) -> list[str]:
+    """Rewrite ``--source a b`` as ``--source a --source b``, which is all that Typer parses."""
+    rewritten: list[str] = []
+    listing = False
+    for argument in arguments:
+        if argument.startswith("-"):
+            listing = argument == "--source"
+        elif listing and rewritten[-1] != "--source":
+            rewritten.append("--source")
+        rewritten.append(argument)
+    return rewritten
+
+
+def comma_list(text: str | None, convert: Callable[[str], T], flag: str) -> list[T]:
+    try:
+        return [convert(item.strip()) for item in text.split(",")] if text else []
+    except ValueError:
+        raise UsageError(
+            f"{flag} takes {convert.__name__} values with commas between, got {text!r}."
+        ) from None
+
+
+def with_flags(
+    config: "Config",
+    *,
+    decoder: str | None = None,
+    stop: float | None = None,
+    sources: Sequence[Path] | None = None,
+    amplifier: str | None = None,
+    **calibration: float | None,
+) -> "Config":
+    """What is given on the command line goes before the configuration."""
+    paths = [str(path.absolute()) for path in sources] if sources else None
+    return config.changed(
+        decoder={"name": decoder, "stop": stop, "sources": paths},
+        eeg={"amplifier": amplifier},
+        calibration=calibration,
+    )

@@ -1,0 +1,173 @@
+"""One YAML file, read along the schema.
+
+YAML alone would turn the labels ``no`` and ``010`` into False and 8. Here the schema says which
+values are text, and those stay as typed. Every complaint names its line.
+"""
+
+import difflib
+import re
+from dataclasses import is_dataclass
+from itertools import pairwise
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
+
+import yaml
+from pydantic import BaseModel
+
+from app.config.schema import VERSION, Config
+from app.errors import UsageError
+
+MAX_DEPTH = 16
+MAX_ALIASES = 100
+MAX_VALUES = 20_000
+
+KeyPath = tuple[str, ...]
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+_NULLS = {"", "~", "null", "Null", "NULL"}
+_BOOLEANS = {"true": True, "false": False}
+
+
+class Document:
+    """The values of one file, and the line that each key stands on."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.name = name
+        self.lines: dict[KeyPath, int] = {}
+        self._budget = MAX_VALUES
+        root = self._compose(text)
+        self.values: dict[str, Any] = {} if root is None else self._read_root(root)
+
+    def error(self, line: int, message: str) -> UsageError:
+        return UsageError(f"{self.name}, line {line + 1}: {message}")
+
+    def _compose(self, text: str) -> yaml.Node | None:
+        try:
+            self._check_limits(text)
+            return yaml.compose(text, yaml.BaseLoader)
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line if error.problem_mark else 0
+            if "\t" in "".join(text.split("\n")[line : line + 1]):
+                raise self.error(line, "YAML does not allow tabs. Use spaces.") from None
+            raise self.error(line, f"this is not valid YAML ({error.problem}).") from None
+        except yaml.reader.ReaderError as error:
+            line = text.count("\n", 0, error.position)
+            raise self.error(line, "this holds a control character. Remove it.") from None
+
+    def _check_limits(self, text: str) -> None:
+        depth = aliases = 0
+        for event in yaml.parse(text, yaml.BaseLoader):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            aliases += isinstance(event, yaml.AliasEvent)
+            if depth > MAX_DEPTH:
+                raise self.error(_line(event), f"nested more than {MAX_DEPTH} deep. Flatten it.")
+            if aliases > MAX_ALIASES:
+                raise self.error(_line(event), f"more than {MAX_ALIASES} aliases. Use fewer.")
+
+    def _read_root(self, root: yaml.Node) -> dict[str, Any]:
+        if not isinstance(root, yaml.MappingNode):
+            raise self.error(_line(root), "expected keys and values, such as 'extends: jfpm40'.")
+        # A newer file may have keys that we do not know, so its version must be refused first.
+        for key, node in root.value:
+            version = self._read(node, int, ("version",)) if key.value == "version" else None
+            if isinstance(version, int) and version > VERSION:
+                raise self.error(
+                    _line(node),
+                    f"this configuration has version {version}, and this program knows "
+                    f"up to {VERSION}. Upgrade ssvep-speller.",
+                )
+        return self._read_mapping(root, {"extends": str, **_fields(Config)}, Any, ())
+
+    def _read(self, node: yaml.Node, kind: Any, path: KeyPath) -> Any:
+        self._budget -= 1
+        if self._budget < 0 or len(path) > MAX_DEPTH:
+            raise self.error(_line(node), "its aliases expand too far. Write the values out.")
+        kinds = _alternatives(kind)
+        if isinstance(node, yaml.ScalarNode):
+            return self._read_scalar(node, kinds, path)
+        kind = kinds[0]
+        if isinstance(node, yaml.MappingNode):
+            value_kind = get_args(kind)[1] if get_origin(kind) is dict else Any
+            return self._read_mapping(node, _fields(kind), value_kind, path)
+        item_kind = get_args(kind)[0] if get_origin(kind) is tuple else Any
+        if item_kind is float:
+            self._check_commas(node)
+        return [self._read(item, item_kind, (*path, str(i))) for i, item in enumerate(node.value)]
+
+    def _read_mapping(
+        self, node: yaml.Node, fields: dict[str, Any], value_kind: Any, path: KeyPath
+    ) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            key, line = key_node.value, _line(key_node)
+            if not isinstance(key, str):
+                raise self.error(line, "a key must be plain text.")
+            if key in values:
+                raise self.error(line, f"the key '{key}' is repeated. Keep one.")
+            if fields and key not in fields:
+                raise self.error(line, _unknown_key(key, fields, path))
+            self.lines[*path, key] = line
+            values[key] = self._read(value_node, fields.get(key, value_kind), (*path, key))
+        return values
+
+    def _read_scalar(self, node: yaml.ScalarNode, kinds: tuple[Any, ...], path: KeyPath) -> Any:
+        text: str = node.value
+        if not node.style and text in _NULLS and kinds != (str,):
+            return {} if _fields(kinds[0]) or get_origin(kinds[0]) is dict else None
+        if str in kinds or (node.style and Any in kinds):
+            return text
+        if get_origin(kinds[0]) is tuple:
+            raise self.error(_line(node), f"{'.'.join(path)} takes a list. Write [{text}].")
+        if _DECIMAL_COMMA.search(text):
+            raise self.error(_line(node), f"'{text}' has a decimal comma. Use a point.")
+        if _NUMBER.fullmatch(text):
+            return int(text) if text.lstrip("+-").isdigit() and len(text) < 19 else float(text)
+        return _BOOLEANS.get(text.lower(), text)
+
+    def _check_commas(self, node: yaml.Node) -> None:
+        """Refuse ``[6,66, 7,5]``, which YAML reads as four numbers."""
+        gaps = {
+            after.start_mark.index - before.end_mark.index: before
+            for before, after in pairwise(node.value)
+            if _line(before) == _line(after)
+        }
+        if 1 in gaps and len(gaps) > 1:
+            raise self.error(
+                _line(gaps[1]),
+                "this list seems to have a decimal comma. "
+                "Use a point in numbers, and a space after each comma between them.",
+            )
+
+
+def _line(item: Any) -> int:
+    return item.start_mark.line
+
+
+def _fields(kind: Any) -> dict[str, Any]:
+    """Return a section's keys and their types; nothing where ``kind`` is not a section."""
+    if get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, BaseModel):
+        return {name: field.annotation for name, field in kind.model_fields.items()}
+    return get_type_hints(kind) if is_dataclass(kind) else {}
+
+
+def _alternatives(kind: Any) -> tuple[Any, ...]:
+    if get_origin(kind) is Annotated:
+        return _alternatives(get_args(kind)[0])
+    if get_origin(kind) in (Union, UnionType):
+        kinds = [each for part in get_args(kind) for each in _alternatives(part)]
+        return tuple(sorted(kinds, key=lambda each: each is NoneType))
+    return (kind,)
+
+
+def _unknown_key(key: str, fields: dict[str, Any], path: KeyPath) -> str:
+    if key.isdigit():  # {flicker: 0,5} is two keys to YAML
+        return f"the key '{key}' seems to follow a decimal comma. Use a point."
+    complaint = f"unknown key '{'.'.join((*path, key))}'."
+    if nearest := difflib.get_close_matches(key.lower(), fields, n=1):
+        return f"{complaint} Did you mean '{nearest[0]}'?"
+    for section, kind in _fields(Config).items():
+        if key in _fields(kind):
+            return f"{complaint} It belongs under '{section}'."
+    return f"{complaint} The keys here are: {', '.join(fields)}."

@@ -1,0 +1,130 @@
+"""From a preset's name or a file's path, through ``extends``, to a validated configuration."""
+
+import difflib
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from app.config.document import Document
+from app.config.schema import Config, explain
+from app.errors import UsageError
+from app.textfiles import read_text
+
+DEFAULT_PRESET = "words40"
+#: The base of a file that brings its own keyboard, and of recordings from other software.
+PLAIN_PRESET = "jfpm40"
+
+MAX_BYTES = 250_000
+MAX_EXTENDS = 16
+
+_PRESETS = {
+    file.name.removesuffix(".yaml"): file
+    for file in resources.files("configs").iterdir()
+    if file.name.endswith(".yaml")
+}
+
+
+def load_config(name_or_path: str | Path | None = None) -> Config:
+    """Load a preset by name, or a YAML file. Without either, it is the default preset."""
+    return _resolve(*_own_files(name_or_path))
+
+
+def parse_config(text: str, name: str) -> Config:
+    """Read back what :func:`dump_config` wrote."""
+    return _resolve([Document(text, name)], PLAIN_PRESET)
+
+
+def dump_config(config: Config) -> str:
+    """Return YAML that states every key, so that it means the same if a preset changes."""
+    values = config.model_dump(mode="json")
+    return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
+
+def chosen_decoder(name_or_path: str | Path | None) -> str | None:
+    """Return the decoder that the user's own files name. A preset's is only a default."""
+    documents, _ = _own_files(name_or_path)
+    names = (document.values.get("decoder", {}).get("name") for document in documents)
+    return next(filter(None, names), None)
+
+
+def _own_files(name_or_path: str | Path | None) -> tuple[list[Document], str]:
+    """Follow ``extends`` through the user's files; return them and the preset they end on."""
+    documents: list[Document] = []
+    seen: list[Path] = []
+    name, folder = str(name_or_path or DEFAULT_PRESET), Path()
+    while name not in _PRESETS:
+        path = folder / Path(name).expanduser()
+        if not path.exists():
+            raise UsageError(_not_found(name))
+        if path.resolve() in seen:
+            raise UsageError(f"{path} extends itself, in a loop. End the chain on a preset.")
+        if len(seen) == MAX_EXTENDS:
+            raise UsageError(f"{seen[0]} extends more than {MAX_EXTENDS} files. Merge some.")
+        seen.append(path.resolve())
+        folder = path.parent
+        document = Document(read_text(path, max_bytes=MAX_BYTES), str(path))
+        _anchor_sources(document.values, folder)
+        documents.append(document)
+        own_keyboard = any("keyboard" in each.values for each in documents)
+        name = str(document.values.get("extends") or "")
+        name = name or (PLAIN_PRESET if own_keyboard else DEFAULT_PRESET)
+    return documents, name
+
+
+def _resolve(own: Sequence[Document], preset: str | None) -> Config:
+    documents = list(own)
+    while preset:
+        documents.append(Document(_PRESETS[preset].read_text(encoding="utf-8"), preset))
+        preset = documents[-1].values.get("extends")
+    values: dict[str, Any] = {}
+    for document in reversed(documents):
+        if _count_codes(document.values) not in (0, _count_codes(values)):
+            values.pop("keyboard", None)  # the labels and sizes of another board would not fit
+        values = _merge(values, document.values)
+    values.pop("extends", None)
+    try:
+        return Config.model_validate(values)
+    except ValidationError as error:
+        raise _located(documents, *explain(error)) from None
+
+
+def _merge(base: Any, changes: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {key: _merge(base.get(key), value) for key, value in changes.items()}
+
+
+def _count_codes(values: dict[str, Any]) -> int:
+    match values:
+        case {"keyboard": {"freqs": list(freqs)}}:
+            return len(freqs)
+    return 0
+
+
+def _anchor_sources(values: dict[str, Any], folder: Path) -> None:
+    """Make the paths in a file independent of where the program is started."""
+    match values:
+        case {"decoder": {"sources": list(sources)}}:
+            sources[:] = [str((folder / Path(str(s)).expanduser()).absolute()) for s in sources]
+
+
+def _located(documents: Sequence[Document], path: tuple[str, ...], message: str) -> UsageError:
+    """Blame the first file that has the key, or else the section, at fault."""
+    for length in range(len(path), 0, -1):
+        for document in documents:
+            if path[:length] in document.lines:
+                return document.error(document.lines[path[:length]], message)
+    return UsageError(f"{documents[0].name}: {message}")
+
+
+def _not_found(name: str) -> str:
+    nearest = difflib.get_close_matches(name.lower(), _PRESETS, n=1)
+    remedy = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    return (
+        f"'{name}' is neither a configuration file nor a preset. "
+        f"{remedy}The presets are: {', '.join(sorted(_PRESETS))}."
+    )

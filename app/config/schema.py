@@ -1,0 +1,114 @@
+"""What a configuration holds. The sections that belong to a package are that package's types."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from acquisition import EegSettings, LslSettings
+from app.errors import UsageError
+from app.text import TextSettings
+from stimuli import DisplaySettings, Keyboard, TriggerSettings
+
+VERSION = 1
+
+Window = Annotated[float, Field(ge=0.05, le=20)]
+Wait = Annotated[float, Field(ge=0, le=60)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Timing(Section):
+    """Durations in seconds."""
+
+    #: The decoding window in spelling, or the longest where the decoder stops early.
+    flicker: Window
+    #: The flicker of a calibration trial; the same as ``flicker`` unless set.
+    calibration_flicker: Window | None = None
+    gaze_shift: Wait = 0.5
+    #: Added to the gaze shift in spelling, to read the suggestions.
+    reading: Wait = 0.0
+    #: From the screen to the visual cortex.
+    latency: Annotated[float, Field(ge=0, le=1)] = 0.14
+    #: The refresh rate in Hz that the keyboard was designed for. It paces a screen without vsync.
+    design_refresh: Annotated[float, Field(ge=20, le=1000)] = 60.0
+
+    @property
+    def calibration_window(self) -> float:
+        return self.calibration_flicker or self.flicker
+
+
+class Calibration(Section):
+    blocks: Annotated[int, Field(ge=1, le=1000)] = 4
+    #: Calibrate only this many keys, evenly spread in frequency.
+    targets: Annotated[int, Field(ge=1)] | None = None
+    #: End after the first block at which the estimated accuracy reaches this.
+    until: Probability | None = None
+    #: Seconds of rest between blocks. None: until a key is pressed.
+    pause: Annotated[float, Field(ge=0, le=3600)] | None = None
+    #: The preset whose keyboard the model is for, if not the one shown. Then nothing is spelled.
+    keyboard: str | None = None
+
+
+class Decoder(Section):
+    name: str
+    #: End a trial as soon as one key is this probable.
+    stop: Probability | None = None
+    #: Let a decoder that can do so learn from its selections.
+    adapt: bool = True
+    #: Let a decoder that can do so answer "no key" in free spelling.
+    rest: bool = True
+    #: Other people's runs, models or epoch files.
+    sources: tuple[str, ...] = ()
+    #: Passed to ``decoding.create``.
+    options: dict[str, Any] = {}
+
+
+class Config(Section):
+    version: Annotated[int, Field(ge=1)] = VERSION
+    keyboard: Keyboard
+    timing: Timing
+    calibration: Calibration = Calibration()
+    decoder: Decoder
+    text: TextSettings = TextSettings()
+    display: DisplaySettings = DisplaySettings()
+    triggers: TriggerSettings = TriggerSettings()
+    eeg: EegSettings = EegSettings()
+    lsl: LslSettings = LslSettings()
+
+    @model_validator(mode="after")
+    def _fits_the_keyboard(self) -> Self:
+        count = self.keyboard.n_targets
+        if (self.calibration.targets or 0) > count:
+            raise ValueError(
+                f"Cannot calibrate {self.calibration.targets} targets: the keyboard has {count}."
+            )
+        if not (self.triggers.lsl or self.triggers.serial or self.triggers.parallel):
+            raise ValueError(
+                "No trigger would mark the onsets. Set triggers.lsl, serial or parallel."
+            )
+        return self
+
+    def changed(self, **sections: dict[str, Any]) -> "Config":
+        """Return a copy with some keys of some sections replaced. ``None`` leaves a key alone."""
+        values = self.model_dump()
+        for section, changes in sections.items():
+            values[section] |= {key: new for key, new in changes.items() if new is not None}
+        try:
+            return Config.model_validate(values)
+        except ValidationError as error:
+            raise UsageError(explain(error)[1]) from None
+
+
+def explain(error: ValidationError) -> tuple[tuple[str, ...], str]:
+    """Return the key path of the first problem, and a sentence about it."""
+    problem = error.errors()[0]
+    path = tuple(str(part) for part in problem["loc"])
+    if problem["type"] == "value_error":
+        return path, str(problem["ctx"]["error"])
+    name = ".".join(path)
+    if problem["type"] == "missing":
+        return path, f"{name} is missing. Add it, or extend a preset that has it."
+    return path, f"{name} {problem['msg'].removeprefix('Input ')}, but is {problem['input']!r}."

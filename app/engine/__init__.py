@@ -1,0 +1,1 @@
+"""From EEG and events to decisions, the same live and in replay."""

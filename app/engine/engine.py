@@ -1,0 +1,151 @@
+"""The engine: packets in, decisions out. It knows no socket, clock or window."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from acquisition import Gap, Packet, StreamInfo, Timeline, dead_channels
+from app.config import Config
+from app.engine.events import Decision, Task
+from app.engine.script import Learn, Read, Script, Unlearn
+from decoding import Model, Selection, Selector
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What an engine is to do. Without a model it only cuts calibration epochs."""
+
+    config: Config
+    task: Task
+    model: Model | None = None
+
+
+class Outcome(NamedTuple):
+    decision: Decision
+    #: The EEG that was read, (channels, samples) from the onset. None after a fault.
+    epoch: np.ndarray | None = None
+
+
+class Engine:
+    """Reads each trial's EEG at fixed sample counts, so chunk sizes and delays change nothing."""
+
+    def __init__(self, eeg: StreamInfo, plan: Plan) -> None:
+        config, model = plan.config, plan.model
+        settings = replace(config.eeg, channels=model.channels) if model else config.eeg
+        self._timeline = Timeline(eeg, settings)
+        self._script = Script(self._timeline, task=plan.task, n_targets=config.keyboard.n_targets)
+        self._selector = model and Selector(
+            model, stop=config.decoder.stop, adapt=config.decoder.adapt
+        )
+        self._whole_epoch = sum(
+            round(seconds * eeg.sfreq)
+            for seconds in (config.timing.latency, config.timing.calibration_window)
+        )
+        #: The labels of the epochs' rows.
+        self.channels = self._timeline.channels
+        #: Those of them that have not died.
+        self.alive = list(self.channels)
+
+        self._reading: Read | None = None
+        self._checkpoint = 0
+        self._lost: list[str] = []
+        self._lesson: tuple[int, np.ndarray, Selection] | None = None
+
+    @property
+    def model(self) -> Model | None:
+        """The model with all that it has learned."""
+        return self._selector.model if self._selector else None
+
+    @property
+    def finished(self) -> bool:
+        return self._script.finished
+
+    def feed(self, packet: Packet) -> Iterator[Outcome]:
+        """Take a packet. Each outcome is yielded before the adaptation that follows it is done."""
+        self._timeline.add(packet)
+        return self._advance()
+
+    def finish(self) -> Iterator[Outcome]:
+        """Decide what still can be, now that no more will arrive."""
+        self._timeline.finish()
+        return self._advance()
+
+    def _advance(self) -> Iterator[Outcome]:
+        self._script.catch_up()
+        while True:
+            if self._reading:
+                if not (outcome := self._read(self._reading)):
+                    return
+                self._reading = None
+                yield outcome
+            match self._script.next_step():
+                case None:
+                    return
+                case Read() as read:
+                    self._lost, self._lesson = [], None
+                    self._begin(read)
+                case Learn(trial) if self._selector and self._lesson and self._lesson[0] == trial:
+                    self._selector.learn(*self._lesson)
+                case Unlearn(trials) if self._selector:
+                    for trial in trials:
+                        self._selector.unlearn(trial)
+
+    def _begin(self, read: Read) -> None:
+        self._reading, self._checkpoint = read, 0
+        if self._selector:
+            prior = read.announced.prior
+            self._selector.start(prior=np.array(prior) if prior else None, rest=read.announced.rest)
+
+    def _read(self, read: Read) -> Outcome | None:
+        """Work through the checkpoints whose samples have arrived."""
+        if read.onset is None:
+            return Outcome(self._decision(read, fault="no onset"))
+        while True:
+            checkpoints = self._selector.checkpoints if self._selector else (self._whole_epoch,)
+            length = checkpoints[self._checkpoint]
+            try:
+                epoch = self._timeline.cut(read.onset.sample, read.onset.sample + length)
+            except Gap:
+                return Outcome(self._decision(read, fault="gap"))
+            if epoch is None:
+                return None
+
+            living = epoch[[self.channels.index(label) for label in self.alive]]
+            dead = [self.alive[row] for row in dead_channels(living)]
+            if dead == self.alive:  # then it is the amplifier, which may well come back
+                return Outcome(self._decision(read, fault="no signal"))
+            if dead:
+                self._leave_out(dead)
+                self._begin(read)
+                continue
+
+            seconds = length / self._timeline.sfreq
+            if not self._selector:
+                return Outcome(self._decision(read, seconds=seconds), epoch)
+            self._checkpoint += 1
+            if selection := self._selector.check(living):
+                if not read.announced.probe:
+                    self._lesson = read.announced.trial, living, selection
+                selected, confidence = selection.target, selection.confidence
+                return Outcome(
+                    self._decision(read, selected=selected, confidence=confidence, seconds=seconds),
+                    epoch,
+                )
+
+    def _leave_out(self, dead: list[str]) -> None:
+        self._lost += dead
+        self.alive = [label for label in self.alive if label not in dead]
+        if self._selector:
+            self._selector = self._selector.without(dead)
+
+    def _decision(self, read: Read, **findings: Any) -> Decision:
+        if onset := read.onset:
+            findings |= {
+                "code": onset.code,
+                "sample": onset.sample,
+                "hardware": onset.hardware,
+                "trigger_delay": onset.delay,
+            }
+        return Decision(trial=read.announced.trial, lost=tuple(self._lost), **findings)

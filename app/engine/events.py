@@ -1,0 +1,160 @@
+"""The event stream: all that happens in a run besides the EEG and the plain onset codes.
+
+Each event is one JSON object with a ``version`` and a ``type``. The stream is recorded, so a run's
+tables can be rebuilt from it, and the engine reads the same events live and in replay.
+"""
+
+import json
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from acquisition import EVENTS, Note
+from app.errors import UsageError
+from app.text import Key
+
+VERSION = 1
+
+Task = Literal["calibration", "spelling"]
+
+
+class Event(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    version: int = VERSION
+
+
+class Started(Event):
+    type: Literal["started"] = "started"
+    task: Task
+    subject: str
+    #: The resolved configuration, as YAML.
+    config: str
+    refresh: float
+    vsync: bool
+    simulated: bool
+    #: The text to copy, if any.
+    goal: str | None = None
+    versions: dict[str, str] = {}
+
+
+class Announced(Event):
+    """A trial is about to begin. This holds nothing about the cue."""
+
+    type: Literal["announced"] = "announced"
+    trial: int
+    task: Task
+    keys: tuple[Key, ...] = ()
+    prior: tuple[float, ...] | None = None
+    #: Whether "no key" is a possible answer.
+    rest: bool = False
+    #: The board is at rest, and this trial only asks whether to wake it.
+    probe: bool = False
+
+
+class Ended(Event):
+    """A trial's flicker is over."""
+
+    type: Literal["ended"] = "ended"
+    trial: int
+    cued: int | None
+    seconds: float
+    frames: int
+    dropped: int
+    #: How long each frame stayed, in milliseconds.
+    intervals: tuple[float, ...] = ()
+    #: Why the trial does not count, if it does not.
+    spoiled: str | None = None
+
+
+class Decision(Event):
+    """What the engine made of a trial. The display records the ones that it acted on."""
+
+    type: Literal["decision"] = "decision"
+    trial: int
+    selected: int | None = None
+    confidence: float | None = None
+    #: Seconds of EEG read, from the onset.
+    seconds: float = 0.0
+    #: The onset's code, and its place among the recorded EEG samples.
+    code: int | None = None
+    sample: int | None = None
+    #: Whether a hardware edge gave the onset, and how long after the marker it came.
+    hardware: bool = False
+    trigger_delay: float | None = None
+    #: Why there was no EEG to read, if there was none.
+    fault: Literal["no onset", "gap", "no signal"] | None = None
+    #: Channels that died in this trial.
+    lost: tuple[str, ...] = ()
+
+    @property
+    def has_edge(self) -> bool:
+        """Whether the amplifier saw a trigger, even if it reported it too late to time by."""
+        return self.hardware or self.trigger_delay is not None
+
+
+class Erased(Event):
+    """The user took selections back."""
+
+    type: Literal["erased"] = "erased"
+    trials: tuple[int, ...]
+
+
+class Paused(Event):
+    type: Literal["paused"] = "paused"
+    reason: str
+
+
+class Resumed(Event):
+    type: Literal["resumed"] = "resumed"
+
+
+class Warned(Event):
+    type: Literal["warned"] = "warned"
+    message: str
+
+
+class Finished(Event):
+    type: Literal["finished"] = "finished"
+    #: False if the user stopped the run before its end.
+    complete: bool
+
+
+_ANY_EVENT: TypeAdapter[Event] = TypeAdapter(
+    Annotated[
+        Started | Announced | Ended | Decision | Erased | Paused | Resumed | Warned | Finished,
+        Field(discriminator="type"),
+    ]
+)
+
+
+def parse_event(text: str) -> Event:
+    try:
+        event = _ANY_EVENT.validate_json(text)
+    except ValidationError:
+        _refuse_newer(_claimed_version(text))
+        raise UsageError(
+            f"The recording has a damaged event: {text[:60]!r}. Use another copy of the file."
+        ) from None
+    _refuse_newer(event.version)
+    return event
+
+
+def parse_events(notes: Iterable[Note]) -> list[Event]:
+    return [parse_event(note.text) for note in notes if note.stream == EVENTS]
+
+
+def _claimed_version(text: str) -> int:
+    try:
+        return int(json.loads(text)["version"])
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+        return VERSION
+
+
+def _refuse_newer(version: int) -> None:
+    if version > VERSION:
+        raise UsageError(
+            f"The recording's events have version {version}, and this program knows up to "
+            f"{VERSION}. Upgrade ssvep-speller."
+        )

@@ -1,0 +1,101 @@
+"""Where runs are kept: ``<root>/<subject>/<time>-<task>/``, and what each folder holds."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from app.errors import UsageError
+
+MAX_SUBJECT_LENGTH = 64
+
+# What Windows forbids in a name, which includes every way to leave the folder.
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*]|^[. ]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.I)
+
+
+@dataclass(frozen=True)
+class RunFolder:
+    path: Path
+
+    @classmethod
+    def create(cls, home: Path, task: str) -> "RunFolder":
+        """Make a folder that no other run has, in a subject's folder."""
+        stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
+        for attempt in count(1):
+            path = home / f"{stamp}{f'.{attempt}' if attempt > 1 else ''}-{task}"
+            try:
+                path.mkdir(parents=True)
+            except FileExistsError:
+                continue
+            break
+        return cls(path)
+
+    @classmethod
+    def open(cls, path: Path) -> "RunFolder":
+        if not cls(path).recordings:
+            runs = runs_in(path)
+            remedy = (
+                f"Name one of its runs, such as {runs[-1].path}." if runs else "Check the path."
+            )
+            raise UsageError(f"{path} is not a run's folder: it has no recording.xdf. {remedy}")
+        return cls(path)
+
+    @property
+    def recordings(self) -> list[Path]:
+        """One file, and another for each time that the run was resumed."""
+        found: list[Path] = []
+        while (path := self._recording(len(found))).is_file():
+            found.append(path)
+        return found
+
+    @property
+    def next_recording(self) -> Path:
+        return self._recording(len(self.recordings))
+
+    @property
+    def config(self) -> Path:
+        return self.path / "config.yaml"
+
+    @property
+    def start_model(self) -> Path:
+        return self.path / "start-model.npz"
+
+    @property
+    def model(self) -> Path:
+        """The model that the run ended with."""
+        return self.path / "model.npz"
+
+    @property
+    def trials(self) -> Path:
+        return self.path / "trials.csv"
+
+    @property
+    def text(self) -> Path:
+        return self.path / "text.txt"
+
+    @property
+    def log(self) -> Path:
+        return self.path / "log.txt"
+
+    def _recording(self, index: int) -> Path:
+        return self.path / (f"recording-{index + 1}.xdf" if index else "recording.xdf")
+
+
+def subject_folder(root: Path, subject: str) -> Path:
+    """The folder of a subject's runs and words. It is not made here."""
+    subject = unicodedata.normalize("NFC", subject)
+    plain = subject.isprintable() and not _FORBIDDEN.search(subject)
+    if not (plain and 0 < len(subject) <= MAX_SUBJECT_LENGTH):
+        raise UsageError(
+            f"{subject!r} cannot name a subject's folder. Use 1 to {MAX_SUBJECT_LENGTH} letters, "
+            "digits, hyphens or underscores, such as S01."
+        )
+    return root / subject
+
+
+def runs_in(home: Path) -> list[RunFolder]:
+    """A subject's runs, oldest first."""
+    folders = map(RunFolder, sorted(home.iterdir())) if home.is_dir() else ()
+    return [folder for folder in folders if folder.recordings]

@@ -1,0 +1,202 @@
+"""The calibration task: cued blocks in random order, and then a model."""
+
+import logging
+import random
+from collections import Counter, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from app.config import Config
+from app.engine.engine import Plan
+from app.engine.trials import trials_of
+from app.folders import RunFolder
+from app.live.presenter import DROPPED_FRAMES, Offer, Presenter
+from app.live.processes import Stopped
+from app.live.rig import Rig
+from app.live.run import Run, logging_to, record
+from app.models import new_model
+from app.offline.cutting import cut_epochs
+from app.offline.stored import open_run
+from app.offline.training import Training, model_of, train
+from app.progress import progress
+from app.text import TextSettings, open_writer
+from decoding import DecodingError, Epochs, spread_targets
+from stimuli import Scene, luminance
+
+log = logging.getLogger(__name__)
+
+#: How often a trial is repeated for its dropped frames, before it is taken as it is.
+MAX_REPEATS = 2
+#: By then the last trial is in the recording, from which the accuracy is estimated.
+FLUSH_SECONDS = 0.6
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    folder: Path
+    complete: bool
+    training: Training
+
+    @property
+    def summary(self) -> str:
+        return f"{self.training.summary}\nFolder: {self.folder}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"folder": str(self.folder), "complete": self.complete, **self.training.to_json()}
+
+
+def check_plan(config: Config, sources: Sequence[Epochs]) -> str | None:
+    """Say why a calibration would give no model, before anyone sits through it."""
+    decoder = new_model(config, channels=["Oz"], sfreq=250, refresh=60).create()
+    counts = np.zeros(config.keyboard.n_targets, int)
+    counts[_targets(config)] = config.calibration.blocks
+    try:
+        decoder.check_calibration(counts, sources=len(sources))
+    except DecodingError as error:
+        return str(error)
+    return None
+
+
+def calibrate(
+    rig: Rig, folder: RunFolder, *, subject: str, sources: Sequence[Epochs]
+) -> Calibrated:
+    """Run the blocks that the folder still lacks, and train on all that it then holds."""
+    config = rig.config
+    earlier = trials_of(open_run(folder.path).events) if folder.recordings else []
+    rig.next_trial = max([rig.next_trial, *(trial.number + 1 for trial in earlier)])
+    with logging_to(folder):
+        with record(rig, folder, Plan(config, "calibration"), earlier=earlier) as run:
+            blocks = _Blocks(run, folder, sources)
+            run.begin(blocks.scene, subject=subject)
+            blocks.show()
+
+        training = Training(
+            path=None,
+            decoder=config.decoder.name,
+            trials=sum(trial.counts for trial in run.trials),
+            reason=f'It was stopped. Carry on with: speller calibrate --resume "{folder.path}"',
+            simulated=rig.survey.eeg.simulated,
+        )
+        if run.complete:
+            try:
+                training = rig.work(
+                    replace(blocks.scene, message="Calibration done\nTraining the model..."),
+                    lambda: train([open_run(folder.path)], config, sources, folder.model),
+                )
+            except DecodingError as error:
+                training = replace(training, reason=str(error))
+            except Stopped:
+                pass
+        for warning in training.warnings:
+            if warning not in run.warnings:
+                log.warning("%s", warning)
+        log.debug("%s", training.summary)
+    warnings = tuple(dict.fromkeys([*run.warnings, *training.warnings]))
+    return Calibrated(folder.path, run.complete, replace(training, warnings=warnings))
+
+
+class _Blocks:
+    def __init__(self, run: Run, folder: RunFolder, sources: Sequence[Epochs]) -> None:
+        self._run, self._rig, self._folder, self._sources = run, run.rig, folder, sources
+        self._config = config = run.plan.config
+        self._presenter = Presenter(run)
+        self._targets = _targets(config)
+        self._done = Counter(trial.cued for trial in run.trials if trial.counts)
+
+        keyboard, refresh = config.keyboard, run.rig.display.refresh
+        frames = round(config.timing.calibration_window * refresh)
+        self._table = luminance(keyboard.freqs, keyboard.radians, refresh=refresh, frames=frames)
+        self._one_square = keyboard.n_keys < keyboard.n_targets
+        keys = open_writer(TextSettings(), keyboard.labels).keys
+        self.scene = Scene(("",) if self._one_square else tuple(key.label for key in keys))
+
+    def show(self) -> None:
+        plan = self._config.calibration
+        seconds = self._config.timing.calibration_window + self._config.timing.gaze_shift
+        log.info(
+            "Calibration: %d x %d trials, about %.1f minutes without breaks.",
+            plan.blocks,
+            len(self._targets),
+            plan.blocks * len(self._targets) * seconds / 60,
+        )
+        for block in range(plan.blocks):
+            lacking = [target for target in self._targets if self._done[target] <= block]
+            if not lacking:
+                continue
+            self._show_block(block, deque(random.sample(lacking, len(lacking))))
+            status = f"Block {block + 1} of {plan.blocks} done"
+            log.info("%s.", status)
+            if plan.until and self._good_enough(status, plan.until):
+                return
+            if block + 1 < plan.blocks:
+                self._take_break(status)
+
+    def _show_block(self, block: int, queue: deque[int]) -> None:
+        config = self._config
+        repeats: Counter[int] = Counter()
+        prompt = f"Block {block + 1} of {config.calibration.blocks}: look at the marked key"
+        with progress(f"Block {block + 1}", len(queue)) as step:
+            while queue:
+                target = queue.popleft()
+                scene = replace(self.scene, prompt=prompt, progress=self._progress)
+                trial = self._presenter.present(
+                    Offer(
+                        replace(scene, cue=self._key(target)),
+                        self._table[:, [target]] if self._one_square else self._table,
+                        wait=config.timing.gaze_shift,
+                        cued=target,
+                        next_cue=self._key(queue[0]) if queue else None,
+                        block=block,
+                        repeatable=repeats[target] < MAX_REPEATS,
+                    )
+                )
+                if trial.counts:
+                    self._done[target] += 1
+                    step()
+                else:
+                    repeats[target] += trial.spoiled == DROPPED_FRAMES
+                    queue.append(target)
+
+    def _good_enough(self, status: str, goal: float) -> bool:
+        def estimate() -> float:
+            from decoding import estimate_accuracy
+
+            material = cut_epochs([open_run(self._folder.path)], self._config)
+            return estimate_accuracy(model_of(material, self._config, self._sources))
+
+        scene = replace(self.scene, message=f"{status}\nEstimating the accuracy...")
+        self._rig.display.show(scene)
+        self._rig.hold(FLUSH_SECONDS)
+        try:
+            accuracy = self._rig.work(scene, estimate)
+        except DecodingError as error:
+            log.info("No estimate of the accuracy yet. %s", error)
+            return False
+        log.info("Estimated accuracy: %.1f %% (goal: %g %%).", 100 * accuracy, 100 * goal)
+        return accuracy >= goal
+
+    def _take_break(self, status: str) -> None:
+        scene = replace(self.scene, progress=self._progress)
+        seconds = self._config.calibration.pause
+        if seconds is None:
+            self._rig.ask(replace(scene, message=f"{status}\nRest your eyes. A key goes on."))
+        else:
+            self._rig.display.show(replace(scene, message=f"{status}\nRest your eyes."))
+            self._rig.hold(seconds)
+        self._presenter.start_afresh()
+
+    @property
+    def _progress(self) -> float:
+        return self._done.total() / (self._config.calibration.blocks * len(self._targets))
+
+    def _key(self, target: int) -> int:
+        return 0 if self._one_square else target
+
+
+def _targets(config: Config) -> list[int]:
+    freqs = config.keyboard.freqs
+    return spread_targets(freqs, config.calibration.targets or len(freqs)).tolist()

@@ -1,0 +1,39 @@
+"""Telling everyone who needs to know that flicker has started."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from acquisition import Gaze, GazeOutlet, MarkerOutlet, local_clock
+from app.errors import UsageError
+from stimuli import Triggers
+
+SIMULATOR_PATIENCE = 15.0
+
+
+@dataclass(frozen=True)
+class OnsetSignals:
+    triggers: Triggers
+    markers: MarkerOutlet | None
+    #: Tells a simulated amplifier where its participant looks. None with a real one.
+    gaze: GazeOutlet | None
+
+    def start(self, gaze: Gaze, stamp: float) -> None:
+        """Runs on the onset flip. The wire goes first, since only it cannot carry a time stamp."""
+        self.triggers.send(gaze.code)
+        if self.markers:
+            self.markers.send(gaze.code, stamp)
+        if self.gaze:
+            self.gaze.look(gaze, stamp)
+
+    def end(self) -> None:
+        if self.gaze:
+            self.gaze.look(None, local_clock())
+
+
+@contextmanager
+def open_gaze() -> Iterator[GazeOutlet]:
+    with GazeOutlet() as gaze:
+        if not gaze.wait(SIMULATOR_PATIENCE):
+            raise UsageError("The simulated amplifier does not answer. Start it anew.")
+        yield gaze

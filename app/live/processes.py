@@ -1,0 +1,80 @@
+"""Child processes that end with their parent, and a parent that ends in good order."""
+
+import multiprocessing
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+from acquisition import LslSettings, configure_lsl
+
+#: Spawn is all that Windows has, and a fork would inherit liblsl's threads half alive.
+CONTEXT = multiprocessing.get_context("spawn")
+GRACE_SECONDS = 5.0
+
+#: Set by Ctrl-C. The frame loop reads it like the Escape key, so that no file is left half written.
+interrupted = threading.Event()
+
+
+class Stopped(Exception):
+    """The user pressed Escape or Ctrl-C."""
+
+
+@contextmanager
+def catching_interrupts() -> Iterator[None]:
+    """Turn Ctrl-C and a request to terminate into ``interrupted``. A second one is not caught."""
+
+    def handle(*_: object) -> None:
+        if interrupted.is_set():
+            raise KeyboardInterrupt
+        interrupted.set()
+
+    interrupted.clear()
+    with _handling(signal.SIGINT, handle), _handling(signal.SIGTERM, handle):
+        yield
+
+
+@contextmanager
+def child_process(
+    target: Callable[..., None], lsl: LslSettings, *args: Any
+) -> Iterator[BaseProcess]:
+    """Run ``target(*args)``. It must end by itself once its pipe to the parent is closed."""
+    process = CONTEXT.Process(target=_main, args=(target, lsl, *args), daemon=True)
+    # The terminal sends Ctrl-C to the children too. They inherit this deafness while starting.
+    with _handling(signal.SIGINT, signal.SIG_IGN):
+        process.start()
+    try:
+        yield process
+    finally:
+        process.join(GRACE_SECONDS)
+        process.kill()
+        process.join()
+
+
+def parent_left(pipe: Connection) -> bool:
+    """Whether the parent has closed its end of a pipe on which it sends nothing, or has died."""
+    try:
+        return pipe.poll()
+    except OSError:  # how Windows reports a pipe's end
+        return True
+
+
+def _main(target: Callable[..., None], lsl: LslSettings, *args: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    configure_lsl(lsl)
+    target(*args)
+
+
+@contextmanager
+def _handling(number: int, handler: Any) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        signal.signal(number, before)

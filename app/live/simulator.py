@@ -1,0 +1,55 @@
+"""The simulated amplifier, as a process beside the demo or as a command of its own."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+
+from acquisition import LslSettings, Simulation, Trials, configure_lsl, simulate
+from app.config import Config
+from app.errors import Crash
+from app.live.processes import CONTEXT, child_process, interrupted, parent_left
+from decoding import Epochs, load_epochs
+
+log = logging.getLogger(__name__)
+
+STARTUP_SECONDS = 60.0
+
+
+def simulation_of(epochs: Epochs | None, *, amplifier: str | None) -> Simulation:
+    """Made-up EEG, or else a file's real trials."""
+    if epochs is None:
+        return Simulation(amplifier=amplifier)
+    trials = Trials(
+        epochs.X, epochs.y, epochs.sfreq, epochs.freqs, epochs.phases, epochs.channels, epochs.onset
+    )
+    return Simulation(amplifier=amplifier, trials=trials)
+
+
+def run_simulator(config: Config, played: Path | None) -> None:
+    """Stream in this process, until it is interrupted."""
+    configure_lsl(config.lsl)
+    epochs = load_epochs(played) if played else None
+    message = f"The simulated amplifier is streaming {played or 'made-up EEG'}. Ctrl-C ends it."
+    simulate(
+        simulation_of(epochs, amplifier=config.eeg.amplifier),
+        until=interrupted.is_set,
+        on_ready=lambda: log.info("%s", message),
+    )
+
+
+@contextmanager
+def simulator_process(simulation: Simulation, lsl: LslSettings) -> Iterator[BaseProcess]:
+    """Stream simulated EEG for as long as the block runs."""
+    ours, theirs = CONTEXT.Pipe()
+    with child_process(_serve, lsl, theirs, simulation) as process, closing(ours):
+        theirs.close()
+        if not (ours.poll(STARTUP_SECONDS) and process.is_alive()):
+            raise Crash("The simulated amplifier did not start.")
+        yield process
+
+
+def _serve(pipe: Connection, simulation: Simulation) -> None:
+    simulate(simulation, until=lambda: parent_left(pipe), on_ready=lambda: pipe.send_bytes(b""))

@@ -1,0 +1,160 @@
+"""Making a model for a configuration, finding a subject's latest, and fitting one to a rig."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from app.config import Config, load_config
+from app.errors import UsageError
+from app.folders import RunFolder, runs_in
+from decoding import Codes, Epochs, Model, decoder_class, load_model
+from decoding.codes import as_codes, match_codes
+from stimuli import Keyboard
+
+#: Refresh rates this close are the same rate: 59.94 Hz passes for 60 Hz.
+REFRESH_TOLERANCE = 0.01
+
+
+def codes_of(keyboard: Keyboard) -> Codes:
+    return Codes(np.array(keyboard.freqs), keyboard.radians)
+
+
+def has_codes(keyboard: Keyboard, freqs: ArrayLike, phases: ArrayLike) -> bool:
+    """Whether a keyboard has exactly these codes, in this order."""
+    codes = as_codes(freqs, phases)
+    return np.array_equal(match_codes(codes_of(keyboard), codes), np.arange(len(codes.freqs)))
+
+
+def describe_codes(freqs: Sequence[float] | np.ndarray) -> str:
+    return f"{len(freqs)} targets from {min(freqs):g} to {max(freqs):g} Hz"
+
+
+def same_refresh(one: float, other: float) -> bool:
+    return abs(one - other) <= REFRESH_TOLERANCE * other
+
+
+def new_model(
+    config: Config,
+    *,
+    channels: Sequence[str],
+    sfreq: float,
+    refresh: float,
+    calibration: Epochs | None = None,
+    sources: Sequence[Epochs] = (),
+    simulated: bool = False,
+) -> Model:
+    """The model that a configuration describes. It is not fitted here."""
+    other = config.calibration.keyboard
+    codes = codes_of(load_config(other).keyboard if other else config.keyboard)
+    uses_sources = decoder_class(config.decoder.name).uses_sources
+    model = Model(
+        decoder=config.decoder.name,
+        options=config.decoder.options,
+        freqs=codes.freqs,
+        phases=codes.phases,
+        channels=tuple(channels),
+        sfreq=sfreq,
+        refresh=refresh,
+        latency=config.timing.latency,
+        mains=config.eeg.mains,
+        window=config.timing.flicker,
+        calibration=calibration,
+        sources=tuple(source.shared_with(channels) for source in sources if uses_sources),
+        simulated=simulated,
+    )
+    return _within_calibration(model)
+
+
+def latest_model(home: Path, keyboard: Keyboard) -> Path | None:
+    """A subject's newest model for a keyboard; failing that, the newest for any."""
+    runs = [run for run in runs_in(home) if run.model.is_file()]
+    runs.sort(key=lambda run: run.model.stat().st_mtime, reverse=True)
+    for run in runs:
+        model = load_model(run.model)
+        if has_codes(keyboard, model.freqs, model.phases) and not _lost_channels(run, model):
+            return run.model
+    return runs[0].model if runs else None
+
+
+def check_keyboard(model: Model, keyboard: Keyboard) -> None:
+    if not has_codes(keyboard, model.freqs, model.phases):
+        raise UsageError(
+            f"The model does not fit the keyboard: it was trained for {describe_codes(model.freqs)}"
+            f", and the keyboard has other codes ({describe_codes(keyboard.freqs)}). "
+            "Give the --config that it was calibrated with, or calibrate again."
+        )
+
+
+def configured(model: Model, config: Config, *, decoder: str | None) -> tuple[Model, list[str]]:
+    """Refit a model for a configuration's window and channels, and for another decoder if named.
+
+    Returns the model and any warnings.
+    """
+    check_keyboard(model, config.keyboard)
+    if decoder and decoder != model.decoder:
+        # What one decoder learned from its own selections is not for another to trust.
+        model = replace(model, decoder=decoder, options=config.decoder.options, adapted=())
+    if wanted := {label.casefold() for label in config.eeg.channels or ()}:
+        if not (kept := [label for label in model.channels if label.casefold() in wanted]):
+            raise UsageError(
+                f"The model was trained on {', '.join(model.channels)}, and eeg.channels names "
+                "none of these. Name some of them, or calibrate again."
+            )
+        model = model.pick(kept)
+    model = _within_calibration(replace(model, window=config.timing.flicker))
+    if model.window < config.timing.flicker:
+        return model, [
+            f"The model was calibrated on {model.window:g} s of flicker, so {model.decoder} "
+            f"decodes that much and not {config.timing.flicker:g} s. Calibrate with longer "
+            "trials to use more."
+        ]
+    return model, []
+
+
+def config_for(model: Model, config: Config) -> Config:
+    """The configuration as it is in effect with this model."""
+    return config.changed(
+        decoder={"name": model.decoder, "options": dict(model.options)},
+        timing={"flicker": model.window, "latency": model.latency},
+    )
+
+
+def check_rig(
+    model: Model, *, channels: Sequence[str], sfreq: float, refresh: float | None
+) -> None:
+    """Refuse a model that was trained for other channels, or at other rates."""
+    present = {label.casefold() for label in channels}
+    if missing := [label for label in model.channels if label.casefold() not in present]:
+        raise UsageError(
+            f"The model needs the channels {', '.join(missing)}, which the EEG lacks: it has "
+            f"{', '.join(channels)}. Name those that both have in eeg.channels, or calibrate again."
+        )
+    if abs(sfreq - model.sfreq) > 1e-6 * sfreq:
+        raise UsageError(
+            f"The model was trained on EEG sampled at {model.sfreq:g} Hz, and this is sampled at "
+            f"{sfreq:g} Hz. Set the amplifier to {model.sfreq:g} Hz, or calibrate again."
+        )
+    if refresh and not same_refresh(refresh, model.refresh):
+        raise UsageError(
+            f"The model was trained on a screen at {model.refresh:.4g} Hz, and this one runs at "
+            f"{refresh:.4g} Hz. Set the screen to {model.refresh:.4g} Hz, or calibrate again."
+        )
+
+
+def _within_calibration(model: Model) -> Model:
+    """Shorten the window to the calibration's, for a decoder whose templates end there."""
+    kind = decoder_class(model.decoder)
+    if model.calibration is None or kind.any_length or not kind.needs_calibration:
+        return model
+    spare = model.calibration.X.shape[-1] - model.calibration.onset - model.samples
+    if spare >= 0:
+        return model
+    return replace(model, window=(round(model.window * model.sfreq) + spare) / model.sfreq)
+
+
+def _lost_channels(run: RunFolder, ended: Model) -> bool:
+    """An electrode that came off in one run is back in the next, so such a model is passed over."""
+    return run.start_model.is_file() and load_model(run.start_model).channels != ended.channels

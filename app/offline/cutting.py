@@ -1,0 +1,130 @@
+"""Cued epochs from recordings, cut by the engine that also serves live runs."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from app.config import Config
+from app.engine.engine import Engine, Plan
+from app.engine.trials import cued_target, lost_warning, trials_of
+from app.errors import UsageError
+from app.models import codes_of
+from app.offline.stored import Part, StoredRun, open_run
+from app.progress import progress
+from decoding import Epochs, load_epochs
+
+#: Flicker is a whole number of frames, so it may fall this many seconds short of its window.
+SHORTFALL = 0.05
+EPOCH_SUFFIXES = (".npz", ".mat")
+
+
+@dataclass(frozen=True)
+class Material:
+    """The cued trials of one person."""
+
+    epochs: Epochs
+    simulated: bool
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Cut:
+    """One file's trials, with a row for each living channel."""
+
+    path: Path
+    X: np.ndarray
+    y: list[int]
+    channels: list[str]
+    dead: list[str]
+    sfreq: float
+
+
+def cut_epochs(runs: Sequence[StoredRun], config: Config) -> Material:
+    """Join the runs' trials. A target's n-th trial is in block n."""
+    with progress("Cutting trials") as step:
+        cuts = [cut for run in runs for part in run.parts if (cut := _cut(part, config, step))]
+    if not cuts and trials_of(runs[0].events):
+        raise UsageError(
+            f"{runs[0].path} has no cued trial with {config.timing.calibration_window:g} s of "
+            "flicker. Use a calibration's recording, or shorten timing.calibration_flicker."
+        )
+    if not cuts:
+        raise runs[0].no_trials()
+    first = cuts[0]
+    if other := next((cut for cut in cuts if cut.sfreq != first.sfreq), None):
+        raise UsageError(
+            f"{first.path} is sampled at {first.sfreq:g} Hz and {other.path} at {other.sfreq:g} "
+            "Hz. Train on recordings of one rate."
+        )
+    rows = [{label.casefold(): row for row, label in enumerate(cut.channels)} for cut in cuts]
+    channels = [label for label in first.channels if all(label.casefold() in each for each in rows)]
+    if not channels:
+        raise UsageError("The recordings have no working channel in common. Train on each alone.")
+
+    y = [target for cut in cuts for target in cut.y]
+    codes = codes_of(config.keyboard)
+    epochs = Epochs(
+        X=np.concatenate(
+            [
+                cut.X[:, [row[label.casefold()] for label in channels]]
+                for cut, row in zip(cuts, rows, strict=True)
+            ]
+        ),
+        y=np.array(y),
+        block=np.array(_occurrences(y)),
+        sfreq=first.sfreq,
+        freqs=codes.freqs,
+        phases=codes.phases,
+        channels=tuple(channels),
+        refresh=runs[0].refresh,
+    )
+    warnings = [text for run in runs for part in run.parts for text in part.recording.warnings]
+    warnings += map(lost_warning, dict.fromkeys(label for cut in cuts for label in cut.dead))
+    return Material(epochs, any(run.simulated for run in runs), tuple(warnings))
+
+
+def read_epochs(path: Path, config: Config | None = None) -> Epochs:
+    """One person's trials, from an epoch file, a model, a run's folder or a recording."""
+    if path.suffix.lower() in EPOCH_SUFFIXES:
+        return load_epochs(path)
+    run = open_run(path, config)
+    return cut_epochs([run], run.config).epochs
+
+
+def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
+    engine = Engine(part.recording.eeg, Plan(config, part.task(prefer="calibration")))
+    outcomes = {}
+    for outcome in part.play(engine):
+        step()
+        if outcome.epoch is not None:
+            outcomes[outcome.decision.trial] = outcome
+    if part.events:
+        shortest = config.timing.calibration_window - SHORTFALL
+        trials = trials_of(part.events, (outcome.decision for outcome in outcomes.values()))
+        cues = {t.number: t.cued for t in trials if t.counts and t.seconds >= shortest}
+    else:
+        cues = {trial: cued_target(outcome.decision.code) for trial, outcome in outcomes.items()}
+    cued = {trial: target for trial, target in cues.items() if target is not None}
+    if not cued:
+        return None
+    alive = [engine.channels.index(label) for label in engine.alive]
+    return _Cut(
+        path=part.path,
+        X=np.array([outcomes[trial].epoch for trial in cued])[:, alive],
+        y=list(cued.values()),
+        channels=engine.alive,
+        dead=[label for label in engine.channels if label not in engine.alive],
+        sfreq=part.recording.eeg.sfreq,
+    )
+
+
+def _occurrences(targets: Sequence[int]) -> list[int]:
+    seen: Counter[int] = Counter()
+    blocks = []
+    for target in targets:
+        blocks.append(seen[target])
+        seen[target] += 1
+    return blocks

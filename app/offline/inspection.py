@@ -1,0 +1,113 @@
+"""``speller inspect``: what a recording holds, and a configuration to start from."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from acquisition import EVENTS
+from acquisition.files.summary import Description, StreamSummary
+from app.config import PLAIN_PRESET
+
+MOST_LISTED = 64
+MOST_MAPPED = 249
+
+_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*hz", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    description: Description
+
+    @property
+    def summary(self) -> str:
+        described = self.description
+        parts = [_describe(stream, stream.info is described.eeg) for stream in described.streams]
+        parts += [f"Warning: {warning}" for warning in described.warnings]
+        if self.config:
+            parts.append(f"A configuration to start from:\n\n{self.config}")
+        elif self._is_ours:
+            parts.append("This speller made the recording, which holds its own configuration.")
+        return "\n\n".join(parts)
+
+    @property
+    def config(self) -> str | None:
+        described = self.description
+        if described.eeg is None or self._is_ours:
+            return None
+        eeg: dict[str, Any] = {"channels": list(described.channels)}
+        if described.trigger_channel:
+            eeg["trigger_channel"] = described.trigger_channel
+        config: dict[str, Any] = {"extends": PLAIN_PRESET}
+        advice = "Set the keyboard, the timing and each marker's target, counted from 1."
+        markers = list(described.markers)[:MOST_MAPPED]
+        freqs = {m: float(found[1]) for m in markers if (found := _FREQUENCY.search(m))}
+        if freqs and len(set(freqs.values())) == len(freqs):
+            markers = sorted(freqs, key=freqs.__getitem__)
+            config["keyboard"] = {
+                "rows": 1,
+                "columns": len(markers),
+                "freqs": [freqs[marker] for marker in markers],
+                "phases": [0] * len(markers),
+            }
+            advice = "The frequencies are read from the markers. Set the phases and the timing."
+        eeg["markers"] = {marker: code for code, marker in enumerate(markers, start=1)}
+        config |= {"timing": {"flicker": 1.0}, "eeg": eeg, "decoder": {"name": "fbcca"}}
+        text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        return f"# {advice}\n{text}"
+
+    def to_json(self) -> dict[str, Any]:
+        described = self.description
+        return {
+            "streams": [
+                {
+                    "name": stream.info.name,
+                    "type": stream.info.type,
+                    "channels": list(stream.info.channels),
+                    "sfreq": stream.info.sfreq,
+                    "real_sfreq": stream.real_rate,
+                    "samples": stream.samples,
+                    "seconds": stream.seconds,
+                    "gaps": [{"at": at, "seconds": lost} for at, lost in stream.gaps],
+                    "clock_resets": stream.clock_resets,
+                    "markers": stream.markers,
+                }
+                for stream in described.streams
+            ],
+            "eeg": described.eeg and described.eeg.name,
+            "amplifier": described.amplifier,
+            "warnings": list(described.warnings),
+            "config": self.config,
+        }
+
+    @property
+    def _is_ours(self) -> bool:
+        return any(stream.info.name == EVENTS for stream in self.description.streams)
+
+
+def _describe(stream: StreamSummary, is_eeg: bool) -> str:
+    info = stream.info
+    rate = f"{info.sfreq:g} Hz" if info.sfreq else "irregular"
+    if stream.real_rate:
+        rate += f" ({stream.real_rate:.2f} Hz by its time stamps)"
+    lines = [
+        f"Stream {info.name!r}, type {info.type!r}{', taken as the EEG' * is_eeg}",
+        f"{rate}; {stream.samples} samples in {stream.seconds:.1f} s",
+    ]
+    if info.format != "string":
+        lines.append(f"{len(info.channels)} channels: {_listed(list(info.channels))}")
+    if stream.real_rate or stream.gaps:
+        gaps = [f"{lost:.2f} s at {at:.1f} s" for at, lost in stream.gaps]
+        lines.append(f"Gaps: {_listed(gaps) or 'none'}")
+    if stream.clock_resets:
+        lines.append(f"Clock resets: {stream.clock_resets}")
+    if stream.markers:
+        counts = [f"{marker[:40]!r} x {count}" for marker, count in stream.markers.items()]
+        lines.append(f"Markers: {_listed(counts)}")
+    return "\n  ".join(lines)
+
+
+def _listed(items: list[str]) -> str:
+    more = len(items) - MOST_LISTED
+    return ", ".join(items[:MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

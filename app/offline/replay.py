@@ -1,0 +1,140 @@
+"""A recording through the engine again, as fast as it can be read."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from acquisition import Timeline
+from app.config import Config
+from app.engine.engine import Engine, Plan
+from app.engine.events import Announced, Decision
+from app.engine.trials import Trial, cued_target, lost_warning, trials_of
+from app.errors import UsageError
+from app.folders import RunFolder
+from app.models import check_rig, config_for, configured, new_model
+from app.offline.stored import Part, StoredRun
+from app.progress import progress
+from app.results import Result, score
+from app.tables import write_csv
+from app.text import TextSettings, open_writer
+from app.textfiles import write_text
+from decoding import Model, decoder_class, load_model
+
+
+def replay(
+    run: StoredRun, *, model: Path | None = None, decoder: str | None = None
+) -> tuple[Result, Model]:
+    """Decode a run anew, with the model it started from unless another is given.
+
+    Returns the result, and the model with what it learned on the way.
+    """
+    path = model or _own_model(run)
+    current, warnings = _prepare(run, path, decoder)
+    config = config_for(current, run.config)
+    trials: list[Trial] = []
+    with progress("Replaying trials") as step:
+        for part in run.parts:
+            eeg = part.recording.eeg
+            check_rig(
+                current,
+                channels=config.eeg.labels or eeg.channels,
+                sfreq=eeg.sfreq,
+                refresh=run.refresh if run.started else None,
+            )
+            plan = Plan(config, part.task(prefer="spelling"), current)
+            engine = Engine(eeg, plan)
+            decisions = []
+            for outcome in part.play(engine):
+                step()
+                decisions.append(outcome.decision)
+            trials += _ours(part, plan, decisions) if part.events else _theirs(config, decisions)
+            current = engine.model or current
+    if not trials:
+        raise run.no_trials()
+
+    warnings += run.warnings + _trial_warnings(trials)
+    result = score(
+        trials,
+        config,
+        goal=run.started.goal if run.started else None,
+        folder=run.folder.path if run.folder else None,
+        simulated=run.simulated,
+        warnings=warnings,
+    )
+    if _is_trained_on(run, path) and decoder_class(current.decoder).needs_calibration:
+        why = "The model was trained on these very trials, so no accuracy is given. Use evaluate."
+        result = replace(result, accuracy=None, itr=None, warnings=(why, *result.warnings))
+    return result, current
+
+
+def keep(result: Result, model: Model, out: Path) -> Result:
+    """Save what a replay gave, in a new folder under ``out``."""
+    folder = RunFolder.create(out, "replay")
+    model.save(folder.model)
+    write_csv(folder.trials, (trial.row() for trial in result.trials))
+    write_text(folder.text, result.text)
+    return replace(result, folder=folder.path)
+
+
+def _own_model(run: StoredRun) -> Path | None:
+    candidates = (run.folder.start_model, run.folder.model) if run.folder else ()
+    return next((path for path in candidates if path.is_file()), None)
+
+
+def _is_trained_on(run: StoredRun, model: Path | None) -> bool:
+    return bool(model and run.folder and model.resolve() == run.folder.model.resolve())
+
+
+def _prepare(run: StoredRun, path: Path | None, decoder: str | None) -> tuple[Model, list[str]]:
+    if path:
+        return configured(load_model(path), run.config, decoder=decoder)
+    config = run.config.changed(decoder={"name": decoder})
+    if decoder_class(config.decoder.name).needs_calibration:
+        raise UsageError(
+            f"{config.decoder.name} needs a model, and {run.path} has none. "
+            "Give one with --model, or use --decoder fbcca, which needs none."
+        )
+    eeg = run.parts[0].recording.eeg
+    channels = Timeline(eeg, config.eeg).channels
+    return new_model(config, channels=channels, sfreq=eeg.sfreq, refresh=run.refresh), []
+
+
+def _ours(part: Part, plan: Plan, decisions: list[Decision]) -> list[Trial]:
+    played = {e.trial for e in part.events if isinstance(e, Announced) and e.task == plan.task}
+    live = {event.trial: event.seconds for event in part.events if isinstance(event, Decision)}
+    trials = []
+    for trial in trials_of(part.events, decisions):
+        if trial.number not in played:
+            continue
+        # Another decoder would have ended the flicker at another time.
+        if trial.counts and trial.decision.seconds != live.get(trial.number):
+            trial = replace(trial, seconds=_flicker_needed(plan.config, trial.decision))
+        trials.append(trial)
+    return trials
+
+
+def _theirs(config: Config, decisions: Iterable[Decision]) -> list[Trial]:
+    keys = open_writer(TextSettings(), config.keyboard.labels).keys
+    return [
+        Trial(
+            number=decision.trial,
+            cued=cued_target(decision.code),
+            selected=decision.selected,
+            seconds=_flicker_needed(config, decision),
+            decision=decision,
+            key=None if decision.selected is None else keys[decision.selected],
+            spoiled=decision.fault,
+        )
+        for decision in decisions
+    ]
+
+
+def _flicker_needed(config: Config, decision: Decision) -> float:
+    return decision.seconds if config.decoder.stop else config.timing.flicker
+
+
+def _trial_warnings(trials: list[Trial]) -> list[str]:
+    warnings = [lost_warning(label) for trial in trials for label in trial.decision.lost]
+    if broken := sum(trial.decision.fault is not None for trial in trials):
+        warnings.append(f"{broken} of {len(trials)} trials lack EEG or an onset, and do not count.")
+    return warnings

@@ -1,0 +1,116 @@
+"""A run as it lies on disk: one of our folders, or a bare recording from any software."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from acquisition import EegSettings, Recording, open_recording
+from app.config import PLAIN_PRESET, Config, load_config, parse_config
+from app.engine.engine import Engine, Outcome
+from app.engine.events import Announced, Event, Started, Task, Warned, parse_events
+from app.errors import UsageError
+from app.folders import RunFolder
+from app.models import describe_codes, has_codes
+
+
+@dataclass(frozen=True)
+class Part:
+    """One recording file. A run has several if it was resumed."""
+
+    path: Path
+    recording: Recording
+    #: Empty if other software made the recording.
+    events: tuple[Event, ...]
+
+    def task(self, *, prefer: Task) -> Task:
+        """The task to play. Another recorder's file may hold a calibration and its spelling."""
+        tasks = {event.task for event in self.events if isinstance(event, Announced)}
+        return prefer if prefer in tasks or not tasks else tasks.pop()
+
+    def play(self, engine: Engine) -> Iterator[Outcome]:
+        for packet in self.recording.packets():
+            yield from engine.feed(packet)
+        yield from engine.finish()
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    path: Path
+    config: Config
+    parts: tuple[Part, ...]
+    folder: RunFolder | None
+
+    @property
+    def events(self) -> list[Event]:
+        return [event for part in self.parts for event in part.events]
+
+    @property
+    def started(self) -> Started | None:
+        """How the last run in the recording began; None if other software made it."""
+        return _last_start(self.events)
+
+    @property
+    def refresh(self) -> float:
+        """The screen's rate: as measured, or else as the configuration has it."""
+        if self.started:
+            return self.started.refresh
+        return self.config.display.refresh or self.config.timing.design_refresh
+
+    @property
+    def simulated(self) -> bool:
+        return any(part.recording.eeg.simulated for part in self.parts)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the run warned of at the time, and what is wrong with its files."""
+        live = [event.message for event in self.events if isinstance(event, Warned)]
+        files = [warning for part in self.parts for warning in part.recording.warnings]
+        return live + files
+
+    def no_trials(self) -> UsageError:
+        if self.events:
+            return UsageError(f"{self.path} ended before its first whole trial. Use another run.")
+        return UsageError(
+            f"{self.path} has no marker that starts a trial. Map its markers in eeg.markers; "
+            "'speller inspect' lists them and prints a configuration to start from."
+        )
+
+
+def open_run(path: Path, config: Config | None = None) -> StoredRun:
+    """Open a run's folder or a recording, under its own configuration unless one is given."""
+    if not path.exists():
+        raise UsageError(f"There is no recording or run folder at {path}. Check the path.")
+    folder = RunFolder.open(path) if path.is_dir() else RunFolder(path.parent)
+    files = folder.recordings if path.is_dir() else [path]
+    ours = files[0] in folder.recordings and folder.config.is_file()
+
+    if config is None and ours:
+        config = load_config(folder.config)
+    parts = [_open_part(file, config.eeg if config else EegSettings()) for file in files]
+    if started := _last_start([event for part in parts for event in part.events]):
+        recorded = parse_config(started.config, f"The configuration in {path}")
+        if config is None:
+            config = recorded
+            parts = [replace(p, recording=open_recording(p.path, config.eeg)) for p in parts]
+        _check_same_codes(config, recorded, path)
+    return StoredRun(
+        path, config or load_config(PLAIN_PRESET), tuple(parts), folder if ours else None
+    )
+
+
+def _open_part(path: Path, eeg: EegSettings) -> Part:
+    recording = open_recording(path, eeg)
+    return Part(path, recording, tuple(parse_events(recording.notes())))
+
+
+def _last_start(events: list[Event]) -> Started | None:
+    return next((event for event in reversed(events) if isinstance(event, Started)), None)
+
+
+def _check_same_codes(config: Config, recorded: Config, path: Path) -> None:
+    shown = recorded.keyboard
+    if not has_codes(config.keyboard, shown.freqs, shown.radians):
+        raise UsageError(
+            f"{path} was recorded with {describe_codes(shown.freqs)}, and the configuration has "
+            f"other codes ({describe_codes(config.keyboard.freqs)}). Leave out --config."
+        )

@@ -1,0 +1,131 @@
+"""A model from recordings, and how well it will do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from app.config import Config
+from app.errors import UsageError
+from app.models import new_model
+from app.offline.cutting import Material, cut_epochs, read_epochs
+from app.offline.stored import StoredRun
+from app.progress import progress
+from decoding import DecodingError, Epochs, Model, decoder_class, load_model
+
+#: Seconds kept of a source beyond the window, so that resampling has no edge inside it.
+RESAMPLING_MARGIN = 0.1
+
+
+@dataclass(frozen=True)
+class Training:
+    #: Where the model was saved. None if the trials were too few for one.
+    path: Path | None
+    decoder: str
+    trials: int
+    #: Cross-validated, leaving out one block at a time.
+    accuracy: float | None = None
+    #: Why there is no accuracy, or no model.
+    reason: str | None = None
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        if not self.path:
+            return f"No model. {self.reason}"
+        model = f"Model: {self.path} ({self.decoder}, {self.trials} trials)"
+        if self.accuracy is None:
+            return f"{model}\nNo cross-validated accuracy. {self.reason}"
+        label = " (simulated amplifier)" if self.simulated else ""
+        return f"{model}\nCross-validated accuracy: {100 * self.accuracy:.1f} %{label}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "model": str(self.path) if self.path else None,
+            "decoder": self.decoder,
+            "trials": self.trials,
+            "accuracy": self.accuracy,
+            "reason": self.reason,
+            "simulated": self.simulated,
+            "warnings": list(self.warnings),
+        }
+
+
+def train(
+    runs: Sequence[StoredRun], config: Config, sources: Sequence[Epochs], out: Path
+) -> Training:
+    """Save a model of the runs' cued trials, or raise ``DecodingError`` if they are too few."""
+    material = cut_epochs(runs, config)
+    model = model_of(material, config, sources)
+    with progress("Fitting and cross-validating"):
+        model.fit()
+        model.save(out)
+        training = Training(
+            out,
+            model.decoder,
+            len(material.epochs.y),
+            simulated=material.simulated,
+            warnings=material.warnings,
+        )
+        try:
+            accuracy = model.cross_validate()
+        except DecodingError as error:
+            return replace(training, reason=str(error))
+        warnings = (*training.warnings, *_phase_warnings(model, accuracy))
+        return replace(training, accuracy=accuracy, warnings=warnings)
+
+
+def check_destination(out: Path) -> None:
+    """Refuse a path where saving a model would destroy something else."""
+    if out.suffix != ".npz":
+        raise UsageError(f"A model is saved as .npz, and --model is {out}. Rename it.")
+    if out.exists():
+        try:
+            load_model(out)
+        except DecodingError:
+            raise UsageError(f"{out} exists and is not a model. Choose another name.") from None
+    out.parent.mkdir(parents=True, exist_ok=True)
+
+
+def model_of(material: Material, config: Config, sources: Sequence[Epochs]) -> Model:
+    epochs = material.epochs
+    return new_model(
+        config,
+        channels=epochs.channels,
+        sfreq=epochs.sfreq,
+        refresh=epochs.refresh,
+        calibration=epochs,
+        sources=sources,
+        simulated=material.simulated,
+    )
+
+
+def load_sources(config: Config) -> list[Epochs]:
+    """Other people's trials, cut to the length that a calibration can use."""
+    if not decoder_class(config.decoder.name).uses_sources:
+        return []
+    timing = config.timing
+    seconds = timing.latency + max(timing.flicker, timing.calibration_window) + RESAMPLING_MARGIN
+    sources = map(read_epochs, map(Path, config.decoder.sources))
+    return [
+        replace(each, X=np.array(each.X[..., : each.onset + round(seconds * each.sfreq)]))
+        for each in sources
+    ]
+
+
+def _phase_warnings(model: Model, accuracy: float) -> list[str]:
+    """Templates fail where onsets are mistimed, and sine references do not."""
+    chance = 1 / len(model.freqs)
+    if accuracy > (1 + chance) / 2 or model.decoder in ("cca", "fbcca"):
+        return []
+    untrained = replace(model, decoder="fbcca", options={}).cross_validate()
+    if untrained - chance < max(0.3 * (1 - chance), 2 * (accuracy - chance)):
+        return []
+    return [
+        f"The trials do not seem to be phase-locked: {model.decoder} gets {accuracy:.0%} right, "
+        f"and fbcca, which ignores phase, {untrained:.0%}. Timing is the likely cause. "
+        "Test the triggers and the screen with 'speller check', or decode with fbcca."
+    ]

@@ -1,0 +1,100 @@
+"""How a spelling run went."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from app.config import Config
+from app.engine.trials import Trial
+from app.text import Transcript, correct_characters
+from decoding import itr
+
+
+@dataclass(frozen=True)
+class Result:
+    """The figures need cued trials, and are None without any."""
+
+    text: str
+    #: The trials that count: not the spoiled ones, nor those that only woke the board.
+    trials: tuple[Trial, ...]
+    accuracy: float | None
+    #: Bits per minute, over the flicker that was shown and the gaze shifts.
+    itr: float | None
+    #: Correct characters only, with the time to read the suggestions counted.
+    characters_per_minute: float | None
+    folder: Path | None
+    simulated: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        lines = [f"Text: {self.text}"]
+        figures = [f"{len(self.trials)} selections"]
+        if self.accuracy is not None:
+            figures += [f"{100 * self.accuracy:.1f} % right", f"{self.itr:.0f} bits/min"]
+        if self.characters_per_minute is not None:
+            figures.append(f"{self.characters_per_minute:.1f} characters/min")
+        lines.append(", ".join(figures) + (" (simulated amplifier)" if self.simulated else ""))
+        if self.folder:
+            lines.append(f"Folder: {self.folder}")
+        return "\n".join(lines)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "text": self.text,
+            "accuracy": self.accuracy,
+            "itr": self.itr,
+            "characters_per_minute": self.characters_per_minute,
+            "folder": str(self.folder) if self.folder else None,
+            "simulated": self.simulated,
+            "warnings": list(self.warnings),
+            "trials": [
+                {"cued": trial.cued, "selected": trial.selected, "seconds": trial.seconds}
+                for trial in self.trials
+            ],
+        }
+
+
+def score(
+    trials: Sequence[Trial],
+    config: Config,
+    *,
+    goal: str | None,
+    folder: Path | None,
+    simulated: bool,
+    warnings: Sequence[str],
+) -> Result:
+    """Sum up trials. In free spelling, the text that the user left standing counts as correct."""
+    counted = tuple(trial for trial in trials if trial.counts)
+    cued = [trial for trial in counted if trial.cued is not None]
+    timing = config.timing
+    accuracy = bits = speed = None
+    if cued:
+        accuracy = sum(trial.selected == trial.cued for trial in cued) / len(cued)
+        seconds = sum(trial.seconds for trial in cued) / len(cued) + timing.gaze_shift
+        bits = float(itr(config.keyboard.n_targets, accuracy, seconds))
+    # A demo copies its goal and may then go on freely; only the copying has a right answer.
+    if writing := (cued if goal else [trial for trial in counted if trial.flicker]):
+        text = written(writing)
+        minutes = sum(trial.seconds + timing.gaze_shift + timing.reading for trial in writing) / 60
+        speed = correct_characters(text, goal or text) / minutes
+    return Result(
+        written(counted),
+        counted,
+        accuracy,
+        bits,
+        speed,
+        folder,
+        simulated,
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def written(trials: Sequence[Trial]) -> str:
+    """The text that these trials' keys write."""
+    transcript = Transcript()
+    for trial in trials:
+        if trial.key:
+            transcript.press(trial.key, trial.number)
+    return transcript.text
