@@ -102,7 +102,7 @@ class MendingCopy:
             return None
         if previous:
             earlier = self._plan(previous)
-            if not plan or (earlier and earlier.beats(plan)):
+            if not plan or state.clearing or (earlier and earlier.beats(plan)):
                 return [key.action for key in self._board(state).keys].index(Action.UNDO)
         return plan.keys[0] if plan else None
 

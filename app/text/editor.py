@@ -118,14 +118,9 @@ def starts_sentence(text: str) -> bool:
     return _SENTENCE_START.search(text[-_TAIL:]) is not None
 
 
-def sentences(text: str) -> list[str]:
-    """``text`` cut into sentences. Only the last keeps its closing punctuation."""
-    return _SENTENCE_BREAK.split(text)
-
-
 def last_sentence(text: str) -> str:
     """The sentence being written, or the one just finished."""
-    return sentences(text)[-1].strip()
+    return _SENTENCE_BREAK.split(text)[-1].strip()
 
 
 def _ending(pattern: re.Pattern[str], text: str) -> str:

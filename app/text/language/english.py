@@ -1,7 +1,9 @@
 """Which English words to offer, and which letter is likely next."""
 
 from bisect import bisect_left
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import repeat
 from string import ascii_lowercase
 
 import numpy as np
@@ -20,6 +22,8 @@ _AFTER_ALL_LETTERS = "\U0010ffff"
 # there are this many. A name is then offered after a letter or two, from its first use on.
 _OWN_WORDS = (0.15, 200)
 _OWN_PAIRS = (0.6, 8)
+
+_Vocabulary = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -79,41 +83,52 @@ class English:
             end / total,
         )
 
-    def _vocabulary(self, state: State, before: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _vocabulary(self, state: State, before: str) -> _Vocabulary:
         """Every word's letters, spelling and probability after ``before``, sorted by letters."""
         words = [] if starts_sentence(before) else tokens(last_sentence(before[-200:]).lower())
         p = self._model.probabilities([SENTENCE_START, *words]).astype(float)
         if self._own is None:
             return self._letters, self._spellings, p
-
         self._own.follow(state)
         sources = [(self._own.after(ANYWHERE), *_OWN_WORDS)]
         if words:
             sources.append((self._own.after(words[-1]), *_OWN_PAIRS))
-        own: dict[str, float] = {}
+        return self._blend(p, sources)
+
+    def _blend(self, p: np.ndarray, sources: list[tuple[Counter[str], float, int]]) -> _Vocabulary:
+        """Give the writer's own counts their shares of ``p``, and add the words that it lacks."""
+        # Most of a writer's words are in the model just as they are spelled. The rest are few.
+        index, unusual = self._model.index, defaultdict[str, float](float)
+        own = np.zeros_like(p)
         for counts, share, half in sources:
-            weight = share / (counts.total() + half)
-            p *= 1 - weight * counts.total()
-            for word, count in counts.items():
-                own[word] = own.get(word, 0) + weight * count
+            total = counts.total()
+            p *= 1 - share * total / (total + half)
+            spelled = list(counts)
+            places = np.fromiter(map(index.get, spelled, repeat(-1)), int, len(spelled))
+            gains = np.fromiter(counts.values(), float, len(spelled)) * (share / (total + half))
+            own[places[places >= 0]] += gains[places >= 0]
+            for place in np.flatnonzero(places < 0).tolist():
+                unusual[spelled[place]] += gains[place]
 
         spellings = self._spellings.copy()
         new: dict[str, tuple[str, float]] = {}
-        for word in sorted(own, key=lambda word: (own[word], word)):  # the usual spelling last
+        for gain, word in sorted((gain, word) for word, gain in unusual.items()):  # commonest last
             lower = word.lower()
-            if (i := self._model.index.get(lower)) is None:
-                new[lower] = word, own[word] + new.get(lower, ("", 0))[1]
+            if (i := index.get(lower)) is None:
+                new[lower] = word, gain + new.get(lower, ("", 0))[1]
                 continue
             # "Anna" keeps her capital, but one "The Hague" must not change every "the".
-            if word != lower and own[word] >= own.get(lower, 0) and self._model.is_rare(i):
+            if gain >= own[i] and self._model.is_rare(i):
                 spellings[i] = word
-            p[i] += own[word]
+            p[i] += gain
         added = sorted((letters_of(lower), *entry) for lower, entry in new.items())
-        places = [bisect_left(self._letters, entry[0]) for entry in added]
+        if not added:
+            return self._letters, spellings, p + own
+        gaps = [bisect_left(self._letters, entry[0]) for entry in added]
         return (
-            np.insert(self._letters, places, [entry[0] for entry in added]),
-            np.insert(spellings, places, [entry[1] for entry in added]),
-            np.insert(p, places, [entry[2] for entry in added]),
+            np.insert(self._letters, gaps, [entry[0] for entry in added]),
+            np.insert(spellings, gaps, [entry[1] for entry in added]),
+            np.insert(p + own, gaps, [entry[2] for entry in added]),
         )
 
 

@@ -4,10 +4,11 @@ import codecs
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from app.errors import UsageError
-from app.text.editor import HAN, LETTER, State, open_word, sentences
+from app.text.editor import HAN, LETTER, State, open_word
 from app.text.language.files import replacing
 
 VERSION = 1
@@ -17,6 +18,8 @@ ANYWHERE = ""
 
 _TOKEN = rf"[{HAN}]|{LETTER}+(?:'{LETTER}+)*"
 _TOKENS = re.compile(_TOKEN)
+_STOPS = ".?!。？！"
+_TOKENS_AND_STOPS = re.compile(f"{_TOKEN}|[{_STOPS}]")
 _HEADER = re.compile(r"# ssvep-speller words, version (\d{1,9})")
 _ENTRY = re.compile(rf"(?:([1-9]\d{{0,8}})\s+)?(?:({_TOKEN}) )?({_TOKEN})")
 _LONGEST = 45  # letters; anything longer is no word, and would not fit a key
@@ -39,7 +42,8 @@ class OwnWords:
     def __init__(self, path: Path | None = None) -> None:
         self._path = path
         self._counts: _Counts = defaultdict(Counter)
-        self._sentences: Counter[str] = Counter()
+        self._text = ""
+        self._pairs: Counter[tuple[str, str]] = Counter()
         self._other_lines: list[str] = []
         self.warnings: list[str] = []
         if path:
@@ -49,15 +53,16 @@ class OwnWords:
     def follow(self, state: State) -> None:
         """Count the finished words of ``state`` in place of those of the state before."""
         finished = state.text.removesuffix(open_word(state.text))
-        now = Counter(part for text in (*state.cleared, finished) for part in sentences(text))
-        for sentence, _ in now.items() ^ self._sentences.items():
-            change = now[sentence] - self._sentences[sentence]
-            self._sentences[sentence] = now[sentence]
-            for before, word in _entries(sentence):
-                self._counts[before][word] += change
+        text = ".".join(["", *state.cleared, finished])
+        if text == self._text:
+            return
+        pairs = Counter(pairwise(_TOKENS_AND_STOPS.findall(text)))
+        for pair in {pair for pair, _ in pairs.items() ^ self._pairs.items()}:
+            for before, word in _entries(*pair):
+                self._counts[before][word] += pairs[pair] - self._pairs[pair]
                 if not self._counts[before][word]:
                     del self._counts[before][word]
-        self._sentences = now
+        self._text, self._pairs = text, pairs
 
     def after(self, before: str) -> Counter[str]:
         """How often each word followed the lower-case word ``before``, or stood `ANYWHERE`."""
@@ -90,7 +95,7 @@ class OwnWords:
                     )
             elif len(line) < 3 * _LONGEST and (entry := _ENTRY.fullmatch(line)):
                 count, before, word = entry.groups()
-                self._counts[(before or ANYWHERE).lower()][word] += int(count or 1)
+                self._counts[_lower(before or ANYWHERE)][word] += int(count or 1)
             elif line:
                 self._other_lines.append(line)
                 if not line.startswith("#"):
@@ -120,13 +125,18 @@ def _read_lines(path: Path) -> list[str]:
     return [line.strip() for line in data.decode("utf-8-sig", "surrogateescape").split("\n")]
 
 
-def _entries(sentence: str) -> Iterator[tuple[str, str]]:
-    before = None
-    for word in tokens(sentence):
-        if before is None and word == word.capitalize():
-            word = word.lower()  # a sentence's capital is no part of the spelling
-        if len(word) <= _LONGEST:
-            yield ANYWHERE, word
-            if before and len(before) <= _LONGEST:
-                yield before, word
-        before = word.lower()
+def _entries(before: str, word: str) -> Iterator[tuple[str, str]]:
+    """What is counted for a word that follows another word or a sentence's end."""
+    if word in _STOPS or len(word) > _LONGEST:
+        return
+    if before in _STOPS:
+        # A sentence's capital is no part of the spelling.
+        yield ANYWHERE, _lower(word) if word == word.capitalize() else word
+        return
+    yield ANYWHERE, word
+    if len(before) <= _LONGEST:
+        yield _lower(before), word
+
+
+def _lower(word: str) -> str:
+    return word.replace("İ", "i").lower()  # Python would add a combining dot, which is no letter

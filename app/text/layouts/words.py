@@ -74,7 +74,7 @@ _PHRASES = (
     "say that again",
     "I don't know",
 )
-_DETOURS = {Action.PAGE, Action.SHIFT, Action.SPACE, Action.BACKSPACE}
+_DETOURS = {Action.PAGE, Action.SPACE, Action.BACKSPACE}
 
 
 class Words:
@@ -103,7 +103,7 @@ class Words:
         return character in self._characters
 
     def may_lead_to(self, key: Key, character: str) -> bool:
-        return key.action in _DETOURS
+        return key.action in _DETOURS or (key.action == Action.SHIFT and self.copies_case)
 
     def board(self, state: State) -> Board:
         prediction = Prediction({}, {}, 0.0)

@@ -1,0 +1,120 @@
+"""Text entry: selections saved, the time that suggestions take, and what the prior costs.
+
+Run as ``python benchmarks/text.py [savings] [speed] [prior]`` with SPELLER_DATA set.
+"""
+
+import os
+import string
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+import decoding
+from app.text import TextSettings, Writer, count_keystrokes, open_writer
+
+DATA = Path(os.environ["SPELLER_DATA"])
+PHRASES = (DATA / "phrases.txt").read_text(encoding="utf-8").splitlines()
+CHINESE = Path(__file__).with_name("sentences-zh.txt").read_text(encoding="utf-8").splitlines()
+BOARDS = [
+    (TextSettings("words40"), [""] * 40, PHRASES),
+    (TextSettings("words120"), [""] * 120, PHRASES),
+    (TextSettings("pinyin120"), [""] * 120, CHINESE),
+]
+OPEN_WRITER = """
+import sys, time, app.text as text
+start = time.perf_counter()
+text.open_writer(text.TextSettings(sys.argv[1]), [""] * int(sys.argv[2])).keys
+print(time.perf_counter() - start)
+"""
+
+
+def cues(writer: Writer, lines: Iterable[str]) -> Iterator[int]:
+    """The keys that write ``lines``. The caller presses each."""
+    for line in lines:
+        copy = writer.copy(line + " ", ignore_case=True)
+        while (key := copy.next_key()) is not None:
+            yield key
+
+
+def savings() -> None:
+    for settings, labels, lines in BOARDS:
+        count = count_keystrokes(lines, settings, labels)
+        print(
+            f"{settings.layout}: {count.selections} selections for {count.characters} characters, "
+            f"{count.selections / count.characters:.3f} each, {count.savings:.1%} saved"
+        )
+
+
+def speed() -> None:
+    """One writer takes all the lines, so its text and its own words grow as in a long run."""
+    for settings, labels, lines in BOARDS:
+        with tempfile.TemporaryDirectory() as cache:
+            command = [sys.executable, "-c", OPEN_WRITER, settings.layout, str(len(labels))]
+            environment = os.environ | {"SPELLER_CACHE": cache}
+            first, later = (float(subprocess.check_output(command, env=environment)) for _ in "12")
+        writer, times = open_writer(settings, labels), []
+        for trial, key in enumerate(cues(writer, lines)):
+            start = time.perf_counter()
+            writer.press(key, trial)
+            _ = writer.keys, writer.prior
+            times.append(1000 * (time.perf_counter() - start))
+        print(
+            f"{settings.layout}: opens in {first:.2f} s at first, {later:.2f} s once cached; "
+            f"next board in {np.median(times):.1f} ms (median), "
+            f"{np.percentile(times, 99):.1f} ms (99th percentile), {max(times):.1f} ms (longest)"
+        )
+
+
+def prior() -> None:
+    """Real EEG for each key that a text needs on words40, stopped at 0.95 or after 1 s."""
+    rng = np.random.default_rng(0)
+    codes = ["".join(rng.choice(list(string.ascii_lowercase), 8)) for _ in range(150)]
+    epochs = decoding.load_epochs(DATA / "epochs" / "jfpm40.npz")
+    X = epochs.X[..., epochs.onset : epochs.onset + round(1.14 * epochs.sfreq)]
+    blocks = np.unique(epochs.block)
+    texts = {"random letters": wanted_keys(codes), "phrases": wanted_keys(PHRASES[:100])}
+    for train_blocks in (1, 2):
+        outcomes: dict[tuple[str, bool], list[tuple[bool, float]]] = {}
+        for fold in range(len(blocks)):
+            train = np.isin(epochs.block, np.roll(blocks, -fold)[:train_blocks])
+            decoder = decoding.create(
+                "likelihood", sfreq=epochs.sfreq, freqs=epochs.freqs, phases=epochs.phases
+            )
+            stopping = decoding.Stopping(decoder, confidence=0.95).fit(X[train], epochs.y[train])
+            for name, wanted in texts.items():
+                for key, odds in wanted[fold :: len(blocks)]:
+                    trial = X[[rng.choice(np.flatnonzero(~train & (epochs.y == key)))]]
+                    for used in (False, True):
+                        [made] = stopping.select(trial, prior=odds if used else None)
+                        outcome = made.target == key, made.samples / epochs.sfreq
+                        outcomes.setdefault((name, used), []).append(outcome)
+        for (name, used), rows in outcomes.items():
+            accuracy, seconds = np.mean(rows, axis=0)
+            print(
+                f"{train_blocks} block(s), {name}, prior {'on' if used else 'off'}: "
+                f"{accuracy:.1%} of {len(rows)} right, {seconds:.3f} s from onset"
+            )
+
+
+def wanted_keys(lines: list[str]) -> list[tuple[int, np.ndarray | None]]:
+    """Each key that the lines need, with the prior at that moment."""
+    wanted = []
+    for line in lines:
+        writer = open_writer(TextSettings("words40", learn=False), [""] * 40)
+        for trial, key in enumerate(cues(writer, [line])):
+            wanted.append((key, writer.prior))
+            writer.press(key, trial)
+    return wanted
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (savings, speed, prior)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"There is no part {unknown.pop()!r}. Choose from {', '.join(parts)}.")
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -1,0 +1,40 @@
+"""Fixtures for writing on the boards."""
+
+import pytest
+
+from app.text import TextSettings, open_writer
+
+
+@pytest.fixture
+def new_writer():
+    def make(layout, *, words_file=None, **settings):
+        labels = [""] * (40 if layout == "words40" else 120)
+        return open_writer(TextSettings(layout, **settings), labels, words_file=words_file)
+
+    return make
+
+
+@pytest.fixture
+def write():
+    """Follow the cues for a text, and return the labels selected."""
+
+    def follow(writer, goal):
+        copy, labels = writer.copy(goal), []
+        while (key := copy.next_key()) is not None:
+            labels.append(writer.keys[key].label)
+            writer.press(key, len(labels))
+        return labels
+
+    return follow
+
+
+@pytest.fixture
+def select():
+    """Select keys by their labels, and return the last effect."""
+
+    def press(writer, *labels):
+        for trial, label in enumerate(labels):
+            effect = writer.press([key.label for key in writer.keys].index(label), trial)
+        return effect
+
+    return press

@@ -1,0 +1,112 @@
+"""What must hold on every predictive board, in any state."""
+
+import json
+import random
+import string
+from dataclasses import asdict
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from app.errors import UsageError
+from app.text import Key, TextSettings, Transcript, open_writer
+from app.text.prior import MAX_RATIO
+
+LAYOUTS = ["words40", "words120", "pinyin120"]
+ENGLISH = ["the", "there", "I", "don't", "Anna", "é", *" " * 8, *"aZ3", *string.punctuation]
+CHINESE = ["你好", "世界", "长", "得", "龘", *"，。？“ a3."]
+
+# Commands are few among the keys, so half of the choices are kept for them.
+choices = st.lists(st.tuples(st.booleans(), st.integers(0, 119)), max_size=12)
+
+
+def index_of(writer, choice):
+    command, number = choice
+    indices = [i for i, key in enumerate(writer.keys) if key.style == "command" or not command]
+    return indices[number % len(indices)]
+
+
+def snapshot(writer):
+    return writer.text, writer.keys, writer.headers, writer.prior.tolist()
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@given(choices=choices)
+def test_undo_restores_the_state_before_any_selection(new_writer, layout, choices):
+    writer, trail = new_writer(layout), []
+    for trial, choice in enumerate(choices):
+        index = index_of(writer, choice)
+        if writer.keys[index].action != "undo":
+            trail.append((trial, snapshot(writer)))
+            writer.press(index, trial)
+    for trial, before in reversed(trail):
+        writer._board.cache_clear()  # the board must come out the same when worked out anew
+        effect = writer.press([key.action for key in writer.keys].index("undo"), 99)
+        assert (effect.erased, snapshot(writer)) == ((trial,), before)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@given(data=st.data(), errors=choices, rng=st.randoms(use_true_random=True))
+def test_a_copy_ends_right_despite_wrong_selections(new_writer, layout, data, errors, rng):
+    parts = st.sampled_from(CHINESE if layout == "pinyin120" else ENGLISH)
+    goal = "".join(data.draw(st.lists(parts, max_size=8)))
+    writer, replay, errors = new_writer(layout), Transcript(), list(errors)
+    copy = writer.copy(goal)
+    for trial in range(200):
+        if (index := copy.next_key()) is None:
+            break
+        if errors and rng.random() < 0.5:
+            index = index_of(writer, errors.pop())
+        replay.press(Key(**json.loads(json.dumps(asdict(writer.keys[index])))), trial)
+        writer.press(index, trial)
+
+        prior = writer.prior
+        assert len(writer.keys) == len(prior) == (40 if layout == "words40" else 120)
+        assert prior.sum() == pytest.approx(1)
+        assert prior.max() <= MAX_RATIO * prior.min() * 1.0001
+    fold = str.lower if layout == "words40" else str
+    assert fold(writer.text.rstrip()) == fold(goal.rstrip())
+    assert (copy.next_key(), copy.done_characters) == (None, len(goal.rstrip()))
+    assert replay.text == writer.text
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_random_letters_and_digits_can_be_written(new_writer, write, layout):
+    code = "".join(random.Random(1).choices(string.ascii_lowercase + string.digits, k=60))
+    writer = new_writer(layout)
+    write(writer, code)
+    assert writer.text.lower().strip() == code
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_speak_and_pause_are_on_the_first_page(new_writer, layout):
+    assert {"speak", "pause", "undo"} <= {key.action for key in new_writer(layout).keys}
+    writer = new_writer(layout, speech=False, prior=False)
+    assert "speak" not in {key.action for key in writer.keys}
+    assert writer.prior is None
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_phrase_has_a_key(new_writer, write, layout):
+    phrases = tuple(f"Call room {number}" for number in range(10, 30))
+    writer = new_writer(layout, phrases=phrases, suggestions=False)
+    labels = set()
+    for _ in range(3):
+        labels |= {key.label for key in writer.keys}
+        turns = [i for i, key in enumerate(writer.keys) if key.text in ("digits", "signs")]
+        writer.press(turns[0] if turns else 0, 0)
+    assert labels >= set(phrases)
+
+
+def test_mistakes_are_named(new_writer):
+    with pytest.raises(UsageError, match="needs 40 keys, but the keyboard has 12"):
+        open_writer(TextSettings("words40"), [""] * 12)
+    with pytest.raises(UsageError, match="cannot write '你'"):
+        new_writer("words40").copy("a你")
+    with pytest.raises(UsageError, match="Shorten"):
+        new_writer("words40").copy("a" * 20_000)
+    with pytest.raises(UsageError, match="21 phrases"):
+        TextSettings(phrases=("a",) * 21)
+    with pytest.raises(UsageError, match="one line"):
+        TextSettings(phrases=("a\nb",))

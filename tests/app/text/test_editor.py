@@ -1,0 +1,79 @@
+"""What keys do to the text."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from app.text import Effect, Key, Transcript, correct_characters
+from app.text.keys import Action
+
+
+def typed(*steps):
+    """Each step is "action" or "action:text"."""
+    transcript = Transcript()
+    for trial, step in enumerate(steps):
+        action, _, text = step.partition(":")
+        effect = transcript.press(Key("", action, text), trial)
+    return transcript.text, effect
+
+
+@pytest.mark.parametrize(
+    ("steps", "text"),
+    [
+        (["type:He", "word:Hello"], "Hello "),
+        (["word:Hello", "sign:,", "word:you", "sign:?", "sign:!"], "Hello, you?! "),
+        (["word:Hello", "space", "type:x"], "Hello x"),
+        (["word:Hello", "space", "sign::"], "Hello : "),
+        (["word:Anna", "sign:'", "word:Anna's"], "Anna's "),
+        (["word:well", "sign:-", "type:kn", "word:known"], "well-known "),
+        (["word:say", 'sign:"', "word:no", "sign:.", 'sign:"'], 'say "no." '),
+        (["type:3", "sign:.", "type:5"], "3.5"),
+        (["type:a", "sign:.", "backspace", "type:b"], "a.b"),
+        (["type:oh", "phrase:thank you"], "oh thank you "),
+        (["word:one", "word:two", "delete_word"], "one "),
+        (["pick:你好", "delete_word"], "你"),
+        (["item:12", "item:7"], "12 7"),
+        (["word:one", "ask_to_clear"], "one "),
+        (["word:one", "ask_to_clear", "clear", "undo"], "one "),
+    ],
+)
+def test_spacing_and_editing(steps, text):
+    assert typed(*steps)[0] == text
+
+
+def test_undo_takes_back_a_whole_word_and_names_its_trial():
+    assert typed("type:h", "word:hello", "undo") == ("h", Effect(erased=(1,)))
+    assert typed("undo") == ("", Effect())
+
+
+@pytest.mark.parametrize(
+    ("text", "spoken"),
+    [
+        ("Hello. It is 3.5 m long", "It is 3.5 m long"),
+        ("Hello. How are you? ", "How are you?"),
+        ("你好。我很好。", "我很好。"),
+        ("", None),
+    ],
+)
+def test_speak_reads_the_last_sentence(text, spoken):
+    assert typed(f"type:{text}", "speak") == (text, Effect(speak=spoken))
+
+
+def test_pause_leaves_the_text():
+    assert typed("type:a", "pause") == ("a", Effect(pause=True))
+
+
+@given(st.lists(st.builds(Key, st.just(""), st.sampled_from(Action), st.text(max_size=3))))
+def test_any_keys_apply_in_any_order_and_can_all_be_undone(keys):
+    transcript = Transcript()
+    for trial, key in enumerate([*keys, *[Key("", "undo")] * len(keys)]):
+        transcript.press(key, trial)
+    assert transcript.state == Transcript().state
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [("Hello you ", 9), ("hxllo you", 8), ("hllo you", 8), ("helllo you", 8), ("hel", 3), ("", 0)],
+)
+def test_one_slip_costs_one_character(text, count):
+    assert correct_characters(text, "hello you") == count
