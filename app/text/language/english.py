@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import repeat
 from string import ascii_lowercase
 
@@ -48,6 +49,7 @@ class English:
         self._letters = np.array([word.replace("'", "") for word in self._model.words], object)
         for word in _CAPITALISED.split():
             self._spellings[self._model.index[word.lower()]] = word
+        self._extended = lru_cache(maxsize=2)(self._extend)
 
     def predict(self, state: State, count: int) -> Prediction:
         """Offer up to ``count`` words for the one being written."""
@@ -110,8 +112,8 @@ class English:
             for place in np.flatnonzero(places < 0).tolist():
                 unusual[spelled[place]] += gains[place]
 
-        spellings = self._spellings.copy()
         new: dict[str, tuple[str, float]] = {}
+        respelled = {}
         for gain, word in sorted((gain, word) for word, gain in unusual.items()):  # commonest last
             lower = word.lower()
             if (i := index.get(lower)) is None:
@@ -119,17 +121,25 @@ class English:
                 continue
             # "Anna" keeps her capital, but one "The Hague" must not change every "the".
             if gain >= own[i] and self._model.is_rare(i):
-                spellings[i] = word
+                respelled[i] = word
             p[i] += gain
-        added = sorted((letters_of(lower), *entry) for lower, entry in new.items())
-        if not added:
-            return self._letters, spellings, p + own
-        gaps = [bisect_left(self._letters, entry[0]) for entry in added]
-        return (
-            np.insert(self._letters, gaps, [entry[0] for entry in added]),
-            np.insert(spellings, gaps, [entry[1] for entry in added]),
-            np.insert(p + own, gaps, [entry[2] for entry in added]),
+        p += own
+        added = sorted(new.values(), key=lambda entry: (letters_of(entry[0]), entry[0]))
+        letters, spellings, gaps = self._extended(
+            tuple(word for word, _ in added), frozenset(respelled.items())
         )
+        return letters, spellings, np.insert(p, gaps, [gain for _, gain in added])
+
+    def _extend(
+        self, added: tuple[str, ...], respelled: frozenset[tuple[int, str]]
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The letters and spellings with the writer's own among them, and where those went in."""
+        spellings = self._spellings.copy()
+        for i, word in respelled:
+            spellings[i] = word
+        letters = [letters_of(word) for word in added]
+        gaps = np.array([bisect_left(self._letters, word) for word in letters], dtype=int)
+        return np.insert(self._letters, gaps, letters), np.insert(spellings, gaps, added), gaps
 
 
 def _largest(values: np.ndarray, count: int) -> np.ndarray:
