@@ -11,7 +11,7 @@ LATENCY = 0.14  # seconds from the screen to the visual cortex
 _POSITIONS = np.array(
     [(0, 2.2), (-1.7, 0.8), (-1.1, 1), (0, 1.1), (1.1, 1), (1.7, 0.8), (-0.9, 0), (0, 0), (0.9, 0)]
 )
-_HARMONICS = np.array([1.0, 0.62, 0.42, 0.27, 0.17]) * 1.9  # microvolts at the best channel
+_HARMONICS = np.array([1.0, 0.62, 0.42, 0.27, 0.17]) * 3.2  # microvolts at the best channel
 _RISE = 0.03  # seconds that the response takes to build up
 _MAINS = 50.0
 _PIECE = 4.0  # seconds of noise made at a time
