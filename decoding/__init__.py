@@ -3,6 +3,7 @@
 from decoding.base import Decoder
 from decoding.codes import Codes, spread_targets
 from decoding.errors import DecodingError
+from decoding.evaluation.grid import Result, evaluate
 from decoding.evaluation.metrics import itr
 from decoding.files.epochs import Epochs
 from decoding.files.io import load_epochs, load_model, save_epochs
@@ -17,11 +18,13 @@ __all__ = [
     "DecodingError",
     "Epochs",
     "Model",
+    "Result",
     "Selection",
     "Selector",
     "Stopping",
     "create",
     "decoder_class",
+    "evaluate",
     "itr",
     "load_epochs",
     "load_model",

@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from decoding.base import Decoder
+from decoding.checks import check_number
 from decoding.codes import spread_targets
 from decoding.errors import DecodingError
 from decoding.evaluation.metrics import itr
 from decoding.files.epochs import Epochs
-from decoding.registry import create
+from decoding.online import Stopping
+from decoding.registry import create, decoder_class
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Condition:
     """One cell of an evaluation."""
 
@@ -33,6 +35,28 @@ class Condition:
     #: The decoder's options, such as ``latency`` and ``n_bands``.
     options: Mapping[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        check_number("window", self.window, 0.02, 600)
+        check_number("latency", self.option("latency"), 0, 2)
+        check_number("gaze_shift", self.gaze_shift, 0, 600)
+        if self.train_blocks is not None:
+            check_number("train_blocks", self.train_blocks, 0, np.inf, whole=True)
+        if self.targets is not None:
+            check_number("targets", self.targets, 1, np.inf, whole=True)
+        if self.train_window is not None:
+            check_number("train_window", self.train_window, 0.02, 600)
+        if self.stop is not None:
+            check_number("stop", self.stop, 0, 1)
+
+    def option(self, name: str) -> Any:
+        """One of the decoder's options, as given or by default."""
+        return self.options.get(name, getattr(decoder_class(self.decoder), name))
+
+    @property
+    def reach(self) -> float:
+        """Seconds from onset that are read, in training or in testing."""
+        return self.option("latency") + max(self.window, self.train_window or 0)
+
 
 class Score(NamedTuple):
     """Means over the folds."""
@@ -50,14 +74,14 @@ def cross_validate(epochs: Epochs, condition: Condition, sources: Sequence[Epoch
 
     Trials are cropped before any filtering. Adaptive decoders learn from their own predictions.
     """
-    decoder = create_for(epochs, condition)
-    count = count_train_blocks(epochs, condition, decoder)
+    decoder = _create(epochs, condition)
+    count = _train_blocks(epochs, condition, decoder)
     X_test = epochs.cut(condition.window, decoder.latency)
     X_train = epochs.cut(condition.train_window or condition.window, decoder.latency)
     shared = [source.shared_with(epochs.channels) for source in sources if decoder.uses_sources]
     accuracies, samples = [], []
-    for train, test in folds(epochs, count, condition.targets):
-        data = (X_train[train], epochs.y[train]) if count else (None, None)
+    for train, test in _folds(epochs, count, condition.targets):
+        data = (X_train[train], epochs.y[train]) if train.size else (None, None)
         if condition.stop is None:
             selected = _decode(decoder.fit(*data, sources=shared), X_test[test])
         else:
@@ -71,7 +95,31 @@ def cross_validate(epochs: Epochs, condition: Condition, sources: Sequence[Epoch
     return Score(count, accuracy, rate, seconds)
 
 
-def create_for(epochs: Epochs, condition: Condition) -> Decoder:
+def obstacle(epochs: Epochs, condition: Condition, sources: int) -> str | None:
+    """Why some fold's calibration would be too small, if so. Other mistakes are raised."""
+    decoder = _create(epochs, condition)
+    count = _train_blocks(epochs, condition, decoder)
+    tested = epochs.cut(condition.window, decoder.latency)
+    trained = epochs.cut(condition.train_window or condition.window, decoder.latency)
+    if not decoder.needs_calibration or (decoder.starts_cold and not count):
+        return None
+    if trained.shape[-1] < tested.shape[-1] and not decoder.any_length:
+        raise DecodingError(
+            f"{decoder.name} cannot decode a longer window than it was trained on. "
+            "Make train_window at least as long as the window."
+        )
+    if not count:
+        return f"{decoder.name} needs calibration. Train on at least one block."
+    for train, _ in _folds(epochs, count, condition.targets):
+        counts = np.bincount(epochs.y[train], minlength=len(epochs.freqs))
+        try:
+            decoder.check_calibration(counts, sources=sources)
+        except DecodingError as error:
+            return str(error)
+    return None
+
+
+def _create(epochs: Epochs, condition: Condition) -> Decoder:
     """The condition's decoder, for these epochs' rate and codes."""
     options = {"refresh": epochs.refresh, **condition.options}
     return create(
@@ -79,7 +127,7 @@ def create_for(epochs: Epochs, condition: Condition) -> Decoder:
     )
 
 
-def count_train_blocks(epochs: Epochs, condition: Condition, decoder: Decoder) -> int:
+def _train_blocks(epochs: Epochs, condition: Condition, decoder: Decoder) -> int:
     """The number of training blocks, once it is known to leave one to test on."""
     blocks, count = len(np.unique(epochs.block)), condition.train_blocks
     if count is None:
@@ -93,7 +141,7 @@ def count_train_blocks(epochs: Epochs, condition: Condition, decoder: Decoder) -
     return int(count)
 
 
-def folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[tuple[np.ndarray, ...]]:
+def _folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[tuple[np.ndarray, ...]]:
     """The training and test trials of each fold. Without training there is one fold."""
     blocks = np.unique(epochs.block)
     order = np.argsort(epochs.block, kind="stable")
@@ -118,8 +166,6 @@ def _decode(decoder: Decoder, X: np.ndarray) -> np.ndarray:
 def _decode_early(
     decoder: Decoder, confidence: float, data: tuple, sources: Sequence[Epochs], X: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    from decoding.online import Stopping
-
     stopping = Stopping(decoder, confidence=confidence).fit(*data, sources=sources)
     if not decoder.adaptive:
         return stopping.decide(X)

@@ -6,6 +6,7 @@ from pathlib import Path
 from decoding.errors import DecodingError
 from decoding.files.archive import read_arrays, reading, write_arrays
 from decoding.files.epochs import Epochs
+from decoding.files.matlab import read_matlab
 from decoding.files.model import Model
 
 
@@ -13,6 +14,8 @@ def load_epochs(path: str | PathLike[str]) -> Epochs:
     """Read an epochs file, a model's calibration, or a Benchmark, BETA or UCSD ``.mat`` file."""
     path = Path(path)
     with reading(path, "an epochs file"):
+        if path.suffix.lower() == ".mat":
+            return read_matlab(path)
         arrays = read_arrays(path)
         if "model" in arrays and "X" not in arrays:
             raise DecodingError("This model has no calibration trials. Use one that has.")

@@ -171,7 +171,11 @@ class Model:
         return replace(model, adapted=tuple(zip(epochs, targets.tolist(), strict=True)))
 
     def _training_data(self, decoder: Decoder, calibration: Epochs) -> np.ndarray:
-        """Templates are cut to the window; a model of the response takes all there is."""
-        if decoder.any_length or not decoder.needs_calibration:
-            return calibration.X[..., calibration.onset :]
-        return calibration.cut(self.window, self.latency)
+        """All of each trial that the sources can match: more than the window makes better filters."""
+        if decoder.needs_calibration and not decoder.any_length:
+            calibration.cut(self.window, self.latency)  # refuses a window that is too long
+        X = calibration.X[..., calibration.onset :]
+        if decoder.uses_sources and self.sources:
+            shortest = min(source.duration for source in self.sources)
+            X = X[..., : max(self.samples, int(shortest * self.sfreq))]
+        return X

@@ -70,7 +70,9 @@ def _filter(X: np.ndarray, bands: tuple[Band, ...], rate: float, skip: int) -> n
     for index, band in enumerate(bands):
         sections = _sections(band, rate)
         padding = min(6 * len(sections), X.shape[-1] - 1)
-        filtered[index] = centre(signal.sosfiltfilt(sections, X, padlen=padding)[..., skip:])
+        # Mirroring the ends keeps their level; the usual odd extension doubles their noise.
+        whole = signal.sosfiltfilt(sections, X, padtype="even", padlen=padding)
+        filtered[index] = centre(whole[..., skip:])
     return filtered
 
 

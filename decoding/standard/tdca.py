@@ -36,7 +36,7 @@ class TDCA(BandedDecoder):
     #: Discriminant filters.
     n_components: int = 8
     #: Added to the scatter's diagonal, as a share of its mean.
-    ridge: float = 1e-3
+    ridge: float = 3e-4
 
     def check_options(self) -> None:
         super().check_options()
