@@ -8,7 +8,7 @@ from decoding.evaluation.metrics import itr
 from decoding.files.epochs import Epochs
 from decoding.files.io import load_epochs, load_model, save_epochs
 from decoding.files.model import Model
-from decoding.online import Selection, Selector, Stopping
+from decoding.online import Selection, Selector, Stopping, estimate_accuracy
 from decoding.registry import NAMES, create, decoder_class
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Stopping",
     "create",
     "decoder_class",
+    "estimate_accuracy",
     "evaluate",
     "itr",
     "load_epochs",

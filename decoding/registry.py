@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from decoding.base import Decoder
 from decoding.errors import DecodingError
+from decoding.likelihood import Likelihood
 from decoding.standard.cca import CCA, FBCCA
 from decoding.standard.ecca import ECCA, MsECCA
 from decoding.standard.mpmd import MPMD
@@ -38,6 +39,7 @@ _CLASSES: tuple[type[Decoder], ...] = (
     MsLST,
     MsLSTOA,
     StCCA,
+    Likelihood,
 )
 _BY_NAME = {kind.name: kind for kind in _CLASSES}
 NAMES: tuple[str, ...] = tuple(_BY_NAME)

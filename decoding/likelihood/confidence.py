@@ -17,17 +17,6 @@ class Evidence(NamedTuple):
     present: np.ndarray
 
 
-def assign_folds(y: np.ndarray, freqs: np.ndarray, count: int) -> np.ndarray:
-    """A fold for each trial: its turn at its target, or, with no repeats, interleaved targets."""
-    order = np.lexsort((y, freqs[y]))
-    _, first, group = np.unique(y[order], return_index=True, return_inverse=True)
-    place = np.arange(len(y))
-    turn = place - first[group]
-    folds = np.empty(len(y), int)
-    folds[order] = (turn if np.mean(turn > 0) >= 1 / 3 else place) % count
-    return folds
-
-
 def fit_temperature(scores: np.ndarray, y: np.ndarray) -> float:
     """The factor on held-out scores (trials, targets) that minimises the softmax's log loss.
 

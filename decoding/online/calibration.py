@@ -9,7 +9,7 @@ from sklearn.base import clone
 from decoding.base import Decoder
 from decoding.codes import Codes, match_codes
 from decoding.errors import DecodingError
-from decoding.likelihood.confidence import assign_folds, fit_temperature, surprise
+from decoding.likelihood.confidence import fit_temperature, surprise
 from decoding.sources import SourceLike
 
 _FOLDS = 5
@@ -63,7 +63,7 @@ def _held_out(
     targets = match_codes(codes, decoder.codes_)[y]
     if targets.min() < 0:  # calibrated on other codes, so it can only be tested on those
         blank, targets = blank.set_params(freqs=codes.freqs, phases=codes.phases), y
-    folds = assign_folds(y, codes.freqs, _FOLDS)
+    folds = _assign_folds(y, codes.freqs)
     for fold in np.unique(folds):
         out = folds == fold
         try:
@@ -71,3 +71,14 @@ def _held_out(
         except DecodingError:
             continue
         yield blank, X[out], targets[out]
+
+
+def _assign_folds(y: np.ndarray, freqs: np.ndarray) -> np.ndarray:
+    """A fold for each trial: its turn at its target, or, with no repeats, interleaved targets."""
+    order = np.lexsort((y, freqs[y]))
+    _, first, group = np.unique(y[order], return_index=True, return_inverse=True)
+    place = np.arange(len(y))
+    turn = place - first[group]
+    folds = np.empty(len(y), int)
+    folds[order] = (turn if np.mean(turn > 0) >= 1 / 3 else place) % _FOLDS
+    return folds

@@ -8,7 +8,8 @@ import numpy as np
 from decoding.errors import DecodingError
 from decoding.files.epochs import channel_rows
 from decoding.files.model import Model
-from decoding.online.stopping import Selection, Stopping, as_prior
+from decoding.likelihood.history import UNDO_DEPTH
+from decoding.online.stopping import Selection, Stopping
 
 
 class Selector:
@@ -36,14 +37,14 @@ class Selector:
         self.checkpoints = self._stopping.checkpoints(model.samples)
         #: Whether ``start(rest=True)`` has any effect.
         self.detects_rest = self._stopping.detects_rest
-        self.start()
         self._warm_up()
+        self.start()
 
     @property
     def model(self) -> Model:
-        """The model with all that has been learned."""
+        """The model with what has been learned, up to the newest thousand trials."""
         start = self._start_model
-        return replace(start, adapted=(*start.adapted, *self._learned.values()))
+        return replace(start, adapted=(*start.adapted, *self._learned.values())[-UNDO_DEPTH:])
 
     def start(self, *, prior: np.ndarray | None = None, rest: bool = False) -> None:
         """Begin a trial. With ``rest``, the answer may be that the user looks at no key.
@@ -51,17 +52,15 @@ class Selector:
         ``prior`` holds each key's probability. It needs probabilities to act on, so a decoder
         that gives only scores uses it only when it stops early.
         """
-        self._prior = as_prior(prior, len(self._start_model.freqs))
-        self._rest = rest
+        self._race = self._stopping.begin(prior=prior, rest=rest)
+        self._prior, self._rest = prior, rest
 
     def check(self, epoch: np.ndarray) -> Selection | None:
         """Judge (channels, samples) from onset. Never None at the last checkpoint."""
         channels, end = len(self._start_model.channels), self.checkpoints[-1]
         if epoch.ndim != 2 or len(epoch) != channels:
             raise DecodingError(f"An epoch must be ({channels}, samples), got {epoch.shape}.")
-        return self._stopping.judge(
-            epoch[None, :, :end], last=epoch.shape[1] >= end, prior=self._prior, rest=self._rest
-        )[0]
+        return self._race.judge(epoch[None, :, :end], last=epoch.shape[1] >= end)[0]
 
     def learn(self, trial: int, epoch: np.ndarray, selection: Selection) -> None:
         """Adapt to a selection, if the decoder can. ``trial`` names it for `unlearn`."""
@@ -85,17 +84,20 @@ class Selector:
         selector = Selector(model, stop=self._stopping.confidence, adapt=self._adapts)
         for trial, (epoch, target) in self._learned.items():
             selector._learn(trial, epoch[rows], target)
-        selector._prior, selector._rest = self._prior, self._rest
+        selector.start(prior=self._prior, rest=self._rest)
         return selector
 
     def _learn(self, trial: int, epoch: np.ndarray, target: int) -> None:
         self.unlearn(trial)
         self._stopping.adapt(epoch[None], [target])
         self._learned[trial] = epoch, target
+        if len(self._learned) > UNDO_DEPTH:
+            del self._learned[next(iter(self._learned))]
 
     def _warm_up(self) -> None:
         """Decoders prepare each length on first use, which must not delay a real decision."""
         shape = len(self._start_model.channels), self.checkpoints[-1]
         noise = np.random.default_rng(0).standard_normal(shape)
-        for samples in reversed(self.checkpoints):
+        self.start()
+        for samples in self.checkpoints:
             self.check(noise[:, :samples])

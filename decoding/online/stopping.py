@@ -13,13 +13,16 @@ from decoding.checks import as_targets, as_trials, check_number
 from decoding.codes import as_codes
 from decoding.errors import DecodingError
 from decoding.likelihood.confidence import Evidence
+from decoding.likelihood.decoder import Likelihood, Stream
 from decoding.online.calibration import ScoreScale, calibrate_scores
 from decoding.sources import SourceLike
 
 # The first window that is judged and the step to the next, in seconds. Nothing corrects raw
 # scores for their bias to the alpha band, which in shorter windows makes sure mistakes.
+_LIKELIHOOD = 0.08, 0.02
 _SCORES = 0.2, 0.05
 _RAW_SCORES = 1.5, 0.05
+_BATCH = 32
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,12 @@ class Stopping:
             check_number("The confidence to stop at", confidence, 0, 1)
         self.decoder = decoder
         self.confidence = confidence
-        self._scale = ScoreScale()
+        self.scale_ = ScoreScale()
 
     @property
     def detects_rest(self) -> bool:
         """Whether the decoder can tell that the user looks at no key."""
-        return False
+        return isinstance(self.decoder, Likelihood)
 
     def fit(
         self,
@@ -75,11 +78,12 @@ class Stopping:
         codes: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> Self:
         """The second half of `fit`, for a decoder that is already fitted on these trials."""
-        self._scale = ScoreScale()
-        if X is not None and y is not None and self.confidence is not None:
+        self.scale_ = ScoreScale()
+        needed = self.confidence is not None and not isinstance(self.decoder, Likelihood)
+        if needed and X is not None and y is not None:
             trials = as_trials(X)
             shown = self.decoder.codes_ if codes is None else as_codes(*codes)
-            self._scale = calibrate_scores(
+            self.scale_ = calibrate_scores(
                 self.decoder,
                 trials,
                 as_targets(y, len(trials), len(shown.freqs)),
@@ -94,50 +98,34 @@ class Stopping:
         if self.confidence is None:
             return (samples,)
         sfreq = self.decoder.sfreq
-        window, step = _SCORES if self._scale.lengths else _RAW_SCORES
+        window, step = _SCORES if self.scale_.lengths else _RAW_SCORES
+        if isinstance(self.decoder, Likelihood):
+            window, step = _LIKELIHOOD
         delay, points = round(self.decoder.latency * sfreq), []
         while (point := delay + round(window * sfreq)) < samples:
             points.append(point)
             window += step * max(1, window / 0.5)  # a late check gains less, and costs more
         return (*sorted(set(points)), samples)
 
-    def judge(
-        self, X: np.ndarray, *, last: bool, prior: np.ndarray | None = None, rest: bool = False
-    ) -> list[Selection | None]:
-        """Each trial's selection at one checkpoint, or None where it must go on."""
-        samples = X.shape[-1]
-        if self.confidence is None:
-            return [Selection(int(target), None, samples) for target in self.decoder.predict(X)]
-        logits, present = self._evidence(X)
-        alone = softmax(logits, axis=1)
-        weighted = logits if prior is None else logits + np.log(prior)
-        best = np.arange(len(X)), weighted.argmax(axis=1)
-        belief = softmax(weighted, axis=1)[best]
-        # However likely a key was beforehand, the EEG must itself favour it over all the others.
-        backing = min(self.confidence, (1 + 1 / logits.shape[1]) / 2)
-        sure = (belief >= self.confidence) & (alone[best] >= backing)
-        looking = present[best] | (not rest)
-        return [
-            Selection(int(target) if looks else None, float(p), samples)
-            if last or (is_sure and looks)
-            else None
-            for target, p, is_sure, looks in zip(best[1], belief, sure, looking, strict=True)
-        ]
+    def begin(self, *, prior: ArrayLike | None = None, rest: bool = False) -> "Race":
+        """Start on some trials. ``rest`` allows the answer "no key"."""
+        return Race(self, _as_prior(prior, np.size(self.decoder.freqs)), rest)
 
     def select(
         self, X: ArrayLike, *, prior: ArrayLike | None = None, rest: bool = False
     ) -> list[Selection]:
         """Run through the checkpoints of whole trials. ``rest`` allows the answer "no key"."""
         trials = as_trials(X)
-        odds = as_prior(prior, np.size(self.decoder.freqs))
-        made: dict[int, Selection] = {}
-        for samples in self.checkpoints(trials.shape[-1]):
-            if not (running := [trial for trial in range(len(trials)) if trial not in made]):
-                break
-            last = samples == trials.shape[-1]
-            judged = self.judge(trials[running, :, :samples], last=last, prior=odds, rest=rest)
-            made |= {trial: found for trial, found in zip(running, judged, strict=True) if found}
-        return [made[trial] for trial in range(len(trials))]
+        made: list[Selection] = []
+        for batch in np.split(trials, range(_BATCH, len(trials), _BATCH)):
+            race, found = self.begin(prior=prior, rest=rest), dict[int, Selection]()
+            for samples in self.checkpoints(trials.shape[-1]):
+                judged = race.judge(batch[..., :samples], last=samples == trials.shape[-1])
+                found = {trial: one for trial, one in enumerate(judged) if one} | found
+                if len(found) == len(batch):
+                    break
+            made += [found[trial] for trial in range(len(batch))]
+        return made
 
     def decide(
         self, X: ArrayLike, *, prior: ArrayLike | None = None
@@ -151,12 +139,48 @@ class Stopping:
         self.decoder.adapt(X, y)
         return self
 
+
+class Race:
+    """Trials under way, in which the keys compete until one is likely enough."""
+
+    def __init__(self, stopping: Stopping, prior: np.ndarray | None, rest: bool) -> None:
+        self._decoder, self._confidence = stopping.decoder, stopping.confidence
+        self._scale, self._prior, self._rest = stopping.scale_, prior, rest
+        self._stream: Stream | None = None
+        self._read = np.empty((0, 0, 0))
+
+    def judge(self, X: np.ndarray, *, last: bool) -> list[Selection | None]:
+        """Each trial's selection, given all its samples so far, or None where it must go on."""
+        samples = X.shape[-1]
+        if self._confidence is None and not isinstance(self._decoder, Likelihood):
+            return [Selection(int(target), None, samples) for target in self._decoder.predict(X)]
+        logits, present = self._evidence(X)
+        weighted = logits if self._prior is None else logits + np.log(self._prior)
+        best = np.arange(len(X)), weighted.argmax(axis=1)
+        belief = softmax(weighted, axis=1)[best]
+        needed = np.inf if self._confidence is None else self._confidence
+        # However likely a key was beforehand, the EEG must itself favour it over all the others.
+        backed = softmax(logits, axis=1)[best] >= min(needed, (1 + 1 / logits.shape[1]) / 2)
+        looking = present[best] | (not self._rest)
+        ended = (belief >= needed) & backed & looking | last
+        return [
+            Selection(int(target) if looks else None, float(p), samples) if ends else None
+            for target, p, looks, ends in zip(best[1], belief, looking, ended, strict=True)
+        ]
+
     def _evidence(self, X: np.ndarray) -> Evidence:
-        logits = self._scale.logits(self.decoder.decision_function(X), X.shape[-1])
-        return Evidence(logits, np.ones(logits.shape, bool))
+        if not isinstance(self._decoder, Likelihood):
+            logits = self._scale.logits(self._decoder.decision_function(X), X.shape[-1])
+            return Evidence(logits, np.ones(logits.shape, bool))
+        read = self._read.shape[-1]
+        goes_on = X.shape[-1] > read and np.array_equal(X[..., :read], self._read)
+        if self._stream is None or not goes_on:
+            self._stream, read = self._decoder.stream(), 0
+        self._read = X.copy()
+        return self._stream.update(X[..., read:])
 
 
-def as_prior(prior: ArrayLike | None, n_targets: int) -> np.ndarray | None:
+def _as_prior(prior: ArrayLike | None, n_targets: int) -> np.ndarray | None:
     """Check a prior over the keys, and lift it so that no key is beyond the EEG's reach."""
     if prior is None:
         return None
