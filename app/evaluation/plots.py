@@ -1,6 +1,5 @@
 """Accuracy and ITR against the window, the training blocks and whatever was searched."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -45,13 +44,11 @@ def _curves(cells: Sequence[Cell], setting: str) -> dict[str, dict[str, list[Cel
     """By decoder and then by label, the cells that differ only in ``setting``."""
     others = ["window", "train_blocks"] if setting in ("window", "train_blocks") else _SETTINGS
     labelled = [name for name in others if name != setting and _varies(cells, name)]
-    curves: dict[str, dict[str, list[Cell]]] = {
-        c.condition.decoder: defaultdict(list) for c in cells
-    }
+    curves: dict[str, dict[str, list[Cell]]] = {cell.condition.decoder: {} for cell in cells}
     for cell in sorted(cells, key=lambda cell: getattr(cell.condition, setting)):
         shared = cell.condition
         values = [_SETTINGS[name][1].format(getattr(shared, name)) for name in labelled]
-        curves[shared.decoder][", ".join([shared.decoder, *values])].append(cell)
+        curves[shared.decoder].setdefault(", ".join([shared.decoder, *values]), []).append(cell)
     return curves
 
 

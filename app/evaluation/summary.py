@@ -12,6 +12,8 @@ from rich.text import Text
 
 from decoding import Result
 
+_MEASURES = (("Accuracy\n(%)", "accuracy", 100), ("ITR\n(bits/min)", "itr", 1))
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -88,10 +90,7 @@ def _row(cell: Cell, *, searched: bool, stopped: bool) -> dict[str, str]:
         row |= {"Latency\n(s)": f"{shared.latency:g}", "Bands": str(shared.n_bands)}
     if stopped:
         row["Flicker\n(s)"] = f"{cell.mean('seconds'):.2f}"
-    for heading, measure, scale in (
-        ("Accuracy\n(%)", "accuracy", 100),
-        ("ITR\n(bits/min)", "itr", 1),
-    ):
+    for heading, measure, scale in _MEASURES:
         row[heading] = f"{scale * cell.mean(measure):.1f}"
         if len(cell.results) > 1:
             row[heading] += f" ± {scale * cell.error(measure):4.1f}"

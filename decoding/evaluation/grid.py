@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -76,7 +77,8 @@ def evaluate(
         [{"n_bands": count} for count in bands] or [{}],
     )
     variants = [{**(options or {}), **latency, **count} for latency, count in searched]
-    grid = product(decoders, list(train_blocks) or [None], windows, variants)
+    counts: Sequence[int | None] = train_blocks if len(train_blocks) else (None,)
+    grid = product(dict.fromkeys(decoders), dict.fromkeys(counts), dict.fromkeys(windows), variants)
     conditions = [
         Condition(name, window, count, targets, train_window, stop, gaze_shift, variant)
         for name, count, window, variant in grid
@@ -101,21 +103,24 @@ class _Plan:
         load: Callable[[Path], Epochs],
         notify: Callable[[str], object],
     ) -> None:
-        self._subjects, self._load = subjects, load
+        self._subjects, self._load = subjects, lru_cache(maxsize=1)(load)
         self._seconds = max(condition.reach for condition in conditions)
         names = [
             f"subject {number}" if isinstance(subject, Epochs) else str(subject)
             for number, subject in enumerate(subjects, start=1)
         ]
         kinds = [decoder_class(condition.decoder) for condition in conditions]
-        donors = []
-        if len(subjects) > 1 and any(kind.uses_sources for kind in kinds):
-            donors = [Donor.of(name, self._read(i), kinds) for i, name in enumerate(names)]
+        donors, outlines = [], []
+        for index, name in enumerate(names):
+            epochs = self._read(index)
+            outlines.append(epochs.pick(epochs.channels[:1]))  # enough to check the conditions
+            if any(kind.uses_sources for kind in kinds):
+                donors.append(Donor.of(name, epochs, kinds))
         notes: list[str] = []
         self._sources = [_sources_for(user, donors, notes) for user in donors] or [[]] * len(names)
         self._conditions = [
-            _feasible(name, self._read(i), conditions, len(self._sources[i]), notes)
-            for i, name in enumerate(names)
+            _feasible(name, outline, conditions, len(sources), notes)
+            for name, outline, sources in zip(names, outlines, self._sources, strict=True)
         ]
         self.cells = [
             (name, condition)

@@ -171,7 +171,7 @@ class Model:
         return replace(model, adapted=tuple(zip(epochs, targets.tolist(), strict=True)))
 
     def _training_data(self, decoder: Decoder, calibration: Epochs) -> np.ndarray:
-        """All of each trial that the sources can match: more than the window makes better filters."""
+        """As much of each trial as the sources can match: longer trials make better filters."""
         if decoder.needs_calibration and not decoder.any_length:
             calibration.cut(self.window, self.latency)  # refuses a window that is too long
         X = calibration.X[..., calibration.onset :]
