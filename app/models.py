@@ -36,6 +36,11 @@ def same_refresh(one: float, other: float) -> bool:
     return abs(one - other) <= REFRESH_TOLERANCE * other
 
 
+def needs_model(decoder: str) -> bool:
+    kind = decoder_class(decoder)
+    return kind.needs_calibration and not kind.starts_cold
+
+
 def new_model(
     config: Config,
     *,

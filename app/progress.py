@@ -1,7 +1,8 @@
 """Progress bars for long work, on standard error and only where a person is watching."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
@@ -10,9 +11,14 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
+class Step(Protocol):
+    def __call__(self, done: int | None = None, total: int | None = None) -> None:
+        """Count one more step, or say how many of how many are done."""
+
+
 @contextmanager
-def progress(title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Show a bar while the block runs, and give it a function that counts one step."""
+def progress(title: str, total: int | None = None) -> Iterator[Step]:
+    """Show a bar while the block runs."""
     columns = (
         TextColumn(title, markup=False),
         BarColumn(),
@@ -23,4 +29,8 @@ def progress(title: str, total: int | None = None) -> Iterator[Callable[[], None
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         task = bar.add_task(title, total=total)
-        yield lambda: bar.advance(task)
+
+        def step(done: int | None = None, total: int | None = None) -> None:
+            bar.update(task, advance=1 if done is None else 0, completed=done, total=total)
+
+        yield step

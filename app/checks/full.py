@@ -46,7 +46,7 @@ CODES = (1, 2, 4, 8, 16, 32, 64, 128, 85, 170, 250, 250)
 LIT_SECONDS, DARK_SECONDS = 0.3, 0.4
 #: Time for the trigger input's idle level to be learned, and for the last edge to arrive.
 SETTLING_SECONDS = 1.0
-STILL = 1.0  # the luminance of a key that does not flicker
+STILL = 0.6  # about the luminance of a key at rest
 COLOURS = {"pass": "green", "warn": "yellow", "fail": "bold red"}
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import live, offline, publish
+from app.cli import evaluate, live, offline, publish
 from app.cli.options import repeat_source_flag
 from app.cli.output import explaining_errors
 
@@ -23,7 +23,7 @@ cli = typer.Typer(
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     *(live.demo, live.simulate, live.check, live.calibrate, live.spell),
-    *(offline.train, offline.replay, offline.evaluate, offline.keystrokes, offline.inspect),
+    *(offline.train, offline.replay, evaluate.evaluate, offline.keystrokes, offline.inspect),
     *(publish.report, publish.export),
 )
 for command in COMMANDS:

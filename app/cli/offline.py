@@ -56,20 +56,16 @@ def replay(
         from dataclasses import replace
 
         from app.config import chosen_decoder, load_config
-        from app.offline.replay import keep, replay
+        from app.offline.replay import keep, replay_run
         from app.offline.stored import open_run
 
         run = open_run(recording, load_config(config) if config else None)
         run = replace(run, config=with_flags(run.config, stop=stop))
-        result, final = replay(run, model=model, decoder=decoder or chosen_decoder(config))
+        result, final = replay_run(run, model=model, decoder=decoder or chosen_decoder(config))
         warn_of(result.warnings)
         return keep(result, final, out) if out else result
 
     run_command(work, as_json=as_json)
-
-
-def evaluate() -> None:
-    """Cross-validate decoders on epoch files or recordings."""
 
 
 def keystrokes(

@@ -44,7 +44,7 @@ class Calibration(Section):
     blocks: Annotated[int, Field(ge=1, le=1000)] = 4
     #: Calibrate only this many keys, evenly spread in frequency.
     targets: Annotated[int, Field(ge=1)] | None = None
-    #: End after the first block at which the estimated accuracy reaches this.
+    #: End as soon as the estimated accuracy reaches this.
     until: Probability | None = None
     #: Seconds of rest between blocks. None: until a key is pressed.
     pause: Annotated[float, Field(ge=0, le=3600)] | None = None

@@ -87,6 +87,8 @@ class Decision(Event):
     fault: Literal["no onset", "gap", "no signal"] | None = None
     #: Channels that died in this trial.
     lost: tuple[str, ...] = ()
+    #: Live only: seconds from the arrival of the last sample read to this reaching the display.
+    delay: float | None = None
 
     @property
     def has_edge(self) -> bool:

@@ -2,8 +2,9 @@
 
 import logging
 import random
+import time
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -24,15 +25,17 @@ from app.offline.stored import open_run
 from app.offline.training import Training, model_of, train
 from app.progress import progress
 from app.text import TextSettings, open_writer
-from decoding import DecodingError, Epochs, spread_targets
+from decoding import DecodingError, Epochs, decoder_class, estimate_accuracy, spread_targets
 from stimuli import Scene, luminance
 
 log = logging.getLogger(__name__)
 
 #: How often a trial is repeated for its dropped frames, before it is taken as it is.
 MAX_REPEATS = 2
+#: A decoder that can do without some targets has its accuracy estimated after so many trials.
+ESTIMATE_EVERY = 20
 #: By then the last trial is in the recording, from which the accuracy is estimated.
-FLUSH_SECONDS = 0.6
+FLUSH_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -127,61 +130,66 @@ class _Blocks:
             lacking = [target for target in self._targets if self._done[target] <= block]
             if not lacking:
                 continue
-            self._show_block(block, deque(random.sample(lacking, len(lacking))))
+            with progress(f"Block {block + 1}", len(lacking)) as step:
+                for left in self._show_block(block, lacking):
+                    step()
+                    if plan.until and self._estimate_is_due(left) and self._reaches(plan.until):
+                        return
             status = f"Block {block + 1} of {plan.blocks} done"
             log.info("%s.", status)
-            if plan.until and self._good_enough(status, plan.until):
-                return
             if block + 1 < plan.blocks:
                 self._take_break(status)
 
-    def _show_block(self, block: int, queue: deque[int]) -> None:
+    def _show_block(self, block: int, targets: Sequence[int]) -> Iterator[int]:
+        """Show each target until it counts, and yield after each how many are left."""
         config = self._config
+        queue = deque(random.sample(targets, len(targets)))
         repeats: Counter[int] = Counter()
         prompt = f"Block {block + 1} of {config.calibration.blocks}: look at the marked key"
-        with progress(f"Block {block + 1}", len(queue)) as step:
-            while queue:
-                target = queue.popleft()
-                scene = replace(self.scene, prompt=prompt, progress=self._progress)
-                trial = self._presenter.present(
-                    Offer(
-                        replace(scene, cue=self._key(target)),
-                        self._table[:, [target]] if self._one_square else self._table,
-                        wait=config.timing.gaze_shift,
-                        cued=target,
-                        next_cue=self._key(queue[0]) if queue else None,
-                        block=block,
-                        repeatable=repeats[target] < MAX_REPEATS,
-                    )
+        while queue:
+            target = queue.popleft()
+            trial = self._presenter.present(
+                Offer(
+                    replace(self._scene_now, prompt=prompt, cue=self._key(target)),
+                    self._table[:, [target]] if self._one_square else self._table,
+                    wait=config.timing.gaze_shift,
+                    cued=target,
+                    next_cue=self._key(queue[0]) if queue else None,
+                    block=block,
+                    repeatable=repeats[target] < MAX_REPEATS,
                 )
-                if trial.counts:
-                    self._done[target] += 1
-                    step()
-                else:
-                    repeats[target] += trial.spoiled == DROPPED_FRAMES
-                    queue.append(target)
+            )
+            if trial.counts:
+                self._done[target] += 1
+                yield len(queue)
+            else:
+                repeats[target] += trial.spoiled == DROPPED_FRAMES
+                queue.append(target)
 
-    def _good_enough(self, status: str, goal: float) -> bool:
+    def _estimate_is_due(self, left: int) -> bool:
+        needs_whole_blocks = decoder_class(self._config.decoder.name).min_trials > 0
+        return left == 0 or (not needs_whole_blocks and self._done.total() % ESTIMATE_EVERY == 0)
+
+    def _reaches(self, goal: float) -> bool:
         def estimate() -> float:
-            from decoding import estimate_accuracy
-
+            time.sleep(FLUSH_SECONDS)
             material = cut_epochs([open_run(self._folder.path)], self._config)
             return estimate_accuracy(model_of(material, self._config, self._sources))
 
-        scene = replace(self.scene, message=f"{status}\nEstimating the accuracy...")
-        self._rig.display.show(scene)
-        self._rig.hold(FLUSH_SECONDS)
+        scene = replace(self._scene_now, prompt="Estimating the accuracy...")
         try:
             accuracy = self._rig.work(scene, estimate)
         except DecodingError as error:
             log.info("No estimate of the accuracy yet. %s", error)
             return False
-        log.info("Estimated accuracy: %.1f %% (goal: %g %%).", 100 * accuracy, 100 * goal)
+        finally:
+            self._presenter.start_afresh()
+        trials = self._done.total()
+        log.info("Estimated accuracy after %d trials: %.1f %%.", trials, 100 * accuracy)
         return accuracy >= goal
 
     def _take_break(self, status: str) -> None:
-        scene = replace(self.scene, progress=self._progress)
-        seconds = self._config.calibration.pause
+        scene, seconds = self._scene_now, self._config.calibration.pause
         if seconds is None:
             self._rig.ask(replace(scene, message=f"{status}\nRest your eyes. A key goes on."))
         else:
@@ -190,8 +198,9 @@ class _Blocks:
         self._presenter.start_afresh()
 
     @property
-    def _progress(self) -> float:
-        return self._done.total() / (self._config.calibration.blocks * len(self._targets))
+    def _scene_now(self) -> Scene:
+        planned = self._config.calibration.blocks * len(self._targets)
+        return replace(self.scene, progress=min(1.0, self._done.total() / planned))
 
     def _key(self, target: int) -> int:
         return 0 if self._one_square else target

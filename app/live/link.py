@@ -25,8 +25,6 @@ class Link:
         self.ready = False
         self.stalled = False
         self.decisions: dict[int, Decision] = {}
-        #: For each decision, the seconds from the arrival of its last sample to its arrival here.
-        self.delays: list[float] = []
         self.model: Model | None = None
         self.failure: Exception | None = None
         self.over = threading.Event()
@@ -40,8 +38,8 @@ class Link:
                     case Ready():
                         self.ready = True
                     case Decided(decision, arrived):
-                        self.decisions[decision.trial] = decision
-                        self.delays.append(local_clock() - arrived)
+                        timed = decision.model_copy(update={"delay": local_clock() - arrived})
+                        self.decisions[decision.trial] = timed
                     case Stream(stalled):
                         self.stalled = stalled
                     case Done(model):

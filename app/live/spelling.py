@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from acquisition import SIMULATOR, TextOutlet, open_recording
+from acquisition import TextOutlet
 from app.config import Config
 from app.engine.engine import Plan
 from app.engine.events import Erased, Paused, Resumed
@@ -20,6 +20,7 @@ from app.live.presenter import Offer, Presenter
 from app.live.rig import Rig
 from app.live.run import Run, logging_to, record
 from app.models import config_for
+from app.offline.stored import open_run
 from app.results import Result, score
 from app.text import Speaker, Writer, open_writer
 from app.textfiles import write_text
@@ -90,7 +91,7 @@ def spell(
 
         if run.link.model:
             run.link.model.save(folder.model)
-        remarks = _simulator_remarks(folder, config) if rig.signals.gaze else []
+        remarks = open_run(folder.path).parts[0].remarks if rig.signals.gaze and run.trials else ()
         for remark in remarks:
             log.warning("%s", remark)
         result = score(
@@ -99,7 +100,7 @@ def spell(
             goal=goal,
             folder=folder.path,
             simulated=rig.survey.eeg.simulated,
-            warnings=run.warnings + remarks,
+            warnings=[*run.warnings, *remarks],
         )
         log.debug("%s", result.summary)
     return result
@@ -228,11 +229,3 @@ class Speller:
             last = selected if only in (None, selected) else None
         self._run.emit(Resumed())
         log.info("Resumed.")
-
-
-def _simulator_remarks(folder: RunFolder, config: Config) -> list[str]:
-    """What the simulator said while it played, such as that it had to reuse trials."""
-    if not folder.recordings:
-        return []
-    notes = open_recording(folder.recordings[-1], config.eeg).notes()
-    return list(dict.fromkeys(note.text for note in notes if note.stream == SIMULATOR))

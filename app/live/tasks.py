@@ -9,11 +9,11 @@ from app.folders import RunFolder, subject_folder
 from app.live.calibration import Calibrated, calibrate, check_plan
 from app.live.rig import open_rig
 from app.live.spelling import open_writing, spell
-from app.models import check_rig, configured, latest_model, new_model, same_refresh
+from app.models import check_rig, configured, latest_model, needs_model, new_model, same_refresh
 from app.offline.stored import open_run
 from app.offline.training import load_sources
 from app.results import Result
-from decoding import Model, decoder_class, load_model
+from decoding import Model, load_model
 from stimuli import check_font
 
 log = logging.getLogger(__name__)
@@ -72,7 +72,7 @@ def run_spelling(
     if path := model_path or latest_model(home, config.keyboard):
         model, warnings = configured(load_model(path), config, decoder=decoder)
         log.info("Model: %s (%s).", path, model.decoder)
-    elif not decoder or decoder_class(decoder).needs_calibration:
+    elif not decoder or needs_model(decoder):
         raise UsageError(
             f"There is no model in {home}. Run 'speller calibrate --subject {subject}' first, "
             "give --model, or start without calibration by --decoder likelihood."

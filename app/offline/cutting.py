@@ -1,7 +1,7 @@
 """Cued epochs from recordings, cut by the engine that also serves live runs."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from app.engine.trials import cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.models import codes_of
 from app.offline.stored import Part, StoredRun, open_run
-from app.progress import progress
+from app.progress import Step, progress
 from decoding import Epochs, load_epochs
 
 #: Flicker is a whole number of frames, so it may fall this many seconds short of its window.
@@ -86,15 +86,27 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> Material:
     return Material(epochs, any(run.simulated for run in runs), tuple(warnings))
 
 
-def read_epochs(path: Path, config: Config | None = None) -> Epochs:
-    """One person's trials, from an epoch file, a model, a run's folder or a recording."""
+def read_epochs(
+    path: str | Path,
+    config: Config | None = None,
+    *,
+    window: float | None = None,
+    latency: float | None = None,
+) -> Epochs:
+    """One person's trials, from an epoch file, a model, a run's folder or a recording.
+
+    A recording is cut to ``latency`` and ``window`` where they are given, and else as configured.
+    """
+    path = Path(path)
     if path.suffix.lower() in EPOCH_SUFFIXES:
-        return load_epochs(path)
+        epochs = load_epochs(path)
+        return epochs.pick(config.eeg.channels) if config and config.eeg.channels else epochs
     run = open_run(path, config)
-    return cut_epochs([run], run.config).epochs
+    timing = {"calibration_flicker": window, "latency": latency}
+    return cut_epochs([run], run.config.changed(timing=timing)).epochs
 
 
-def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
+def _cut(part: Part, config: Config, step: Step) -> _Cut | None:
     engine = Engine(part.recording.eeg, Plan(config, part.task(prefer="calibration")))
     outcomes = {}
     for outcome in part.play(engine):

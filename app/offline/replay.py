@@ -11,7 +11,7 @@ from app.engine.events import Announced, Decision
 from app.engine.trials import Trial, cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.folders import RunFolder
-from app.models import check_rig, config_for, configured, new_model
+from app.models import check_rig, config_for, configured, needs_model, new_model
 from app.offline.stored import Part, StoredRun
 from app.progress import progress
 from app.results import Result, score
@@ -21,7 +21,7 @@ from app.textfiles import write_text
 from decoding import Model, decoder_class, load_model
 
 
-def replay(
+def replay_run(
     run: StoredRun, *, model: Path | None = None, decoder: str | None = None
 ) -> tuple[Result, Model]:
     """Decode a run anew, with the model it started from unless another is given.
@@ -54,7 +54,7 @@ def replay(
 
     warnings += run.warnings + _trial_warnings(trials)
     result = score(
-        trials,
+        _with_keys(trials, config),
         config,
         goal=run.started.goal if run.started else None,
         folder=run.folder.path if run.folder else None,
@@ -89,7 +89,7 @@ def _prepare(run: StoredRun, path: Path | None, decoder: str | None) -> tuple[Mo
     if path:
         return configured(load_model(path), run.config, decoder=decoder)
     config = run.config.changed(decoder={"name": decoder})
-    if decoder_class(config.decoder.name).needs_calibration:
+    if needs_model(config.decoder.name):
         raise UsageError(
             f"{config.decoder.name} needs a model, and {run.path} has none. "
             "Give one with --model, or use --decoder fbcca, which needs none."
@@ -114,7 +114,6 @@ def _ours(part: Part, plan: Plan, decisions: list[Decision]) -> list[Trial]:
 
 
 def _theirs(config: Config, decisions: Iterable[Decision]) -> list[Trial]:
-    keys = open_writer(TextSettings(), config.keyboard.labels).keys
     return [
         Trial(
             number=decision.trial,
@@ -122,10 +121,18 @@ def _theirs(config: Config, decisions: Iterable[Decision]) -> list[Trial]:
             selected=decision.selected,
             seconds=_flicker_needed(config, decision),
             decision=decision,
-            key=None if decision.selected is None else keys[decision.selected],
             spoiled=decision.fault,
         )
         for decision in decisions
+    ]
+
+
+def _with_keys(trials: list[Trial], config: Config) -> list[Trial]:
+    """Where no keys were recorded, each target writes its label."""
+    keys = open_writer(TextSettings(), config.keyboard.labels).keys
+    return [
+        trial if trial.key or trial.selected is None else replace(trial, key=keys[trial.selected])
+        for trial in trials
     ]
 
 

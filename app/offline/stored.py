@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from acquisition import EegSettings, Recording, open_recording
+from acquisition import SIMULATOR, EegSettings, Recording, open_recording
 from app.config import PLAIN_PRESET, Config, load_config, parse_config
 from app.engine.engine import Engine, Outcome
 from app.engine.events import Announced, Event, Started, Task, Warned, parse_events
@@ -21,6 +21,8 @@ class Part:
     recording: Recording
     #: Empty if other software made the recording.
     events: tuple[Event, ...]
+    #: What a simulated amplifier said while it played, such as that it had to reuse trials.
+    remarks: tuple[str, ...]
 
     def task(self, *, prefer: Task) -> Task:
         """The task to play. Another recorder's file may hold a calibration and its spelling."""
@@ -64,8 +66,7 @@ class StoredRun:
     def warnings(self) -> list[str]:
         """What the run warned of at the time, and what is wrong with its files."""
         live = [event.message for event in self.events if isinstance(event, Warned)]
-        files = [warning for part in self.parts for warning in part.recording.warnings]
-        return live + files
+        return live + [text for p in self.parts for text in (*p.remarks, *p.recording.warnings)]
 
     def no_trials(self) -> UsageError:
         if self.events:
@@ -100,7 +101,9 @@ def open_run(path: Path, config: Config | None = None) -> StoredRun:
 
 def _open_part(path: Path, eeg: EegSettings) -> Part:
     recording = open_recording(path, eeg)
-    return Part(path, recording, tuple(parse_events(recording.notes())))
+    notes = recording.notes()
+    remarks = dict.fromkeys(note.text for note in notes if note.stream == SIMULATOR)
+    return Part(path, recording, tuple(parse_events(notes)), tuple(remarks))
 
 
 def _last_start(events: list[Event]) -> Started | None:

@@ -1,0 +1,99 @@
+"""The ``evaluate`` command."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.cli import options
+from app.cli.options import comma_list, option
+from app.cli.output import Printable, Printed, run_command, warn_of
+
+
+def evaluate(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="EPOCHS...", help="Epoch files, .mat files, runs or recordings."),
+    ],
+    decoders: Annotated[
+        str | None, option("--decoder", metavar="A,B", help="Decoders to compare.")
+    ] = None,
+    windows: Annotated[
+        str | None, option("--window", metavar="0.3,0.5", help="Windows in seconds.")
+    ] = None,
+    train_blocks: Annotated[
+        str | None,
+        option("--train-blocks", metavar="1,2", help="Blocks to train on; else all but one."),
+    ] = None,
+    targets: options.Targets = None,
+    train_window: Annotated[
+        float | None, option("--train-window", metavar="W", help="Train on W seconds instead.")
+    ] = None,
+    stop: options.Stop = None,
+    latencies: Annotated[
+        str | None,
+        option("--latency", metavar="0.12,0.14", help="Latencies to search, in seconds."),
+    ] = None,
+    bands: Annotated[
+        str | None, option("--bands", metavar="3,4,5", help="Numbers of bands to search.")
+    ] = None,
+    gaze_shift: Annotated[
+        float | None, option("--gaze-shift", metavar="S", help="Seconds, for the ITR; else 0.5.")
+    ] = None,
+    jobs: Annotated[int, option("--jobs", metavar="N", help="Processes; -1 is one a core.")] = 1,
+    scheduler: Annotated[
+        str | None, option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+    ] = None,
+    config: options.ConfigName = None,
+    out: Annotated[
+        Path | None, option("--out", metavar="DIR", help="Write a CSV file and plots here.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Cross-validate decoders on epoch files or recordings."""
+
+    def work() -> Printable:
+        import decoding
+        from app.config import PLAIN_PRESET, load_config
+        from app.evaluation import result_rows, results_table, save_results
+        from app.offline.cutting import read_epochs
+        from app.progress import progress
+
+        settings = load_config(config or PLAIN_PRESET)
+        timing = settings.timing
+        lengths = comma_list(windows, float, "--window") or [timing.flicker]
+        searched = comma_list(latencies, float, "--latency")
+        if out:
+            out.mkdir(parents=True, exist_ok=True)
+        load = partial(
+            read_epochs,
+            config=settings if config else None,
+            window=max(*lengths, train_window or 0),
+            latency=max(searched, default=timing.latency),
+        )
+        with progress("Evaluating") as step:
+            results = decoding.evaluate(
+                files,
+                decoders=comma_list(decoders, str, "--decoder") or [settings.decoder.name],
+                windows=lengths,
+                train_blocks=comma_list(train_blocks, int, "--train-blocks"),
+                targets=targets,
+                train_window=train_window,
+                stop=stop,
+                latencies=searched,
+                bands=comma_list(bands, int, "--bands"),
+                gaze_shift=timing.gaze_shift if gaze_shift is None else gaze_shift,
+                options={"latency": timing.latency, "mains": settings.eeg.mains}
+                | settings.decoder.options,
+                jobs=jobs,
+                scheduler=scheduler,
+                load=load,
+                progress=step,
+                notify=lambda sentence: warn_of([sentence]),
+            )
+        if out:
+            save_results(results, out)
+        return Printed(results_table(results), result_rows(results))
+
+    run_command(work, as_json=as_json)
