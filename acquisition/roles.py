@@ -69,8 +69,11 @@ def eeg_candidates(streams: Sequence[StreamInfo], settings: EegSettings) -> list
         and agrees(settings.host, info.host)
     ]
     typed = [info for info in found if info.type.casefold() in ("eeg", "exg")]
-    if typed or not (settings.name or settings.source_id):
+    if typed:
         found = typed
+    elif not (settings.name or settings.source_id):
+        # mne-lsl's player gives no type to a file that mixes kinds of channel.
+        found = [info for info in found if not info.type and info.sfreq]
     found = [info for info in found if not any(_is_twin(info, other) for other in found)]
     preset = [info for info in found if recognise(info) == settings.amplifier]
     return preset if settings.amplifier and preset else found

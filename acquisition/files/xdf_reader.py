@@ -28,6 +28,7 @@ class XdfFile:
         self.warnings: list[str] = []
         self._streams: dict[int, StreamInfo] = {}
         self._index: dict[int, array[int]] = {}  # position, bytes and samples of each chunk
+        self._closed: set[int] = set()  # streams that have their footer
         self._size = path.stat().st_size
         with path.open("rb") as file:
             if file.read(len(MAGIC)) != MAGIC:
@@ -79,6 +80,8 @@ class XdfFile:
                     self._warn("is cut short or damaged; it is read up to its last whole chunk.")
                     return
                 self._warn("is damaged in places; the samples there are left out.")
+        if self._streams.keys() - self._closed:
+            self._warn("was cut short or not closed; it is read as far as it goes.")
 
     def _read_chunk(self, file: BinaryIO, position: int) -> int:
         """Take note of the chunk at a position, and return that of the next."""
@@ -108,6 +111,8 @@ class XdfFile:
             time, offset = struct.unpack_from("<dd", head, at + 6)
             if abs(time) < MAX_STAMP and abs(offset) < MAX_STAMP and id in self._streams:
                 self.offsets.append(ClockOffset(id, time, offset))
+        elif tag == Tag.STREAM_FOOTER:
+            self._closed.add(id)
         elif tag in (Tag.FILE_HEADER, Tag.STREAM_HEADER):
             file.seek(position + at + 2)
             content = file.read(min(length - 2, 2 * MAX_HEADER_BYTES))

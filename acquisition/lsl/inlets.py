@@ -52,6 +52,7 @@ class Inlet:
 
     def __init__(self, seen: Sighting, *, id: int, timeout: float, recover: bool = False) -> None:
         self.uid = seen.uid
+        self.recovers = recover
         self.lost = False
         self._inlet = library().StreamInlet(seen.handle, _BACKLOG, recover=recover, as_numpy=True)
         try:

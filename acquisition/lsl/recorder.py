@@ -33,6 +33,7 @@ class Recorder:
         self._settings = eeg
         self._ours = {source_id(name, source): name for name in (MARKERS, EVENTS) if source}
         self._inlets: dict[int, Inlet] = {}
+        self._rivals: set[str] = set()  # source ids that were there already, and are not ours
         self._replacements: SimpleQueue[Inlet] = SimpleQueue()
         self._writer: XdfWriter | None = None
         self._announced = False
@@ -146,6 +147,7 @@ class Recorder:
         if missing := self._missing(streams):
             raise AcquisitionError(f"{missing} Seen: {listing(streams)}.")
         wanted = [s for s in seen.values() if s.info is eeg or self._goes_with(s.info, eeg)]
+        self._rivals = {i.source_id for i in streams} - {s.info.source_id for s in wanted}
         return sorted(wanted, key=lambda sighting: sighting.info is not eeg)
 
     def _missing(self, streams: list[StreamInfo]) -> str | None:
@@ -166,27 +168,31 @@ class Recorder:
 
     def _watch(self) -> None:
         """Reopen streams whose program came back, in a thread because that takes a second."""
+        newest = {id: inlet for id, inlet in self._inlets.items() if not inlet.recovers}
         while not self._closed.wait(_SEARCH):
-            inlets = list(self._inlets.values())
-            if not self._replacements.empty():
+            if not (self.stalled or any(inlet.lost for inlet in newest.values())):
                 continue
-            if self.stalled or any(inlet.lost for inlet in inlets):
-                sightings = search(_SEARCH)
-                # The EEG goes last, so that a run resumes only once its triggers are back.
-                for inlet in reversed(inlets):
-                    if inlet.info.source_id not in self._ours and not self._closed.is_set():
-                        self._reopen(inlet, sightings)
+            sightings = search(_SEARCH)
+            # The EEG goes last, so that a run resumes only once its triggers are back.
+            for id in sorted(newest, reverse=True):
+                if not self._closed.is_set() and (inlet := self._reopen(newest[id], sightings)):
+                    newest[id] = inlet
+                    self._replacements.put(inlet)
 
-    def _reopen(self, old: Inlet, sightings: list[Sighting]) -> None:
+    def _reopen(self, old: Inlet, sightings: list[Sighting]) -> Inlet | None:
         if not old.lost and any(seen.uid == old.uid for seen in sightings):
-            return
-        # Some connectors make up a new source id at each start.
+            return None
+        # Some connectors make up a new source id at each start, so the name has to do.
         alike = [
-            s for s in sightings if (s.info.name, s.info.host) == (old.info.name, old.info.host)
+            seen
+            for seen in sightings
+            if (seen.info.name, seen.info.host) == (old.info.name, old.info.host)
+            and seen.info.source_id not in self._rivals
         ]
-        same = [s for s in alike if s.info.source_id == old.info.source_id]
-        if len(found := same or alike) == 1:
+        same = [seen for seen in alike if seen.info.source_id == old.info.source_id]
+        if len(found := same if same or self._settings.source_id else alike) == 1:
             with suppress(AcquisitionError):
                 new = Inlet(found[0], id=old.info.id, timeout=_ANSWER)
                 if replace(new.info, source_id=old.info.source_id) == old.info:
-                    self._replacements.put(new)
+                    return new
+        return None

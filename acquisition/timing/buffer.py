@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from acquisition.timing.stamps import find_gaps, fit_line
+from acquisition.timing.stamps import find_gaps, fit_line, fit_recent
 
 _FIT = 20.0  # seconds of stamps behind each estimate of the amplifier's clock
 _JUDGE = 5.0  # seconds of stamps before an epoch that show their usual jitter
@@ -72,10 +72,10 @@ class SampleBuffer:
             if not self.count or self.stamp(self.count - 1) < stamp:
                 return math.nan
         first, stamps = self._stamps_between(0, self.count)
-        if copied and (same := np.flatnonzero(np.abs(stamps - stamp) < _SAME_STAMP)).size:
-            return float(first + same[0])
         later = stamps >= stamp + _SETTLE
         stop = first + int(later.argmax()) + 1 if later.any() else self.count
+        if copied and (distance := np.abs(stamps[: stop - first] - stamp)).min() < _SAME_STAMP:
+            return float(first + distance.argmin())
         position, in_gap = self._place(stamp, stop)
         if in_gap:
             stop += round(_RETRY * self.sfreq)
@@ -88,7 +88,7 @@ class SampleBuffer:
         first, stamps = self._stamps_between(stop - round(_FIT * self.sfreq), stop)
         bounds = [0, *find_gaps(stamps, self.sfreq), len(stamps)]
         for start, end in reversed(list(pairwise(bounds))):
-            origin, period = fit_line(stamps[start:end], self.sfreq)
+            origin, period = fit_recent(stamps[start:end], self.sfreq)
             if period > 0 and (position := start + (stamp - origin) / period) > start - 1:
                 in_gap = end < len(stamps) and position > end - 1
                 return first + (end - 1 if in_gap else position), in_gap

@@ -50,12 +50,14 @@ class MarkerMap:
         """Whether any marker of interest is a number beyond one byte."""
         return any(isinstance(key, int) and key > 0xFF for key in (*self._codes, self._onset))
 
+    def knows(self, text: str) -> bool:
+        key = _key(text)
+        return key == self._onset or self._target(key) is not None
+
     def code(self, text: str) -> int | None:
         """The onset code if this marker starts flicker."""
         key = _key(text)
-        code = self._codes.get(key)
-        if not self._codes and isinstance(key, int) and 1 <= key <= UNCUED and key != self._onset:
-            code = key
+        code = self._target(key)
         if self._onset is None:
             return code
         self._announced = code or self._announced
@@ -64,6 +66,11 @@ class MarkerMap:
         # An announcement holds for one trial, so one of rest does not inherit the last target.
         code, self._announced = self._announced, UNCUED
         return code
+
+    def _target(self, key: int | str) -> int | None:
+        if self._codes or key == self._onset:
+            return self._codes.get(key)
+        return key if isinstance(key, int) and 1 <= key <= UNCUED else None
 
 
 def _key(text: str) -> int | str:

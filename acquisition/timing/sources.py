@@ -1,10 +1,8 @@
 """The streams beside the EEG, and the part that each plays in finding onsets."""
 
 from collections import deque
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-
-import numpy as np
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
 from acquisition.errors import AcquisitionError
 from acquisition.roles import carries_markers, listing, trigger_stream
@@ -40,14 +38,15 @@ class Source:
         rows = zip(self.clock.unwrap(chunk.stamps), chunk.values[:, 0], strict=True)
         return [Note(self.info.name, self.clock.to_recorder(stamp), text) for stamp, text in rows]
 
-    def queue(self, chunk: Chunk) -> None:
-        stamps: np.ndarray = self.clock.unwrap(chunk.stamps)
-        self.waiting.extend(self.reader.read(Chunk(chunk.stream, stamps, chunk.values)))
+    def queue(self, chunk: Chunk, wanted: Callable[[str], object]) -> None:
+        markers = self.reader.read(replace(chunk, stamps=self.clock.unwrap(chunk.stamps)))
+        self.waiting.extend((stamp, text) for stamp, text in markers if wanted(text))
 
     def on_clock_of(self, other: "Source", stamp: float) -> float:
-        offset = self.clock.offset(stamp)
-        estimate = stamp + offset - other.clock.offset(stamp + offset - other.clock.offset(stamp))
-        difference = offset - other.clock.offset(estimate)
+        """The same moment by another stream's clock."""
+        offset, difference = self.clock.offset(stamp), 0.0
+        for _ in range(3):  # the other's offset is looked up by the very time that is sought
+            difference = offset - other.clock.offset(stamp + difference)
         one_clock = self.info.host == other.info.host and abs(difference) < SAME_CLOCK
         return stamp if one_clock else stamp + difference
 

@@ -34,9 +34,12 @@ def find_gaps(stamps: np.ndarray, sfreq: float) -> list[int]:
     floor = blocks.min(axis=1)
     # Jitter is measured by how far lateness falls, to which gaps add nothing.
     falls = np.sort(blocks.max(axis=1)[:-1] - floor[1:])
-    jitter = max(falls[len(falls) * 3 // 4], 0.0)
+    jitter = falls[len(falls) * 3 // 4]
+    if jitter < _EXACT:  # chunks that span several blocks show their jitter only now and then
+        jitter = np.clip(2 * falls[-1], 0.0, _LONGEST_DELAY / 2)
     measured = jitter > _EXACT
     margin = sample + (jitter + 0.002 if measured else 0.0)
+    unconfirmed = margin + (_LONGEST_DELAY if measured else 0.0)
 
     ahead = _least_of_next(floor[1:])
     behind = _least_of_next(floor[-2::-1])[::-1]
@@ -51,12 +54,12 @@ def find_gaps(stamps: np.ndarray, sfreq: float) -> list[int]:
         early = blocks[k + 1] < (behind[k] + floor[k + 1]) / 2
         gaps.add(first + (k + 1) * size + np.argmax(early))
     # A gap inside the last block has not raised any block's floor yet.
-    if late[-1] - floor[-1] > margin + (_LONGEST_DELAY if measured else 0.0):
+    if late[-1] - floor[-1] > unconfirmed:
         prompt = blocks[-1] < (floor[-1] + late[-1]) / 2
         gaps.add(len(late) - size + np.flatnonzero(prompt)[-1] + 1)
     # Nor has one in the samples before the first whole block.
-    if first and ahead[0] - late[:first].min() > margin + _LONGEST_DELAY:
-        gaps.update(np.flatnonzero(steps[:first] > _LONGEST_DELAY) + 1)
+    if first and floor[0] - late[:first].min() > unconfirmed:
+        gaps.update(np.flatnonzero(steps[:first] > unconfirmed) + 1)
     return sorted(map(int, gaps))
 
 
@@ -81,6 +84,22 @@ def fit_line(stamps: np.ndarray, sfreq: float) -> tuple[float, float]:
         slope /= 1 + (doubt * sfreq / _CRYSTAL) ** 2
         floor = _blocks(late - slope * index, size).min(axis=1)
     return float(stamps[0] + _median(floor)), float(1 / sfreq + slope)
+
+
+def fit_recent(stamps: np.ndarray, sfreq: float) -> tuple[float, float]:
+    """Like `fit_line`, but true at the end even if the rate wanders, as it does in software."""
+    size = _block_size(sfreq)
+    start = 0
+    while True:
+        origin, period = fit_line(stamps[start:], sfreq)
+        origin -= start * period
+        if len(stamps) - start < 8 * size:
+            return origin, period
+        late = stamps[start:] - origin - np.arange(start, len(stamps)) * period
+        floor = _blocks(late, size).min(axis=1)
+        if abs(_median(floor[-3:])) < 0.002 + 3 * _median(np.abs(np.diff(floor))):
+            return origin, period
+        start = (start + len(stamps)) // 2
 
 
 def _block_size(sfreq: float) -> int:

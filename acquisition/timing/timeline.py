@@ -130,8 +130,10 @@ class Timeline:
                 self._scan(chunk.values[:, self._montage.trigger])
         elif source.has_notes:
             self._notes += source.notes(chunk)
-        elif source is roles.hardware or source in roles.software:
-            source.queue(chunk)
+        elif source is roles.hardware:
+            source.queue(chunk, lambda text: marker_number(text) or self._edge_map.knows(text))
+        elif source in roles.software:
+            source.queue(chunk, self._marker_map.knows)
         self._settle()
 
     def _roles(self) -> Cast:
@@ -152,7 +154,7 @@ class Timeline:
 
     def _add_edge(self, position: float, time: float, text: str, *, precise: bool) -> None:
         level, code = marker_number(text), self._edge_map.code(text)
-        if code or level:
+        if (code or level) and not math.isnan(position):
             level = None if level == LINE_HIGH else level
             self._pairing.edges.append(Mark(position, time, code, level, precise))
 
@@ -169,7 +171,7 @@ class Timeline:
         if roles.software:
             placed, overdue = self._place(roles.software, copied=False)
             for position, time, text in placed:
-                if code := self._marker_map.code(text):
+                if (code := self._marker_map.code(text)) and not math.isnan(position):
                     pairing.markers.append(Mark(position, time, code))
             patience = _MARKER_LAG * self.sfreq
             markers_known = -math.inf if overdue else self.count - patience
@@ -186,7 +188,10 @@ class Timeline:
     def _place(
         self, sources: Sequence[Source], *, copied: bool
     ) -> tuple[list[tuple[float, float, str]], bool]:
-        """Place waiting markers in order of time. Also tell whether one is stuck at a gap."""
+        """The position, time and text of waiting markers, and whether one is stuck at a gap.
+
+        Those outside the EEG have a position of NaN. They may still announce a target.
+        """
         placed: list[tuple[float, float, str]] = []
         while waiting := [source for source in sources if source.waiting]:
             source = min(waiting, key=lambda s: s.clock.to_recorder(s.waiting[0][0]))
@@ -196,6 +201,5 @@ class Timeline:
             if position is None:
                 return placed, self.count > 0 and on_eeg < self._buffer.stamp(self.count - 1)
             source.waiting.popleft()
-            if not math.isnan(position):
-                placed.append((position, source.clock.to_recorder(stamp), text))
+            placed.append((position, source.clock.to_recorder(stamp), text))
         return placed, False
