@@ -71,17 +71,21 @@ def speed() -> None:
 
 
 def prior() -> None:
-    """Real EEG for each key that a text needs on words40, stopped at 0.95 or after 1 s."""
+    """Real EEG for each key that a text needs on words40, stopped at 0.95 or after 1 s.
+
+    Each pair of neighbouring blocks calibrates in turn, and the other four supply the trials.
+    """
     rng = np.random.default_rng(0)
     codes = ["".join(rng.choice(list(string.ascii_lowercase), 8)) for _ in range(150)]
     epochs = decoding.load_epochs(DATA / "epochs" / "jfpm40.npz")
-    X = epochs.X[..., epochs.onset : epochs.onset + round(1.14 * epochs.sfreq)]
     blocks = np.unique(epochs.block)
     texts = {"random letters": wanted_keys(codes), "phrases": wanted_keys(PHRASES[:100])}
-    for train_blocks in (1, 2):
+    # One channel stands in for a user with a weak response, whom a prior can mislead the most.
+    for channels in (epochs.channels, ("Oz",)):
+        X = epochs.pick(channels).X[..., epochs.onset : epochs.onset + round(1.14 * epochs.sfreq)]
         outcomes: dict[tuple[str, bool], list[tuple[bool, float]]] = {}
         for fold in range(len(blocks)):
-            train = np.isin(epochs.block, np.roll(blocks, -fold)[:train_blocks])
+            train = np.isin(epochs.block, np.roll(blocks, -fold)[:2])
             decoder = decoding.create(
                 "likelihood", sfreq=epochs.sfreq, freqs=epochs.freqs, phases=epochs.phases
             )
@@ -96,7 +100,7 @@ def prior() -> None:
         for (name, used), rows in outcomes.items():
             accuracy, seconds = np.mean(rows, axis=0)
             print(
-                f"{train_blocks} block(s), {name}, prior {'on' if used else 'off'}: "
+                f"{len(channels)} channel(s), {name}, prior {'on' if used else 'off'}: "
                 f"{accuracy:.1%} of {len(rows)} right, {seconds:.3f} s from onset"
             )
 
