@@ -7,10 +7,10 @@ import numpy as np
 
 from decoding.base import Calibration, Decoder
 from decoding.codes import Codes, references
-from decoding.linalg import mean_by_target, whiten
+from decoding.linalg import mean_by_target, sum_by_target, whiten
 from decoding.sources import Source
 
-_BATCH = 64  # trials filtered at a time
+_BATCH = 48  # trials filtered at a time, which fit in the processor's cache
 _LENGTHS = 64  # window lengths kept prepared; early stopping visits a few dozen
 
 
@@ -19,6 +19,10 @@ class _Cache(dict[int, Any]):
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return type(self), ()
+
+
+def _batches(X: np.ndarray) -> list[np.ndarray]:
+    return [X[first : first + _BATCH] for first in range(0, len(X), _BATCH)]
 
 
 class BandedDecoder(Decoder):
@@ -54,8 +58,8 @@ class BandedDecoder(Decoder):
         return np.array(
             [
                 weights @ self._score(trial, prepared)
-                for first in range(0, len(X), _BATCH)
-                for trial in self.preprocessor_.filter(X[first : first + _BATCH]).swapaxes(0, 1)
+                for batch in _batches(X)
+                for trial in self.preprocessor_.filter(batch).swapaxes(0, 1)
             ]
         )
 
@@ -69,6 +73,23 @@ class BandedDecoder(Decoder):
     def _weights(self) -> np.ndarray:
         return self._band_weights(np.arange(1.0, len(self.preprocessor_.bands) + 1))
 
+    def _means(self, X: np.ndarray, y: np.ndarray, count: int = 0) -> np.ndarray:
+        """M, (bands, targets, channels, samples), for ``count`` targets or the keyboard's."""
+        cleaned = self.preprocessor_.clean(X)[None]
+        return self.preprocessor_.split(mean_by_target(cleaned, y, count or self._n_targets)[0])
+
+    def _sums(self, X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each target's sum of X_i and of X_i X_i', without all filtered trials in memory."""
+        samples = self.preprocessor_.skip + self.preprocessor_.window_length(X.shape[-1])
+        sums, covariances = np.zeros((self._n_targets, X.shape[1], samples)), []
+        for batch, targets in zip(_batches(X), _batches(y), strict=True):
+            cleaned = self.preprocessor_.clean(batch)
+            covariances.append(self.preprocessor_.covariances(cleaned))
+            for epoch, target in zip(cleaned, targets, strict=True):
+                sums[target] += epoch
+        total = sum_by_target(np.hstack(covariances), y, self._n_targets)
+        return self.preprocessor_.split(sums), total
+
     def _source_trials(self, X: np.ndarray) -> np.ndarray:
         """Filtered trials of a source, who may have been recorded on another grid."""
         return (
@@ -76,7 +97,6 @@ class BandedDecoder(Decoder):
         )
 
     def _source_means(self, source: Source) -> np.ndarray:
-        """Filtering is linear, so averaging comes first and saves most of it."""
         return self._source_trials(mean_by_target(source.X[None], source.y, self._n_targets)[0])
 
     @property

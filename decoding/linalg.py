@@ -107,13 +107,12 @@ def principal_axis(matrices: np.ndarray) -> np.ndarray:
 
 
 def project(signals: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """R_k X' for one trial (bands, channels, samples) and all targets, as one product per band.
+    """R_k X' for one trial (bands, channels, samples) and all targets.
 
     ``rows`` is (targets, rows, samples), or has a leading axis of bands. The result is
     (bands, targets, rows, channels).
     """
-    flat = rows.reshape(*rows.shape[:-3], -1, rows.shape[-1])
-    return (flat @ signals.mT).reshape(len(signals), *rows.shape[-3:-1], -1)
+    return rows @ signals.mT[:, None].astype(rows.dtype, copy=False)
 
 
 def sum_by_target(values: np.ndarray, y: np.ndarray, n_targets: int) -> np.ndarray:

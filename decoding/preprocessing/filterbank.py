@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
+from scipy.linalg import lapack
 
 from decoding.errors import DecodingError
-from decoding.linalg import centre
+from decoding.linalg import centre, gram
 
 TOP = 90.0
 #: Up to this length, filtering is one matrix product. Beyond it the matrix, which grows with
@@ -58,6 +59,26 @@ def split_bands(X: np.ndarray, bands: tuple[Band, ...], *, rate: float, skip: in
         return _filter(X, bands, rate, skip)
     filtered = X.reshape(-1, X.shape[-1]) @ _matrices(X.shape[-1], bands, rate, skip)
     return filtered.reshape(len(bands), *X.shape[:-1], -1)
+
+
+def band_covariances(
+    X: np.ndarray, bands: tuple[Band, ...], *, rate: float, skip: int
+) -> np.ndarray:
+    """XX' of what `split_bands` would give, for two thirds of the work."""
+    if X.shape[-1] > MATRIX_SAMPLES:
+        return gram(_filter(X, bands, rate, skip))
+    rows, roots = X.reshape(-1, X.shape[-1]), _roots(X.shape[-1], bands, rate, skip)
+    return np.array([gram((rows @ root).reshape(*X.shape[:-1], -1)) for root in roots])
+
+
+@lru_cache(maxsize=8)
+def _roots(samples: int, bands: tuple[Band, ...], rate: float, skip: int) -> list[np.ndarray]:
+    """For each filter matrix F, an R with RR' = FF' that has no columns for the stop bands."""
+    roots = []
+    for matrix in _matrices(samples, bands, rate, skip):
+        factor, pivots, rank, _ = lapack.dpstrf(gram(matrix), tol=1e-12, lower=True)
+        roots.append(np.tril(factor)[np.argsort(pivots), :rank])
+    return roots
 
 
 @lru_cache(maxsize=48)

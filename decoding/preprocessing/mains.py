@@ -16,7 +16,7 @@ _DRIFT = 0.25  # Hz that a grid may stray from its nominal frequency
 _DEPTH = 1e-3  # of the notch over that range, in amplitude
 _HARMONICS = 5
 _PEAK = np.array([-0.2, 0.0, 0.2])
-_FLANK = np.arange(3.0, 10.0)
+_FLANK = np.array([3.0, 4.5, 6.0, 7.5, 9.0])
 
 
 def prominence(X: np.ndarray, rate: float) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from decoding.linalg import centre
 from decoding.preprocessing.decimation import decimate, decimation_step
-from decoding.preprocessing.filterbank import Band, split_bands
+from decoding.preprocessing.filterbank import Band, band_covariances, split_bands
 from decoding.preprocessing.mains import MAINS, prominence, remove_hum
 
 Mains = Literal["auto"] | float | None
@@ -87,7 +87,15 @@ class Preprocessor:
 
     def filter(self, X: np.ndarray) -> np.ndarray:
         """The centred window in each band: (bands, trials, channels, samples)."""
-        return split_bands(self.clean(X), self.bands, rate=self.rate, skip=self.skip)
+        return self.split(self.clean(X))
+
+    def split(self, cleaned: np.ndarray) -> np.ndarray:
+        """The second half of `filter`. It is linear, so it may be applied to sums of epochs."""
+        return split_bands(cleaned, self.bands, rate=self.rate, skip=self.skip)
+
+    def covariances(self, cleaned: np.ndarray) -> np.ndarray:
+        """XX' of each cleaned epoch's window in each band: (bands, trials, channels, channels)."""
+        return band_covariances(cleaned, self.bands, rate=self.rate, skip=self.skip)
 
     def _decimate(self, X: np.ndarray) -> np.ndarray:
         # Starting here puts a decimated sample exactly on the start of the window.

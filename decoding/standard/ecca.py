@@ -14,7 +14,6 @@ from decoding.linalg import (
     apply,
     cca,
     gram,
-    mean_by_target,
     normalise,
     pool,
     principal_axis,
@@ -47,8 +46,7 @@ class ECCA(BandedDecoder):
     _template_tolerance: ClassVar[float] = RANK_TOLERANCE
 
     def _learn(self, calibration: Calibration) -> None:
-        trials = self.preprocessor_.filter(calibration.X)
-        self.templates_ = mean_by_target(trials, calibration.y, self._n_targets)
+        self.templates_ = self._means(calibration.X, calibration.y)
 
     def _templates(self, samples: int) -> Templates:
         return Templates.cut(self.templates_, samples)
@@ -126,8 +124,7 @@ class MsECCA(TwoWaveforms):
         check_number("n_neighbours", self.n_neighbours, 1, np.inf, whole=True)
 
     def _learn(self, calibration: Calibration) -> None:
-        trials = self.preprocessor_.filter(calibration.X)
-        means = mean_by_target(trials, calibration.y, self._n_targets)
+        means = self._means(calibration.X, calibration.y)
         references = self._references(means.shape[-1])
         near = neighbours(self.codes_, self.n_neighbours)
         self.filters_, weights = multi_stimulus_cca(means, references, near)

@@ -27,11 +27,9 @@ class ETRCA(BandedDecoder):
     min_trials = 2  # with one, S is zero and any filter is as good as another
 
     def _learn(self, calibration: Calibration) -> None:
-        trials, y = self.preprocessor_.filter(calibration.X), calibration.y
-        sums = sum_by_target(trials, y, self._n_targets)
-        total = sum_by_target(gram(trials), y, self._n_targets)
+        sums, total = self._sums(calibration.X, calibration.y)
         self.filters_ = self._filters(gram(sums) - total, total)
-        sums /= np.bincount(y)[:, None, None]
+        sums /= np.bincount(calibration.y)[:, None, None]
         self.templates_ = sums
 
     def _filters(self, between: np.ndarray, total: np.ndarray) -> np.ndarray:

@@ -88,7 +88,8 @@ class CrossSubject(BandedDecoder):
                 )
                 pair.append(transfer)
                 fit.append(sum_by_target(correlations, y, self._n_targets))
-            self.source_means_.append(means)
+            # A decision reads every source's means, so their size is what it costs.
+            self.source_means_.append(means.astype(np.float32))
             self.transfers_.append(pair)
             fits.append(fit)
         # A source that correlates negatively gets no say, rather than a negative share.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from decoding.base import Calibration
-from decoding.linalg import apply, divide, gram, inverse, mean_by_target
+from decoding.linalg import apply, divide, gram, inverse
 from decoding.standard.ecca import TwoWaveforms, multi_stimulus_cca
 
 
@@ -22,10 +22,9 @@ class StCCA(TwoWaveforms):
     source_means_suffice = True
 
     def _learn(self, calibration: Calibration) -> None:
-        trials, y = self.preprocessor_.filter(calibration.X), calibration.y
-        means = mean_by_target(trials, y, self._n_targets)
+        means = self._means(calibration.X, calibration.y)
         references = self._references(means.shape[-1])
-        calibrated = np.bincount(y, minlength=self._n_targets) > 0
+        calibrated = np.bincount(calibration.y, minlength=self._n_targets) > 0
         self.filters_, v = multi_stimulus_cca(means, references, 1.0 * calibrated[None])
         self.references_ = apply(v, references)
 

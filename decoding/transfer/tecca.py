@@ -31,7 +31,7 @@ class TECCA(ECCA):
     def _learn(self, calibration: Calibration) -> None:
         shown, y = np.unique(calibration.y, return_inverse=True)
         codes = Codes(calibration.codes.freqs[shown], calibration.codes.phases[shown])
-        means = mean_by_target(self.preprocessor_.filter(calibration.X), y, len(shown))
+        means = self._means(calibration.X, y, len(shown))
         references = self._references(means.shape[-1], codes)
         cross = means @ references.mT
         weights = cross @ inverse(gram(references))
