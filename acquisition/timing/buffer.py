@@ -11,6 +11,7 @@ _FIT = 20.0  # seconds of stamps behind each estimate of the amplifier's clock
 _JUDGE = 5.0  # seconds of stamps before an epoch that show their usual jitter
 _SETTLE = 0.05  # seconds of EEG awaited after a moment before placing it
 _RETRY = 1.5  # seconds more when it seems to fall in a gap, which may be only a delay
+_AHEAD = 0.5  # seconds for which the fitted clock may be extended
 _SAME_STAMP = 1e-6
 
 
@@ -90,7 +91,9 @@ class SampleBuffer:
         for start, end in reversed(list(pairwise(bounds))):
             origin, period = fit_recent(stamps[start:end], self.sfreq)
             if period > 0 and (position := start + (stamp - origin) / period) > start - 1:
-                in_gap = end < len(stamps) and position > end - 1
+                # Late stamps can put a moment a little beyond the newest sample.
+                beyond = _AHEAD * self.sfreq if end == len(stamps) else 0.0
+                in_gap = position > end - 1 + beyond
                 return first + (end - 1 if in_gap else position), in_gap
         return math.nan, False
 

@@ -35,8 +35,8 @@ def find_gaps(stamps: np.ndarray, sfreq: float) -> list[int]:
     # Jitter is measured by how far lateness falls, to which gaps add nothing.
     falls = np.sort(blocks.max(axis=1)[:-1] - floor[1:])
     jitter = falls[len(falls) * 3 // 4]
-    if jitter < _EXACT:  # chunks that span several blocks show their jitter only now and then
-        jitter = np.clip(2 * falls[-1], 0.0, _LONGEST_DELAY / 2)
+    if falls[len(falls) // 4] < _EXACT:  # long chunks show their jitter only now and then
+        jitter = max(jitter, np.clip(2 * falls[-1], 0.0, _LONGEST_DELAY / 2))
     measured = jitter > _EXACT
     margin = sample + (jitter + 0.002 if measured else 0.0)
     unconfirmed = margin + (_LONGEST_DELAY if measured else 0.0)

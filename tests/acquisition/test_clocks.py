@@ -166,6 +166,26 @@ def test_long_chunks_stamped_on_arrival_are_no_gaps(size):
     assert not any(find_gaps(stamps[:stop], 1000) for stop in range(10_000, 30_000, 333))
 
 
+STRETCHES = st.tuples(
+    st.integers(1, 90),  # samples
+    st.sampled_from([0.05, 0.05, 0.0, -0.05, 1e-9, 3.0]),  # their spacing
+    st.sampled_from([0.0, 0.0, 0.3, -0.3, 50.0, -50.0, 1e9]),  # the jump before them
+    st.sampled_from([0.0, 0.02, 5.0]),  # their jitter
+)
+
+
+@given(st.lists(STRETCHES, min_size=1, max_size=8), st.integers(0, 99))
+def test_senseless_stamps_give_no_onset_far_from_the_eeg(play, stretches, seed):
+    rng = np.random.default_rng(seed)
+    stamps = [0.0]
+    for count, spacing, jump, jitter in stretches:
+        stamps.extend(stamps[-1] + jump + spacing * np.arange(count) + jitter * rng.random(count))
+    markers = text_chunk(2, rng.choice(stamps, 4).tolist(), list("1234"))
+    eeg = Chunk(1, np.array(stamps), np.zeros((len(stamps), 1)))
+    timeline = play([Header(replace(EEG, sfreq=20)), Header(MARKERS), markers, eeg])
+    assert all(0 <= onset.sample <= timeline.count + 10 for onset in timeline.onsets())
+
+
 def test_markers_outside_the_eeg_give_no_onset(play):
     onsets = play(packets(10 + np.arange(4000) / 1000, [3.0, 12.0, 13.98, 20.0])).onsets()
     assert [onset.sample for onset in onsets] == [2000, 3980]
