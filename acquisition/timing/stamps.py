@@ -83,7 +83,8 @@ def fit_line(stamps: np.ndarray, sfreq: float) -> tuple[float, float]:
     if abs(slope) < 6 * doubt:
         slope /= 1 + (doubt * sfreq / _CRYSTAL) ** 2
         floor = _blocks(late - slope * index, size).min(axis=1)
-    return float(stamps[0] + _median(floor)), float(1 / sfreq + slope)
+    # The lower quartile is near the true floor, yet no single early stamp can move it.
+    return float(stamps[0] + np.sort(floor)[len(floor) // 4]), float(1 / sfreq + slope)
 
 
 def fit_recent(stamps: np.ndarray, sfreq: float) -> tuple[float, float]:

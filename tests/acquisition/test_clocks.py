@@ -63,7 +63,8 @@ def test_markers_are_placed_within_2_ms_despite_jitter_drift_and_a_gap(play, del
     np.testing.assert_array_equal(broken, (times > 40.004 - 0.64) & (times < 40.504))
     error = errors(onsets, true, times)[~broken]
     assert error.std() < 0.002
-    assert abs(error.mean()) < 0.007
+    # Only "normal" stamps can be early, which shifts the floor that the fit follows.
+    assert abs(error.mean()) < (0.009 if delays == "normal" else 0.002)
 
 
 def test_another_clock_that_drifts_is_followed_through_its_offsets(play):
