@@ -138,7 +138,7 @@ def montage(eeg: StreamInfo, settings: EegSettings) -> Montage:
         scalp = [
             i
             for i, names in enumerate(zip(labels, kinds, strict=True))
-            if i not in (trigger, photodiode) and _is_scalp(*names)
+            if i not in (trigger, photodiode) and is_scalp(*names)
         ]
         posterior = [i for i in scalp if _POSTERIOR.fullmatch(labels[i])]
         decoded = posterior if len(posterior) >= _ENOUGH_POSTERIOR else scalp
@@ -147,6 +147,11 @@ def montage(eeg: StreamInfo, settings: EegSettings) -> Montage:
             f"None of {', '.join(labels)} looks like EEG. List the channels in eeg.channels."
         )
     return Montage(labels, tuple(decoded), trigger if settings.uses_triggers else None, photodiode)
+
+
+def is_scalp(label: str, kind: str) -> bool:
+    """Whether a channel is EEG, going by its label and its declared type, which may be empty."""
+    return not any(p.fullmatch(name) for p in (_TRIGGER, _AUXILIARY) for name in (label, kind))
 
 
 def _preset_trigger(
@@ -160,10 +165,6 @@ def _is_twin(info: StreamInfo, eeg: StreamInfo) -> bool:
     """OpenBCI's markers pass for EEG in all but their single channel."""
     alike = (info.source_id, info.host, info.sfreq) == (eeg.source_id, eeg.host, eeg.sfreq)
     return alike and len(info.channels) == 1 < len(eeg.channels)
-
-
-def _is_scalp(label: str, kind: str) -> bool:
-    return not any(p.fullmatch(name) for p in (_TRIGGER, _AUXILIARY) for name in (label, kind))
 
 
 def _find_trigger(eeg: StreamInfo, settings: EegSettings) -> int | None:
