@@ -59,11 +59,17 @@ def simulate(
     """Stream a simulated amplifier and participant, until Ctrl-C."""
     from app.config import load_config
     from app.live.processes import catching_interrupts
-    from app.live.simulator import run_simulator
+    from app.live.simulator import run_simulator, simulation_of
 
     show_log()
+    settings = with_flags(load_config(config), amplifier=amplifier)
+    epochs = None
+    if played:
+        from decoding import load_epochs
+
+        epochs = load_epochs(played)
     with catching_interrupts():
-        run_simulator(with_flags(load_config(config), amplifier=amplifier), played)
+        run_simulator(simulation_of(epochs, amplifier=settings.eeg.amplifier), settings.lsl)
 
 
 def check(

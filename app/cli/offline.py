@@ -85,10 +85,10 @@ def keystrokes(
         settings = load_config(config)
         lines = read_text(phrases).split("\n")
         count = count_keystrokes(lines, settings.text, settings.keyboard.labels)
+        saved = f", {100 * count.savings:.1f} % saved" if count.savings >= 0 else ""
         return Printed(
             f"{count.characters} characters in {count.selections} selections: "
-            f"{count.selections / count.characters:.2f} a character, "
-            f"{100 * count.savings:.1f} % saved",
+            f"{count.selections / count.characters:.2f} a character{saved}",
             asdict(count),
         )
 

@@ -20,7 +20,7 @@ from app.live.processes import Stopped
 from app.live.rig import Rig
 from app.live.run import Run, logging_to, record
 from app.models import new_model
-from app.offline.cutting import cut_epochs
+from app.offline.cutting import count_trials, cut_epochs
 from app.offline.stored import open_run
 from app.offline.training import Training, model_of, train
 from app.progress import progress
@@ -69,18 +69,20 @@ def calibrate(
 ) -> Calibrated:
     """Run the blocks that the folder still lacks, and train on all that it then holds."""
     config = rig.config
-    earlier = trials_of(open_run(folder.path).events) if folder.recordings else []
+    before = open_run(folder.path) if folder.recordings else None
+    earlier = trials_of(before.events) if before else []
+    done = count_trials(before) if before else Counter[int]()
     rig.next_trial = max([rig.next_trial, *(trial.number + 1 for trial in earlier)])
     with logging_to(folder):
         with record(rig, folder, Plan(config, "calibration"), earlier=earlier) as run:
-            blocks = _Blocks(run, folder, sources)
+            blocks = _Blocks(run, folder, sources, done)
             run.begin(blocks.scene, subject=subject)
             blocks.show()
 
         training = Training(
             path=None,
             decoder=config.decoder.name,
-            trials=sum(trial.counts for trial in run.trials),
+            trials=done.total(),
             reason=f'It was stopped. Carry on with: speller calibrate --resume "{folder.path}"',
             simulated=rig.survey.eeg.simulated,
         )
@@ -103,12 +105,14 @@ def calibrate(
 
 
 class _Blocks:
-    def __init__(self, run: Run, folder: RunFolder, sources: Sequence[Epochs]) -> None:
-        self._run, self._rig, self._folder, self._sources = run, run.rig, folder, sources
+    def __init__(
+        self, run: Run, folder: RunFolder, sources: Sequence[Epochs], done: Counter[int]
+    ) -> None:
+        self._rig, self._folder, self._sources = run.rig, folder, sources
         self._config = config = run.plan.config
         self._presenter = Presenter(run)
         self._targets = _targets(config)
-        self._done = Counter(trial.cued for trial in run.trials if trial.counts)
+        self._done = done
 
         keyboard, refresh = config.keyboard, run.rig.display.refresh
         frames = round(config.timing.calibration_window * refresh)

@@ -5,20 +5,23 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from acquisition import LslSettings, Simulation, Trials, configure_lsl, simulate
-from app.config import Config
 from app.errors import Crash
 from app.live.processes import CONTEXT, child_process, interrupted, parent_left
-from decoding import Epochs, load_epochs
 
 log = logging.getLogger(__name__)
 
 STARTUP_SECONDS = 60.0
 
 
-def simulation_of(epochs: Epochs | None, *, amplifier: str | None) -> Simulation:
+# The simulator's own process imports this module, and should not wait for scikit-learn.
+if TYPE_CHECKING:
+    from decoding import Epochs
+
+
+def simulation_of(epochs: "Epochs | None", *, amplifier: str | None) -> Simulation:
     """Made-up EEG, or else a file's real trials."""
     if epochs is None:
         return Simulation(amplifier=amplifier)
@@ -28,16 +31,12 @@ def simulation_of(epochs: Epochs | None, *, amplifier: str | None) -> Simulation
     return Simulation(amplifier=amplifier, trials=trials)
 
 
-def run_simulator(config: Config, played: Path | None) -> None:
+def run_simulator(simulation: Simulation, lsl: LslSettings) -> None:
     """Stream in this process, until it is interrupted."""
-    configure_lsl(config.lsl)
-    epochs = load_epochs(played) if played else None
-    message = f"The simulated amplifier is streaming {played or 'made-up EEG'}. Ctrl-C ends it."
-    simulate(
-        simulation_of(epochs, amplifier=config.eeg.amplifier),
-        until=interrupted.is_set,
-        on_ready=lambda: log.info("%s", message),
-    )
+    configure_lsl(lsl)
+    played = "real trials" if simulation.trials else "made-up EEG"
+    message = f"The simulated amplifier is streaming {played}. Ctrl-C ends it."
+    simulate(simulation, until=interrupted.is_set, on_ready=lambda: log.info("%s", message))
 
 
 @contextmanager

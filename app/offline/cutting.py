@@ -1,7 +1,7 @@
 """Cued epochs from recordings, cut by the engine that also serves live runs."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from app.engine.trials import cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.models import codes_of
 from app.offline.stored import Part, StoredRun, open_run
-from app.progress import Step, progress
+from app.progress import progress
 from decoding import Epochs, load_epochs
 
 #: Flicker is a whole number of frames, so it may fall this many seconds short of its window.
@@ -86,6 +86,12 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> Material:
     return Material(epochs, any(run.simulated for run in runs), tuple(warnings))
 
 
+def count_trials(run: StoredRun) -> Counter[int]:
+    """How many usable trials a run has of each target."""
+    cuts = (_cut(part, run.config, lambda: None) for part in run.parts)
+    return Counter(target for cut in cuts if cut for target in cut.y)
+
+
 def read_epochs(
     path: str | Path,
     config: Config | None = None,
@@ -106,7 +112,7 @@ def read_epochs(
     return cut_epochs([run], run.config.changed(timing=timing)).epochs
 
 
-def _cut(part: Part, config: Config, step: Step) -> _Cut | None:
+def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
     engine = Engine(part.recording.eeg, Plan(config, part.task(prefer="calibration")))
     outcomes = {}
     for outcome in part.play(engine):

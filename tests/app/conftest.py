@@ -6,6 +6,7 @@ import subprocess
 import sys
 import uuid
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -98,7 +99,9 @@ class Studio:
             events += [(onset + seconds + 0.2, event) for event in (extra or {}).get(trial, ())]
         events.append((events[-1][0] + 0.5, Finished(complete=True)))
 
-        packets = list(simulate_packets(simulation or Simulation(), flickers))
+        # Spelling must not meet the very noise that the model was calibrated on.
+        simulation = replace(simulation or Simulation(), seed=int(task == "spelling"))
+        packets = list(simulate_packets(simulation, flickers))
         first = next(i for i, packet in enumerate(packets) if isinstance(packet, Chunk))
         packets[first:first] = [
             Header(StreamInfo(EVENTS, TEXT_TYPE, format="string", id=EVENTS_ID)),
