@@ -9,12 +9,14 @@ from decoding.linalg import divide
 
 
 class Evidence(NamedTuple):
-    """What the EEG alone says about each target of each trial: two (trials, targets) arrays."""
+    """What the EEG alone says about each target of each trial: three (trials, targets) arrays."""
 
     #: Log-likelihoods, up to a constant for each trial.
     logits: np.ndarray
-    #: Whether the target's response is clearly there, and not just the best of a poor lot.
+    #: Whether the target's response is there, and not just the best of a poor lot.
     present: np.ndarray
+    #: Whether that is so plain that waiting would not change it.
+    clear: np.ndarray
 
 
 def fit_temperature(scores: np.ndarray, y: np.ndarray) -> float:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from scipy import signal
 
-from decoding.preprocessing.decimation import decimation_step
+from decoding.preprocessing import Preprocessor
 
 _HIGH_PASS = 4.0  # Hz, or lower for a slow flicker
 _NOTCH = 2.0  # Hz to each side
@@ -31,13 +31,15 @@ class Frontend:
     step: int
 
     @classmethod
-    def design(cls, sfreq: float, *, lowest: float, mains: float | None) -> Self:
-        """The filter for flicker from ``lowest`` Hz up."""
-        step = decimation_step(sfreq)
+    def design(cls, preprocessor: Preprocessor, X: np.ndarray, lowest: float) -> Self:
+        """The filter for epochs like X, and flicker from ``lowest`` Hz up."""
+        sfreq, step = preprocessor.sfreq, preprocessor.step
+        # A causal filter cannot decide on hum epoch by epoch, so even a few must settle it.
+        mains = preprocessor.tuned_to(X if len(X) >= 4 else np.tile(X, (4, 1, 1))).mains
         options = {"fs": sfreq, "output": "sos"}
         parts = [signal.butter(2, min(_HIGH_PASS, lowest / 2, sfreq / 8), "highpass", **options)]
         for order in range(1, _HUM_HARMONICS + 1):
-            if mains and order * mains + _NOTCH < sfreq / 2:
+            if isinstance(mains, int | float) and order * mains + _NOTCH < sfreq / 2:
                 edges = order * mains - _NOTCH, order * mains + _NOTCH
                 parts.append(signal.butter(2 if order == 1 else 1, edges, "bandstop", **options))
         if step > 1:

@@ -1,17 +1,25 @@
 """Learning trial by trial, in such a way that a trial can be taken back without a trace."""
 
-from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar
+from collections.abc import Iterable
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from decoding.errors import DecodingError
 
-State = TypeVar("State")
+#: A raw epoch (channels, samples) and its target.
 Lesson = tuple[np.ndarray, int]
 
 #: The newest trials that can always be taken back.
 UNDO_DEPTH = 1000
+
+
+class Learner(Protocol):
+    def learn(self, lesson: Lesson) -> Any:
+        """The state after this trial. This one stays as it is."""
+
+
+State = TypeVar("State", bound=Learner)
 
 
 class History(Generic[State]):
@@ -26,15 +34,15 @@ class History(Generic[State]):
         self._lessons: list[Lesson] = []
         self._snapshots = {0: state}  # by the number of lessons in them
 
-    def add(self, lessons: Iterable[Lesson], learn: Callable[[State, Lesson], State]) -> None:
+    def add(self, lessons: Iterable[Lesson]) -> None:
         """Learn these trials in order."""
         for lesson in lessons:
-            self.state = learn(self.state, lesson)
+            self.state = self.state.learn(lesson)
             self._lessons.append(lesson)
             self._snapshots[len(self._lessons)] = self.state
             self._thin_out()
 
-    def remove(self, lessons: Iterable[Lesson], learn: Callable[[State, Lesson], State]) -> None:
+    def remove(self, lessons: Iterable[Lesson]) -> None:
         """Return to the state that there would be without these trials."""
         gone: set[int] = set()
         for lesson in lessons:
@@ -46,7 +54,7 @@ class History(Generic[State]):
         self._snapshots = {count: kept for count, kept in self._snapshots.items() if count <= start}
         self.state = self._snapshots[start]
         del self._lessons[start:]
-        self.add(later, learn)
+        self.add(later)
 
     def _find(self, lesson: Lesson, taken: set[int]) -> int:
         for place in reversed(range(len(self._lessons))):
@@ -64,7 +72,7 @@ class History(Generic[State]):
         kept = {
             count: state
             for count, state in self._snapshots.items()
-            if count == 0 or total - count <= 4 * (count & -count)
+            if count == 0 or total - count <= 4 * (count & -count)  # its largest power of two
         }
         first = max((count for count in kept if total - count >= UNDO_DEPTH), default=0)
         self._snapshots = {count - first: state for count, state in kept.items() if count >= first}

@@ -1,93 +1,83 @@
-"""Scoring trials chunk by chunk, at the same cost for every chunk."""
+"""Evidence about trials that arrive in chunks."""
 
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
 
-from decoding.likelihood.model import JITTER, EegModel
-from decoding.likelihood.noise import calmness
+from decoding.base import MIN_WINDOW, Decoder
+from decoding.checks import as_trials
+from decoding.errors import DecodingError
+from decoding.likelihood.confidence import Evidence, surprise
+from decoding.likelihood.eeg.matching import Matching
+from decoding.likelihood.eeg.model import EegModel
+from decoding.likelihood.frontend import Filtering, Frontend
 
-_GAIN_SPREAD = 0.2  # of the response's size from trial to trial
-_TRUST = 0.8  # seconds of a trial that weigh as much as the calibration's spatial covariance
-_QUIETEST = 0.3  # of the usual power; anything less is a fault, and no reason to be sure
-_BLOCK = 64  # samples at a time, which bounds the memory
-
-
-class Match(NamedTuple):
-    """Inner products under the noise's precision, each (trials, targets)."""
-
-    #: Of the EEG with the template, and of the template with itself.
-    fit: np.ndarray
-    energy: np.ndarray
-    #: The same for the template's slope.
-    slope_fit: np.ndarray
-    slope_energy: np.ndarray
-
-    def log_ratio(self) -> np.ndarray:
-        """The log-likelihood against no response, with its size and timing integrated out."""
-        size = _integrate(self.fit - self.energy, self.energy, _GAIN_SPREAD)
-        timing = _integrate(self.slope_fit, self.slope_energy, JITTER)
-        return self.fit - self.energy / 2 + size + timing
+# Alpha, or a flicker that is not on the keyboard, can resemble a key's response for a while, but
+# it explains only part of it. The shorter the window, the larger that part can be.
+_LEAST_SHARE = 0.58
+_RESEMBLANCE = 0.15  # seconds
+_PRESENT_MARGIN, _CLEAR_MARGIN = 0.75, 3.0  # nats
 
 
-class Matching:
-    """The running sums of whitened trials against every template."""
+class Stream(Protocol):
+    """Some trials in progress, all from their onset."""
 
-    def __init__(self, model: EegModel, n_targets: int, n_trials: int) -> None:
-        axes = model.noise.unmixing.shape[1]
-        self._model, self._n_targets = model, n_targets
-        self._skip = model.first_needed
-        self._past = np.empty((n_trials, 0, len(model.noise.unmixing)))
-        self._loudness: np.ndarray | None = None
-        self._samples = 0
-        # Sums of outer products over the axes, because the trial's own covariance, by which they
-        # are weighed, changes with every sample.
-        self._scatter = np.zeros((n_trials, axes, axes))
-        self._cross = np.zeros((n_trials, 2 * n_targets, axes, axes))
-        self._energy = np.zeros_like(self._cross)
+    def update(self, chunk: ArrayLike) -> Evidence:
+        """Take the next samples (trials, channels, samples), and weigh all that has come."""
 
-    def push(self, filtered: np.ndarray) -> Match:
-        """Take in further samples (trials, samples, channels)."""
-        noise = self._model.noise
-        x = np.concatenate([self._past, filtered[:, self._skip :]], axis=1)
-        self._skip = max(0, self._skip - filtered.shape[1])
-        self._past = x[:, -noise.order :]
-        for first in range(0, x.shape[1] - noise.order, _BLOCK):
-            self._add(noise.whiten(x[:, first : first + noise.order + _BLOCK]))
-        return self._match()
 
-    def _match(self) -> Match:
-        trials, axes, _ = self._scatter.shape
-        model = self._model
-        power = np.einsum("naa->n", self._scatter) / (axes * max(self._samples, 1))
-        prior = _TRUST * model.stimulus.rate
-        spread = prior * np.maximum(power, _QUIETEST * model.level)[:, None, None] * np.eye(axes)
-        precision = np.linalg.inv((self._scatter + spread) / (self._samples + prior))
-        fit, energy = (
-            (sums.reshape(trials, -1, axes**2) @ precision.reshape(trials, -1, 1)).reshape(
-                trials, 2, -1
-            )
-            for sums in (self._cross, self._energy)
+class ModelStream:
+    """An update costs the same however much came before it."""
+
+    def __init__(
+        self, frontend: Frontend, model: EegModel, *, n_targets: int, temperature: float
+    ) -> None:
+        self._model, self._n_targets, self._temperature = model, n_targets, temperature
+        self._filtering = Filtering(frontend)
+        self._matching: Matching | None = None
+
+    def update(self, chunk: ArrayLike) -> Evidence:
+        chunk = as_trials(chunk)
+        if self._matching is None:
+            self._matching = Matching(self._model, self._n_targets, len(chunk))
+        _check_shape(chunk, self._matching.shape)
+        match = self._matching.push(self._filtering.push(chunk))
+        logits = self._temperature * match.log_ratio()
+        surplus = match.fit + match.timing - _LEAST_SHARE * match.energy
+        # The best of many keys fits noise better than the best of a few.
+        present = (surplus > 0) & (logits > np.log(self._n_targets) + _PRESENT_MARGIN)
+        window = max(self._matching.window, 0.01)
+        lasting = self._temperature * (surplus - match.energy * _RESEMBLANCE / window)
+        return Evidence(logits, present, present & (lasting > _CLEAR_MARGIN))
+
+
+class StandInStream:
+    """Before there is a model, the scores of a decoder that needs no calibration."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder = decoder
+        self._X: np.ndarray | None = None
+
+    def update(self, chunk: ArrayLike) -> Evidence:
+        X, decoder = np.array(as_trials(chunk)), self._decoder
+        if self._X is not None:
+            _check_shape(X, self._X.shape[:2])
+            X = np.concatenate([self._X, X], axis=-1)
+        self._X = X
+        samples = decoder.preprocessor_.window_length(X.shape[-1])
+        logits = np.zeros((len(X), len(decoder.classes_)))
+        if samples >= MIN_WINDOW:  # below a second, alpha often stands out more than the target
+            damping = min(1.0, samples / decoder.preprocessor_.rate)
+            logits = damping * surprise(decoder.decision_function(X))
+        belief = softmax(logits, axis=1)
+        return Evidence(logits, belief > 0.5, belief > 0.99)
+
+
+def _check_shape(chunk: np.ndarray, shape: tuple[int, ...]) -> None:
+    if chunk.shape[:2] != shape:
+        raise DecodingError(
+            f"This stream takes chunks of shape ({shape[0]}, {shape[1]}, samples), "
+            f"got {chunk.shape}."
         )
-        return Match(fit[:, 0], energy[:, 0], fit[:, 1], energy[:, 1])
-
-    def _add(self, white: np.ndarray) -> None:
-        samples = white.shape[1]
-        power = np.square(white).mean(axis=2) / self._model.level
-        weights, self._loudness = calmness(power, self._loudness)
-        weighted = white * weights[..., None]
-        parts = self._model.templates(self._samples, self._samples + samples)
-        shapes = np.concatenate([part[: self._n_targets] for part in parts]).mT.copy()
-        self._samples += samples
-        self._scatter += weighted.mT @ white
-        self._cross += (shapes.reshape(-1, samples) @ weighted).reshape(self._cross.shape)
-        calm = weights.min(axis=1) == 1
-        if calm.any():
-            self._energy[calm] += shapes @ shapes.mT
-        for trial in np.flatnonzero(~calm):
-            self._energy[trial] += (shapes * weights[trial]) @ shapes.mT
-
-
-def _integrate(fit: np.ndarray, energy: np.ndarray, spread: float) -> np.ndarray:
-    """What a waveform whose weight is N(0, spread^2) adds to the log-likelihood."""
-    return (fit**2 / (energy + spread**-2) - np.log1p(energy * spread**2)) / 2

@@ -7,15 +7,18 @@ from typing import Self
 import numpy as np
 
 from decoding.likelihood.confidence import fit_temperature
-from decoding.likelihood.model import Trial, fit_model
-from decoding.likelihood.stream import Matching
-from decoding.likelihood.terms import Stimulus
+from decoding.likelihood.eeg.matching import Matching
+from decoding.likelihood.eeg.model import Trial
+from decoding.likelihood.eeg.terms import Stimulus
+from decoding.likelihood.eeg.training import fit_model
 
 _FOLDS = 5
 _ENOUGH_TRIALS = 120  # held out; more would only slow the fit
 _WINDOWS = np.array([0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0])  # seconds
-_USUAL_TEMPERATURE = 0.35
+USUAL_TEMPERATURE = 0.6
 _USUAL_WORTH = 8  # trials
+# Most selections fall within these. In longer ones only freak trials are still wrong.
+_STOPPING_WINDOWS = np.count_nonzero(_WINDOWS <= 1)
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Validation:
     """What held-out calibration trials showed. The default is for having none."""
 
     #: The factor on the log-likelihoods, which alone are far too sure.
-    temperature: float = _USUAL_TEMPERATURE
+    temperature: float = USUAL_TEMPERATURE
     windows: tuple[float, ...] = (0.0,)
     accuracies: tuple[float, ...] = (0.0,)
 
@@ -54,7 +57,7 @@ class Validation:
         ratios, y = np.concatenate(parts, axis=1), y[tested]
         # One more trial counts as wrong, so that a few lucky ones promise little.
         accuracies = (ratios.argmax(axis=2) == y).sum(axis=1) / (len(y) + 1)
-        return cls(_temperature(ratios, y), tuple(windows), tuple(accuracies))
+        return cls(_temperature(ratios[:_STOPPING_WINDOWS], y), tuple(windows), tuple(accuracies))
 
     def accuracy(self, window: float) -> float:
         """The expected accuracy. Beyond the calibration's length, that at its end."""
@@ -74,4 +77,4 @@ def _temperature(ratios: np.ndarray, y: np.ndarray) -> float:
     """One factor for all lengths of ``ratios`` (lengths, trials, codes)."""
     found = fit_temperature(np.concatenate(ratios), np.tile(y, len(ratios)))
     share = len(y) / (len(y) + _USUAL_WORTH)
-    return float(np.clip(found, 0.02, 1) ** share * _USUAL_TEMPERATURE ** (1 - share))
+    return float(np.clip(found, 0.02, 1.5) ** share * USUAL_TEMPERATURE ** (1 - share))

@@ -13,13 +13,14 @@ from decoding.checks import as_targets, as_trials, check_number
 from decoding.codes import as_codes
 from decoding.errors import DecodingError
 from decoding.likelihood.confidence import Evidence
-from decoding.likelihood.decoder import Likelihood, Stream
+from decoding.likelihood.decoder import Likelihood
+from decoding.likelihood.stream import Stream
 from decoding.online.calibration import ScoreScale, calibrate_scores
 from decoding.sources import SourceLike
 
 # The first window that is judged and the step to the next, in seconds. Nothing corrects raw
 # scores for their bias to the alpha band, which in shorter windows makes sure mistakes.
-_LIKELIHOOD = 0.08, 0.02
+_LIKELIHOOD = 0.12, 0.02
 _SCORES = 0.2, 0.05
 _RAW_SCORES = 1.5, 0.05
 _BATCH = 32
@@ -154,14 +155,14 @@ class Race:
         samples = X.shape[-1]
         if self._confidence is None and not isinstance(self._decoder, Likelihood):
             return [Selection(int(target), None, samples) for target in self._decoder.predict(X)]
-        logits, present = self._evidence(X)
+        logits, present, clear = self._evidence(X)
         weighted = logits if self._prior is None else logits + np.log(self._prior)
         best = np.arange(len(X)), weighted.argmax(axis=1)
         belief = softmax(weighted, axis=1)[best]
         needed = np.inf if self._confidence is None else self._confidence
         # However likely a key was beforehand, the EEG must itself favour it over all the others.
         backed = softmax(logits, axis=1)[best] >= min(needed, (1 + 1 / logits.shape[1]) / 2)
-        looking = present[best] | (not self._rest)
+        looking = (present if last else clear)[best] | (not self._rest)
         ended = (belief >= needed) & backed & looking | last
         return [
             Selection(int(target) if looks else None, float(p), samples) if ends else None
@@ -171,7 +172,8 @@ class Race:
     def _evidence(self, X: np.ndarray) -> Evidence:
         if not isinstance(self._decoder, Likelihood):
             logits = self._scale.logits(self._decoder.decision_function(X), X.shape[-1])
-            return Evidence(logits, np.ones(logits.shape, bool))
+            anything = np.ones(logits.shape, bool)  # scores cannot tell rest
+            return Evidence(logits, anything, anything)
         read = self._read.shape[-1]
         goes_on = X.shape[-1] > read and np.array_equal(X[..., :read], self._read)
         if self._stream is None or not goes_on:

@@ -6,11 +6,13 @@ target teaches all the others, and the onset transient comes with the steady sta
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from decoding.codes import Codes
+from decoding.likelihood.eeg.noise import MEMORY
 
 _DELAYS = -0.10, 0.18  # seconds around the latency
 _DELAY_SPREAD = 0.055
@@ -20,6 +22,15 @@ _RISE = 0.02
 _IMAGES = 3
 _OWN_SHARE = 0.1  # of a harmonic's variance that one target does not share with its neighbours
 _HIGHEST = 0.45  # of the sampling rate
+
+
+class Weights(NamedTuple):
+    """One term's coefficients."""
+
+    #: (2 * delays, axes)
+    shared: np.ndarray
+    #: (targets, 2 or 0, axes)
+    own: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +59,9 @@ class Term:
             return np.empty((len(targets), len(self.envelope), 0), np.float32)
         return (self.carrier[targets] * self.own).astype(np.complex64)[..., None].view(np.float32)
 
-    def waveform(self, shared: np.ndarray, own: np.ndarray) -> np.ndarray:
-        """(targets, samples, axes) for weights (2 * delays, axes) and (targets, 2 or 0, axes)."""
+    def waveform(self, weights: Weights) -> np.ndarray:
+        """(targets, samples, axes)."""
+        shared, own = weights
         paths = self.turn[..., None] * (shared[::2] - 1j * shared[1::2])
         envelope = self.envelope
         if self.own is not None:
@@ -73,7 +85,13 @@ class Stimulus:
     @property
     def start(self) -> int:
         """The first sample that is modelled. The response begins well before the latency ends."""
-        return round(max(self.latency - 0.06, 0.04) * self.rate)
+        return max(1, round(max(self.latency - 0.06, MEMORY) * self.rate))
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The reach of the first three harmonics, in cycles per sample."""
+        freqs = self.codes.freqs / self.rate
+        return min(freqs.min(), _HIGHEST), min(3 * freqs.max(), _HIGHEST)
 
     def terms(self, samples: int) -> list[Term]:
         """The terms over this many samples from ``start``."""

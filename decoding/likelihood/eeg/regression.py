@@ -5,25 +5,17 @@ maximising the evidence. A harmonic that this person or amplifier lacks shrinks 
 """
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from decoding.likelihood.terms import Term
+from decoding.likelihood.eeg.terms import Term, Weights
 from decoding.linalg import divide, gram
 
 _SWEEPS = 3
 _ROUNDS = 4
-#: The noise variance assumed. The whitening was fitted on the same samples and so flatters them,
-#: and a trial's departure from its target's response looks like a response too.
-_NOISE = 1.7
-
-
-class Weights(NamedTuple):
-    """One term's coefficients, as `Term.waveform` takes them."""
-
-    shared: np.ndarray
-    own: np.ndarray
+#: The noise variance assumed, where the whitening claims 1. That was fitted on the same samples
+#: and flatters them, and a trial's own departure from its target's response is noise too.
+_NOISE = 2.0
 
 
 class Regression:
@@ -100,9 +92,9 @@ class _Block:
         unexplained = moments[self._places] - self._products @ coefficients
         current = self._norms * (self._axes.T @ coefficients[self._places])
         seen = self._axes.T @ unexplained / self._norms + current
-        spatial = (seen * self._prior / (1 + self._prior * _TOP)).T @ seen
+        spatial = (seen * self._prior / (1 + 3 * self._prior)).T @ seen
         _, scalp = np.linalg.eigh(
-            divide(spatial, spatial.trace()) + _POOL * divide(overall, overall.trace())
+            divide(spatial, spatial.trace()) + divide(overall, overall.trace())
         )
         seen = seen @ scalp
         power = seen**2 / _NOISE
@@ -113,10 +105,6 @@ class _Block:
         fitted = (seen - seen / (1 + self._prior * variance)) @ scalp.T
         coefficients[self._places] = self._axes @ (fitted / self._norms)
         return fitted
-
-
-_TOP = 3.0
-_POOL = 1.0
 
 
 def _spans(parts: list[np.ndarray]) -> list[slice]:

@@ -4,20 +4,22 @@ Signals here are (trials, samples, channels).
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal
+from numpy.lib.stride_tricks import as_strided
+from scipy import fft, signal
 
 #: Seconds of the past from which a sample is predicted.
 MEMORY = 0.04
 
 # Ridges, as shares of a typical channel's variance. The one on the past shrinks the latest
 # sample most, so that the fit cannot live on what a low-pass in the amplifier makes predictable.
-_PAST_RIDGE = 0.04
+_PAST_RIDGE = 0.03
 _SPATIAL_RIDGE = 0.003
-_ENOUGH_SAMPLES = 24_000
+_ENOUGH_SAMPLES = 20_000  # more would only slow the fit
+_ENOUGH_TRIALS = 40
 
 _LOUD = 2.5  # times the usual power
 _SMOOTHING = 0.12  # of the power, per sample
@@ -33,14 +35,17 @@ class Noise:
     unmixing: np.ndarray
 
     @classmethod
-    def fit(cls, x: np.ndarray, weights: np.ndarray) -> Self:
-        """Weighted least squares. ``weights`` has one entry for each sample that is predicted."""
+    def fit(cls, x: np.ndarray, weights: np.ndarray, band: tuple[float, float]) -> Self:
+        """Weighted least squares. ``weights`` has one entry for each sample that is predicted.
+
+        The ridges leave some colour, above all where an amplifier has emptied the high
+        frequencies. So the scale makes the spectrum 1 in ``band``, given in cycles per sample.
+        """
         channels, order = x.shape[2], x.shape[1] - weights.shape[1]
         trials, samples = np.nonzero(weights)
         stride = -(-len(trials) // _ENOUGH_SAMPLES)
         used = trials[::stride], samples[::stride]
-        spans = sliding_window_view(x.reshape(len(x), -1), (order + 1) * channels, axis=1)
-        rows = spans[:, ::channels][used]
+        rows = _spans(x, order)[used]
         rows *= np.sqrt(weights[used] / weights[used].sum())[:, None]
         moments = rows.T @ rows
 
@@ -52,7 +57,14 @@ class Noise:
         error = np.vstack([-prediction, np.eye(channels)])
         power, axes = np.linalg.eigh(error.T @ moments @ error)
         real = power > 1e-7 * typical  # not so after an average reference, or for a flat channel
-        return cls(prediction, axes[:, real] / np.sqrt(power[real] + _SPATIAL_RIDGE * typical))
+        noise = cls(prediction, axes[:, real] / np.sqrt(power[real] + _SPATIAL_RIDGE * typical))
+
+        some = np.unique(trials)[:: -(-len(x) // _ENOUGH_TRIALS)]
+        size = fft.next_fast_len(weights.shape[1], real=True)
+        spectra = fft.rfft(noise.whiten(x[some]) * np.sqrt(weights[some, :, None]), size, axis=1)
+        inside = spectra[:, int(band[0] * size) : int(band[1] * size) + 1]
+        level = np.mean(np.abs(inside) ** 2) / (weights[some] > 0).sum(axis=1).mean()
+        return cls(prediction, noise.unmixing / np.sqrt(level))
 
     @property
     def order(self) -> int:
@@ -61,11 +73,11 @@ class Noise:
 
     def whiten(self, x: np.ndarray) -> np.ndarray:
         """The innovations (trials, samples - order, axes)."""
-        taps = (self.prediction @ self.unmixing).reshape(self.order, *self.unmixing.shape)
-        white = x[:, self.order :] @ self.unmixing
-        for lag, tap in enumerate(taps):
-            white -= x[:, lag : lag + white.shape[1]] @ tap
-        return white
+        return _spans(x, self.order) @ self._taps
+
+    @cached_property
+    def _taps(self) -> np.ndarray:
+        return np.vstack([-self.prediction @ self.unmixing, self.unmixing])
 
     def colour(self, white: np.ndarray) -> np.ndarray:
         """The signal that starts from rest and has these innovations."""
@@ -85,3 +97,11 @@ def calmness(power: np.ndarray, state: np.ndarray | None = None) -> tuple[np.nda
         state = np.full((len(power), 1), 1 - _SMOOTHING)
     smooth, after = signal.lfilter([_SMOOTHING], [1, _SMOOTHING - 1], power, zi=state)
     return _LOUD / np.maximum(smooth, _LOUD), after
+
+
+def _spans(x: np.ndarray, order: int) -> np.ndarray:
+    """A view in which each row holds a sample and the ``order`` before it."""
+    x = np.ascontiguousarray(x)
+    shape = len(x), x.shape[1] - order, (order + 1) * x.shape[2]
+    strides = x[0].nbytes, x[0, 0].nbytes, x.itemsize
+    return as_strided(x, shape, strides, writeable=False)

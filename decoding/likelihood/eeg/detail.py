@@ -14,8 +14,9 @@ from scipy.ndimage import uniform_filter1d
 from decoding.linalg import divide
 
 _SMOOTHING = 8.0  # Hz
-_MISSED = 0.2  # of the strongest axis's noise: the least that the shared response is taken to miss
-_EXP = 0.5
+# The least that the shared response is taken to miss, as a share of the noise on its strongest
+# axis; weaker axes have less to miss. So even a single trial adds a little.
+_MISSED = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Detail:
         repeated = np.maximum(joint - singles, 0) / (pairs + rate)
         total = singles / alone
         ratio = divide(repeated, np.maximum(total - repeated, 0.05 * total))
-        ratio = np.maximum(ratio, _MISSED * divide(strength, strength.max()) ** _EXP)
+        ratio = np.maximum(ratio, _MISSED * divide(strength, strength.max()) ** 0.75)
         return cls(sums, counts, ratio, _shrink(sums, counts, ratio))
 
     def with_trial(self, target: int, residual: np.ndarray, weights: np.ndarray) -> Self:

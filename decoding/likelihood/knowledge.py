@@ -1,0 +1,97 @@
+"""What the decoder has learned. It is immutable: learning a trial gives a new value."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.special import softmax
+
+from decoding.base import Decoder
+from decoding.likelihood.eeg.model import EegModel, Trial
+from decoding.likelihood.eeg.terms import Stimulus
+from decoding.likelihood.eeg.training import fit_model
+from decoding.likelihood.frontend import Frontend
+from decoding.likelihood.history import Lesson
+from decoding.likelihood.stream import ModelStream, StandInStream, Stream
+from decoding.likelihood.validation import USUAL_TEMPERATURE
+
+_TRUSTED = 0.7  # the least probability of a label that is learned
+_FIRST_FIT = 5  # trials, when starting from no calibration
+_NOVICE = 10  # trials at which a model without calibration is believed half as much as usual
+_GROWTH = 0.25  # the share of new trials that calls for a new fit
+_MOST_ONLINE = 400  # the newest trials, which also lets the model follow a slow change
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    """A model, and the trials from which to fit it again."""
+
+    frontend: Frontend
+    model: EegModel
+    n_targets: int
+    #: From cross-validation, which trials that the decoder labelled itself would flatter.
+    temperature: float = USUAL_TEMPERATURE
+    calibration: tuple[Trial, ...] = ()
+    online: tuple[Trial, ...] = ()
+    #: Online trials since the last fit.
+    fresh: int = 0
+
+    def stream(self) -> Stream:
+        """Start on some trials."""
+        seen = len(self.online)
+        temperature = self.temperature * (1 if self.calibration else seen / (seen + _NOVICE))
+        return ModelStream(
+            self.frontend, self.model, n_targets=self.n_targets, temperature=temperature
+        )
+
+    def learn(self, lesson: Lesson) -> Self:
+        """Fits grow rarer as trials add up, so the mean cost of a trial stays the same."""
+        if not _bears_out(self.stream(), lesson):
+            return self
+        trial = _filtered(self.frontend, lesson)
+        online = (*self.online, trial)[-_MOST_ONLINE:]
+        trials = (*self.calibration, *online)
+        if self.fresh + 1 < max(3, _GROWTH * len(trials)):
+            model, fresh = self.model.with_trial(trial), self.fresh + 1
+        else:
+            model, fresh = fit_model(self.model.stimulus, trials), 0
+        return replace(self, model=model, online=online, fresh=fresh)
+
+
+@dataclass(frozen=True, eq=False)
+class Untrained:
+    """A decoder that needs no calibration stands in, and labels trials for the first model."""
+
+    stand_in: Decoder
+    stimulus: Stimulus
+    lessons: tuple[Lesson, ...] = ()
+
+    def stream(self) -> Stream:
+        """Start on some trials."""
+        return StandInStream(self.stand_in)
+
+    def learn(self, lesson: Lesson) -> Self | Trained:
+        """Keep the trial, and fit a model once there are enough."""
+        if not _bears_out(self.stream(), lesson):
+            return self
+        lessons = (*self.lessons, lesson)
+        if len(lessons) < _FIRST_FIT:
+            return replace(self, lessons=lessons)
+        shortest = min(epoch.shape[1] for epoch, _ in lessons)
+        X = np.stack([epoch[:, :shortest] for epoch, _ in lessons])
+        frontend = Frontend.design(self.stand_in.preprocessor_, X, self.stimulus.codes.freqs.min())
+        online = tuple(_filtered(frontend, one) for one in lessons)
+        model = fit_model(self.stimulus, online)
+        return Trained(frontend, model, len(self.stand_in.classes_), online=online)
+
+
+def _bears_out(stream: Stream, lesson: Lesson) -> bool:
+    """Whether the EEG alone backs the label. Noise and mistakes so stay out of the model."""
+    epoch, target = lesson
+    logits, present, _ = stream.update(epoch[None])
+    return bool(present[0, target] and softmax(logits[0])[target] >= _TRUSTED)
+
+
+def _filtered(frontend: Frontend, lesson: Lesson) -> Trial:
+    epoch, target = lesson
+    return Trial(frontend.apply(epoch[None])[0], target)
