@@ -14,6 +14,7 @@ from app.engine.trials import Trial, trials_of
 from app.folders import RunFolder
 from app.offline.stored import open_run
 from app.report.page import Unavailable
+from app.text import Key
 from decoding.files.epochs import channel_rows
 
 
@@ -56,10 +57,17 @@ class Evidence:
         return timing.calibration_window if self.task == "calibration" else timing.flicker
 
     @cached_property
+    def boards(self) -> dict[int, Sequence[Key]]:
+        """The keys that each spelling trial offered."""
+        return {e.trial: e.keys for e in self.run.events if isinstance(e, Announced) and e.keys}
+
+    @cached_property
     def labels(self) -> Sequence[str]:
-        """What each key showed most often."""
-        boards = [e.keys for e in self.run.events if isinstance(e, Announced) and e.keys]
-        shown = (Counter(key.label for key in keys) for keys in zip(*boards, strict=True))
+        """What each key showed most often, with all suggestions taken as one."""
+        shown = (
+            Counter("(word)" if key.style == "suggestion" else key.label for key in keys)
+            for keys in zip(*self.boards.values(), strict=True)
+        )
         return [labels.most_common(1)[0][0] for labels in shown] or self.config.keyboard.labels
 
     @cached_property

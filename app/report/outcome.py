@@ -1,4 +1,4 @@
-"""A run's headline figures: as they fell in spelling, or cross-validated for a calibration."""
+"""A run's headline figures: as selected in spelling, or cross-validated for a calibration."""
 
 from functools import cached_property
 

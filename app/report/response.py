@@ -65,8 +65,9 @@ def measure_response(evidence: Evidence) -> Response:
     if len(trials) < 2:
         raise Unavailable("It takes two trials in which a key was cued or selected.")
     # Where trials stop early, the longer half of them resolves the frequencies better than all.
-    window = min(evidence.window, float(np.median([t.seconds for t in trials])) + SHORTFALL)
-    long_enough = [trial for trial in trials if trial.seconds >= window - SHORTFALL - 1e-6]
+    typical = float(np.median([trial.seconds for trial in trials]))
+    window = evidence.window if typical >= evidence.window - SHORTFALL else typical
+    long_enough = [trial for trial in trials if trial.seconds >= window - SHORTFALL]
     trials, X = evidence.eeg.cut(long_enough, evidence.eeg.alive)
     if len(trials) < 2 or window < SHORTEST_WINDOW:
         raise Unavailable(f"It takes two trials with {SHORTEST_WINDOW:g} s of flicker.")

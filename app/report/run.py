@@ -60,9 +60,10 @@ def figures_of(evidence: Evidence, outcome: Outcome) -> dict[str, Any]:
 def _trial_table(evidence: Evidence) -> Table:
     def row(trial: Trial) -> tuple[Cell | str, ...]:
         wrong = trial.key is not None and trial.cued not in (None, trial.selected)
+        labels = [key.label for key in evidence.boards.get(trial.number, ())] or evidence.labels
         return (
             str(trial.number),
-            NOTHING if trial.cued is None else evidence.labels[trial.cued],
+            NOTHING if trial.cued is None else labels[trial.cued],
             Cell(trial.key.label if trial.key else NOTHING, alarming=wrong),
             trial.spoiled or ("only to wake the board" if trial.probe else ""),
             figure(trial.decision.confidence, 2),

@@ -112,9 +112,9 @@ def _progress(entries: Sequence[Entry]) -> Body:
             top = 104 if measure == "accuracy" else 1.1 * max(axes.get_ylim()[1], 1)
             axes.set(title=title, xlabel="Run", xlim=(0.5, len(entries) + 0.5), ylim=(0, top))
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        panels[0].legend()
+        canvas.figure.legend(handles=panels[0].lines, loc="outside lower center", ncols=2)
     return Body(
-        "A calibration's figures are cross-validated, and a spelling run's are as they fell. "
+        "A calibration's figures are cross-validated, and a spelling run's are as selected. "
         "Free spelling has a speed but no accuracy.",
         [canvas.svg],
     )

@@ -94,8 +94,8 @@ def against_window(evidence: Evidence, outcome: Outcome) -> Body:
         text = f"{reason} "
     if trials.model.decoder != BASELINE:
         curves.append(baseline := trials.test_baseline())
-        some = f", on {len(baseline.cued)} of them" * (len(baseline.cued) < len(trials.y))
-        text += f"For comparison, {BASELINE} needs no training and ignores phase{some}. "
+        some = f", tested on {len(baseline.cued)} trials," * (len(baseline.cued) < len(trials.y))
+        text += f"For comparison, {BASELINE}{some} needs no training and ignores phase. "
     timing, keys = evidence.config.timing, evidence.config.keyboard.n_targets
     text += f"ITR counts the window and a gaze shift of {timing.gaze_shift:g} s."
     if trials.longest < trials.model.window:
@@ -145,7 +145,7 @@ def _confusion_chart(pairs: Sequence[Pair], freqs: Sequence[float]) -> Markup:
             axes.scatter(
                 [freqs[cued] for cued, _ in cells],
                 [freqs[got] for _, got in cells],
-                [max(area * counts[cell], 10) for cell in cells],
+                [max(area * counts[cell], 10 if right else 24) for cell in cells],
                 color=colour,
                 linewidths=0,
                 label=name,

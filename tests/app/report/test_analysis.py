@@ -134,3 +134,17 @@ def test_dropped_frames_and_triggers_are_counted(studio, tiny, edited):
     assert ("Frames dropped", "6 of 144") in rig.frame_timing(evidence).table.rows
     assert any("4.2 % of frames were dropped" in text for text in warnings_of(evidence, None))
     assert rig.trigger_jitter(evidence).text.startswith("A trigger arrived in 4 of 4 trials")
+
+
+def test_a_key_of_changing_suggestions_takes_no_word_for_its_label(
+    studio, tiny, calibration, edited
+):
+    def suggest(event):
+        if event["type"] != "announced":
+            return {}
+        word = {"label": f"word{event['trial']}", "action": "word", "text": "word"}
+        return {"keys": [word, *event["keys"][1:]]}
+
+    packets = edited(studio.packets(tiny, "spelling", [0, 1]), suggest)
+    folder, _ = studio._write(packets, Plan(tiny, "spelling", load_model(calibration.model)))
+    assert Evidence(folder).labels[:2] == ["(word)", "b"]
