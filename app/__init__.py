@@ -4,14 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from app.api import load_config, read_epochs, replay
+    from app.config import load_config
     from app.errors import UsageError
+    from app.export import to_mne_epochs
+    from app.offline.cutting import read_epochs
+    from app.offline.replay import replay
 
-__all__ = ["UsageError", "load_config", "read_epochs", "replay"]
+__all__ = ["UsageError", "load_config", "read_epochs", "replay", "to_mne_epochs"]
+
+_HOMES = {
+    "UsageError": "app.errors",
+    "load_config": "app.config",
+    "read_epochs": "app.offline.cutting",
+    "replay": "app.offline.replay",
+    "to_mne_epochs": "app.export",
+}
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that the command line's help need not wait for NumPy."""
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'app' has no attribute {name!r}")
-    return getattr(import_module("app.api"), name)
+    return getattr(import_module(_HOMES[name]), name)

@@ -53,7 +53,7 @@ def main() -> None:
             median, worst = 1000 * np.percentile([t.decision.delay for t in trials], [50, 100])
             peer = 1000 * bare_pipe()
             print(
-                f"{decoder['name']:11} 120 targets: median {median:.2f} ms, at most {worst:.2f} ms; "
+                f"{decoder['name']:11} median {median:.2f} ms, at most {worst:.2f} ms; "
                 f"{median / peer:.0f} x a bare pipe's {peer:.2f} ms"
             )
 

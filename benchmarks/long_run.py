@@ -25,9 +25,10 @@ from app.live.processes import interrupted
 
 MEGABYTE = 2**20
 REPLAY = """
-import sys, time, app.api
+import sys, time
+from app import replay
 start = time.process_time()
-trials = app.replay(sys.argv[1], model=sys.argv[2]).trials
+trials = replay(sys.argv[1], model=sys.argv[2]).trials
 print(time.process_time() - start, *(trial.selected for trial in trials))
 """
 

@@ -82,6 +82,7 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> Material:
         refresh=runs[0].refresh,
     )
     warnings = [text for run in runs for part in run.parts for text in part.recording.warnings]
+    warnings += [text for run in runs for text in run.unread]
     warnings += map(lost_warning, dict.fromkeys(label for cut in cuts for label in cut.dead))
     return Material(epochs, any(run.simulated for run in runs), tuple(warnings))
 

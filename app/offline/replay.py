@@ -12,13 +12,25 @@ from app.engine.trials import Trial, cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.folders import RunFolder
 from app.models import check_rig, config_for, configured, needs_model, new_model
-from app.offline.stored import Part, StoredRun
+from app.offline.stored import Part, StoredRun, open_run
 from app.progress import progress
 from app.results import Result, score
 from app.tables import write_csv
 from app.text import TextSettings, open_writer
 from app.textfiles import write_text
 from decoding import Model, decoder_class, load_model
+
+
+def replay(
+    recording: str | Path,
+    *,
+    model: str | Path | None = None,
+    decoder: str | None = None,
+    config: Config | None = None,
+) -> Result:
+    """Decode a run's folder or any recording again, as ``speller replay`` does."""
+    run = open_run(Path(recording), config)
+    return replay_run(run, model=Path(model) if model else None, decoder=decoder)[0]
 
 
 def replay_run(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from acquisition import SIMULATOR, EegSettings, Recording, open_recording
+from acquisition import SIMULATOR, AcquisitionError, EegSettings, Recording, open_recording
 from app.config import PLAIN_PRESET, Config, load_config, parse_config
 from app.engine.engine import Engine, Outcome
 from app.engine.events import Announced, Event, Started, Task, Warned, parse_events
@@ -41,6 +41,8 @@ class StoredRun:
     config: Config
     parts: tuple[Part, ...]
     folder: RunFolder | None
+    #: Why some of a resumed run's files were left out.
+    unread: tuple[str, ...] = ()
 
     @property
     def events(self) -> list[Event]:
@@ -66,7 +68,8 @@ class StoredRun:
     def warnings(self) -> list[str]:
         """What the run warned of at the time, and what is wrong with its files."""
         live = [event.message for event in self.events if isinstance(event, Warned)]
-        return live + [text for p in self.parts for text in (*p.remarks, *p.recording.warnings)]
+        files = [text for part in self.parts for text in (*part.remarks, *part.recording.warnings)]
+        return [*live, *files, *self.unread]
 
     def no_trials(self) -> UsageError:
         if self.events:
@@ -87,7 +90,7 @@ def open_run(path: Path, config: Config | None = None) -> StoredRun:
 
     if config is None and ours:
         config = load_config(folder.config)
-    parts = [_open_part(file, config.eeg if config else EegSettings()) for file in files]
+    parts, unread = _open_parts(files, config.eeg if config else EegSettings())
     if started := _last_start([event for part in parts for event in part.events]):
         recorded = parse_config(started.config, f"The configuration in {path}")
         if config is None:
@@ -95,8 +98,21 @@ def open_run(path: Path, config: Config | None = None) -> StoredRun:
             parts = [replace(p, recording=open_recording(p.path, config.eeg)) for p in parts]
         _check_same_codes(config, recorded, path)
     return StoredRun(
-        path, config or load_config(PLAIN_PRESET), tuple(parts), folder if ours else None
+        path, config or load_config(PLAIN_PRESET), tuple(parts), folder if ours else None, unread
     )
+
+
+def _open_parts(files: list[Path], eeg: EegSettings) -> tuple[list[Part], tuple[str, ...]]:
+    """A file that was killed before its first sample must not take the run's others with it."""
+    parts, errors = [], []
+    for file in files:
+        try:
+            parts.append(_open_part(file, eeg))
+        except AcquisitionError as error:
+            errors.append(error)
+    if not parts:
+        raise errors[0]
+    return parts, tuple(map(str, errors))
 
 
 def _open_part(path: Path, eeg: EegSettings) -> Part:

@@ -13,7 +13,7 @@ from app.models import new_model
 from app.offline.cutting import Material, cut_epochs, read_epochs
 from app.offline.stored import StoredRun
 from app.progress import progress
-from decoding import DecodingError, Epochs, Model, decoder_class, load_model
+from decoding import DecodingError, Epochs, Model, decoder_class, estimate_accuracy, load_model
 
 #: Seconds kept of a source beyond the window, so that resampling has no edge inside it.
 RESAMPLING_MARGIN = 0.1
@@ -27,6 +27,8 @@ class Training:
     trials: int
     #: Cross-validated, leaving out one block at a time.
     accuracy: float | None = None
+    #: What the decoder expects of itself, where the blocks are too few for that.
+    estimate: float | None = None
     #: Why there is no accuracy, or no model.
     reason: str | None = None
     simulated: bool = False
@@ -37,10 +39,12 @@ class Training:
         if not self.path:
             return f"No model. {self.reason}"
         model = f"Model: {self.path} ({self.decoder}, {self.trials} trials)"
-        if self.accuracy is None:
-            return f"{model}\nNo cross-validated accuracy. {self.reason}"
         label = " (simulated amplifier)" if self.simulated else ""
-        return f"{model}\nCross-validated accuracy: {100 * self.accuracy:.1f} %{label}"
+        if self.accuracy is not None:
+            return f"{model}\nCross-validated accuracy: {100 * self.accuracy:.1f} %{label}"
+        if self.estimate is not None:
+            return f"{model}\nEstimated accuracy: {100 * self.estimate:.1f} %{label}. {self.reason}"
+        return f"{model}\nNo cross-validated accuracy. {self.reason}"
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -48,6 +52,7 @@ class Training:
             "decoder": self.decoder,
             "trials": self.trials,
             "accuracy": self.accuracy,
+            "estimate": self.estimate,
             "reason": self.reason,
             "simulated": self.simulated,
             "warnings": list(self.warnings),
@@ -73,7 +78,7 @@ def train(
         try:
             accuracy = model.cross_validate()
         except DecodingError as error:
-            return replace(training, reason=str(error))
+            return replace(training, estimate=_estimate(model), reason=str(error))
         warnings = (*training.warnings, *_phase_warnings(model, accuracy))
         return replace(training, accuracy=accuracy, warnings=warnings)
 
@@ -114,6 +119,13 @@ def load_sources(config: Config) -> list[Epochs]:
         replace(each, X=np.array(each.X[..., : each.onset + round(seconds * each.sfreq)]))
         for each in sources
     ]
+
+
+def _estimate(model: Model) -> float | None:
+    try:
+        return estimate_accuracy(model)
+    except DecodingError:
+        return None
 
 
 def _phase_warnings(model: Model, accuracy: float) -> list[str]:

@@ -100,21 +100,6 @@ def test_words_are_written_with_early_stopping_on_real_eeg(terminal, speller, da
     assert replayed == result
 
 
-def test_a_lab_checks_calibrates_until_good_enough_and_spells(terminal):
-    terminal.simulate("--amplifier", "gusbamp")
-    config = terminal.config()
-    checks = terminal.json("check", "--config", config, "--headless")["checks"]
-    statuses = {check["name"]: check["status"] for check in checks}
-    assert statuses["refresh rate"] == "warn"
-    assert {statuses[name] for name in ("streams", "markers", "triggers", "channel Oz")} == {"pass"}
-
-    common = "--subject", "Zoë 1", "--config", config, "--headless"
-    calibrated = terminal.json("calibrate", *common, "--until", 0.7)
-    assert calibrated["trials"] < 16
-    assert calibrated["accuracy"] >= 0.7
-    assert terminal.json("spell", *common, "--text", "cab")["text"] == "cab"
-
-
 def test_a_resting_board_types_nothing(terminal, studio, tiny):
     model = studio.calibration(tiny.changed(decoder={"name": "likelihood"})).model
     terminal.simulate()

@@ -96,6 +96,14 @@ def test_train_rebuilds_the_model(speller, calibration, spelling, tmp_path):
     assert selected(speller("replay", spelling.path, "--model", out, "--json")[0]) == TARGETS
 
 
+def test_an_empty_recording_does_not_cost_a_resumed_run_its_others(speller, studio, tiny):
+    folder = studio.calibration(tiny)
+    folder.next_recording.write_bytes(b"XDF:")
+    trained, _ = speller("train", folder.path, "--model", "m.npz", "--json")
+    assert trained["trials"] == 12
+    assert "recording-2.xdf" in trained["warnings"][0]
+
+
 def test_train_says_why_it_has_no_accuracy(speller, studio, tiny):
     one_block = studio.calibration(tiny, blocks=1).path
     assert "only one" in speller("train", one_block, "--model", "m.npz", "--json")[0]["reason"]

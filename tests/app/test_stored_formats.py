@@ -1,0 +1,51 @@
+"""Files that released versions stored must open for ever. They hold simulated EEG.
+
+Never regenerate them: add a folder for a new format version instead.
+"""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import app
+from app.text import open_writer
+from decoding import load_epochs, load_model
+
+VERSION_1 = Path(__file__).parent / "stored" / "version-1"
+
+
+@pytest.fixture
+def run(tmp_path):
+    return shutil.copytree(VERSION_1, tmp_path / "run")
+
+
+def test_the_configuration_opens(run):
+    config = app.load_config(run / "config.yaml")
+    assert config.keyboard.labels == ("a", "b", "c", "backspace")
+    assert (config.timing.flicker, config.decoder.name) == (0.6, "ms-lst-oa")
+
+
+def test_the_model_opens_whole(run):
+    model = load_model(run / "model.npz")
+    assert (model.decoder, model.sfreq, model.window) == ("ms-lst-oa", 250, 0.6)
+    assert [target for _, target in model.adapted] == [2, 0, 1]
+    calibration = load_epochs(run / "model.npz")
+    assert calibration.X.shape == (4, 3, 185)
+    assert (model.fit().predict(calibration.X) == calibration.y).all()
+
+
+def test_the_recording_replays_and_reports(run, speller):
+    result = app.replay(run)
+    assert (result.text, result.accuracy) == ("cab", 1)
+    assert app.read_epochs(run).y.tolist() == [2, 0, 1]
+    speller("report", run)
+    assert "cab" in (run / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_word_list_opens(run):
+    config = app.load_config("words40")
+    writer = open_writer(config.text, config.keyboard.labels, words_file=run / "words.txt")
+    writer.press([key.label.lower() for key in writer.keys].index("z"), 0)
+    assert "Zorblat" in [key.label for key in writer.keys]
+    assert not writer.warnings
