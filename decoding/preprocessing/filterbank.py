@@ -64,11 +64,14 @@ def split_bands(X: np.ndarray, bands: tuple[Band, ...], *, rate: float, skip: in
 def band_covariances(
     X: np.ndarray, bands: tuple[Band, ...], *, rate: float, skip: int
 ) -> np.ndarray:
-    """XX' of what `split_bands` would give, for two thirds of the work."""
+    """XX' of what `split_bands` would give, for a third of the work."""
     if X.shape[-1] > MATRIX_SAMPLES:
         return gram(_filter(X, bands, rate, skip))
-    rows, roots = X.reshape(-1, X.shape[-1]), _roots(X.shape[-1], bands, rate, skip)
-    return np.array([gram((rows @ root).reshape(*X.shape[:-1], -1)) for root in roots])
+    # Single precision adds no more noise than storing EEG does. The products need double,
+    # or a null direction would not stay one.
+    rows = X.reshape(-1, X.shape[-1]).astype(np.float32)
+    filtered = ((rows @ root).astype(float) for root in _roots(X.shape[-1], bands, rate, skip))
+    return np.array([gram(band.reshape(*X.shape[:-1], -1)) for band in filtered])
 
 
 @lru_cache(maxsize=8)
@@ -76,8 +79,8 @@ def _roots(samples: int, bands: tuple[Band, ...], rate: float, skip: int) -> lis
     """For each filter matrix F, an R with RR' = FF' that has no columns for the stop bands."""
     roots = []
     for matrix in _matrices(samples, bands, rate, skip):
-        factor, pivots, rank, _ = lapack.dpstrf(gram(matrix), tol=1e-12, lower=True)
-        roots.append(np.tril(factor)[np.argsort(pivots), :rank])
+        factor, pivots, rank, _ = lapack.dpstrf(gram(matrix), tol=1e-10, lower=True)
+        roots.append(np.tril(factor)[np.argsort(pivots), :rank].astype(np.float32))
     return roots
 
 

@@ -1,20 +1,23 @@
 """Decimation, mains removal and the filter bank, in that order."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
 
-from decoding.linalg import centre
 from decoding.preprocessing.decimation import decimate, decimation_step
 from decoding.preprocessing.filterbank import Band, band_covariances, split_bands
-from decoding.preprocessing.mains import MAINS, prominence, remove_hum
+from decoding.preprocessing.mains import MAINS, Sampling, prominence, remove_hum
 
 Mains = Literal["auto"] | float | None
 
-#: Prominence that proves hum in a single epoch, and in the median of a calibration's epochs.
-_HUM_IN_ONE, _HUM_IN_MOST = 8.0, 2.5
+#: The median prominence over a calibration's epochs that proves hum.
+_PROOF = 2.5
 _ENOUGH_EPOCHS = 48
+#: An epoch twice this many seconds long is cleaned in pieces: the model of hum grows with the
+#: square of its length.
+_PIECE = 3.0
 
 
 def decimated_rate(sfreq: float) -> float:
@@ -27,7 +30,8 @@ class Preprocessor:
     """Turns raw epochs (trials, channels, samples from onset) into a decoder's input.
 
     Each epoch is treated alone, and nothing outside it is read. With ``mains="auto"``, hum is
-    removed from those epochs in which it stands out.
+    removed at 50 and at 60 Hz wherever it cannot be ruled out, because hum that is too weak to
+    see in the channels can still ruin a decision.
     """
 
     sfreq: float
@@ -64,26 +68,21 @@ class Preprocessor:
         return (self.delay % self.step + self.step * np.arange(samples)) / self.sfreq
 
     def tuned_to(self, X: np.ndarray) -> Self:
-        """Settle ``mains="auto"`` if these epochs share a hum, even one too weak to see in each."""
+        """Settle ``mains="auto"`` on one frequency, if these epochs show which it is."""
         if self.mains != "auto" or len(X) < 4:
             return self
-        some = X[:: -(-len(X) // _ENOUGH_EPOCHS)]
-        typical = np.median(prominence(self._decimate(some), self.rate), axis=0)
-        return (
-            replace(self, mains=MAINS[typical.argmax()]) if typical.max() > _HUM_IN_MOST else self
-        )
+        some, sampling = next(self._pieces(X[:: -(-len(X) // _ENOUGH_EPOCHS)]))
+        typical = np.median(prominence(some, sampling), axis=0)
+        return replace(self, mains=MAINS[typical.argmax()]) if typical.max() > _PROOF else self
 
     def clean(self, X: np.ndarray) -> np.ndarray:
         """Whole epochs at ``rate``, without offset or hum: (trials, channels, samples)."""
-        raw = X.shape[-1] - self.delay % self.step
-        X = self._decimate(X)
-        if self.mains == "auto":
-            for mains, hums in zip(MAINS, prominence(X, self.rate).T > _HUM_IN_ONE, strict=True):
-                if hums.any():
-                    X[hums] = remove_hum(X[hums], mains, sfreq=self.sfreq, step=self.step, raw=raw)
-        elif self.mains is not None:
-            X = remove_hum(X, self.mains, sfreq=self.sfreq, step=self.step, raw=raw)
-        return X
+        known = None if self.mains == "auto" else self.mains
+        pieces = [
+            piece if self.mains is None else remove_hum(piece, known, sampling)
+            for piece, sampling in self._pieces(X)
+        ]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=-1)
 
     def filter(self, X: np.ndarray) -> np.ndarray:
         """The centred window in each band: (bands, trials, channels, samples)."""
@@ -97,8 +96,13 @@ class Preprocessor:
         """XX' of each cleaned epoch's window in each band: (bands, trials, channels, channels)."""
         return band_covariances(cleaned, self.bands, rate=self.rate, skip=self.skip)
 
-    def _decimate(self, X: np.ndarray) -> np.ndarray:
+    def _pieces(self, X: np.ndarray) -> Iterator[tuple[np.ndarray, Sampling]]:
+        """The epochs centred and decimated, in one piece unless they are long."""
         # Starting here puts a decimated sample exactly on the start of the window.
         X = X[..., self.delay % self.step :]
         # Subtracting a sample first makes a flat channel exactly zero, whatever its offset.
-        return decimate(centre(np.subtract(X, X[..., :1], dtype=float)), self.step)
+        X = np.subtract(X, X[..., :1], dtype=float)
+        X -= X.mean(axis=-1, keepdims=True)
+        length = self.step * round(_PIECE * self.rate)
+        for piece in np.split(X, range(length, X.shape[-1] - length, length), axis=-1):
+            yield decimate(piece, self.step), Sampling(self.sfreq, self.step, piece.shape[-1])

@@ -1,6 +1,6 @@
 """Canonical correlation with sines and cosines, which needs no calibration."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,10 +34,13 @@ class FBCCA(BandedDecoder):
         return canonical_correlations(trial, prepared)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class CCA(FBCCA):
     """Plain CCA (Lin et al. 2007): the widest band alone, whatever ``n_bands`` says."""
 
     name = "cca"
+
+    n_bands: int = 1
 
     def _preprocessor(self) -> Preprocessor:
         preprocessor = super()._preprocessor()

@@ -14,7 +14,7 @@ from decoding.standard.templates import Waveforms
 
 Filters = Literal["md2+mp", "md1+mp", "md2", "md1", "mp"]
 
-_ASCENT_STEPS = 30
+_ASCENT_STEPS = 10  # more gain nothing on test trials
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -26,7 +26,7 @@ class TECCA(ECCA):
     min_trials = 0
     any_codes = True
     any_length = True
-    _template_tolerance: ClassVar[float] = 1e-6  # synthetic templates have few real dimensions
+    _template_tolerance: ClassVar[float] = 1e-2  # synthetic templates have few real dimensions
 
     def _learn(self, calibration: Calibration) -> None:
         shown, y = np.unique(calibration.y, return_inverse=True)
