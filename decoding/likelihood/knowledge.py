@@ -17,7 +17,7 @@ from decoding.likelihood.validation import USUAL_TEMPERATURE
 
 _TRUSTED = 0.7  # the least probability of a label that is learned
 _FIRST_FIT = 5  # trials, when starting from no calibration
-_NOVICE = 10  # trials at which a model without calibration is believed half as much as usual
+_NOVICE = 5  # trials at which a model without calibration is believed half as much as usual
 _GROWTH = 0.25  # the share of new trials that calls for a new fit
 _MOST_ONLINE = 400  # the newest trials, which also lets the model follow a slow change
 
@@ -86,10 +86,14 @@ class Untrained:
 
 
 def _bears_out(stream: Stream, lesson: Lesson) -> bool:
-    """Whether the EEG alone backs the label. Noise and mistakes so stay out of the model."""
+    """Whether the EEG alone backs the label, which keeps most noise and mistakes out.
+
+    The test for rest would be too strict: it passes only the largest responses, and a model
+    that learns from those alone grows worse.
+    """
     epoch, target = lesson
-    logits, present, _ = stream.update(epoch[None])
-    return bool(present[0, target] and softmax(logits[0])[target] >= _TRUSTED)
+    logits = stream.update(epoch[None]).logits[0]
+    return bool(logits[target] > 0 and softmax(logits)[target] >= _TRUSTED)
 
 
 def _filtered(frontend: Frontend, lesson: Lesson) -> Trial:

@@ -1,0 +1,280 @@
+"""Every accuracy figure of docs/likelihood.md, on the real EEG in $SPELLER_DATA/epochs.
+
+J is jfpm40.npz and U the mean of the ucsd12 files. All parts take about half an hour; name some
+on the command line to run only those.
+"""
+
+import csv
+import os
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+from threadpoolctl import threadpool_limits
+
+import decoding
+from decoding import Epochs, Stopping
+from decoding.evaluation.protocol import Condition, cross_validate
+
+LATENCY, GAZE_SHIFT, STOP = 0.14, 0.5, 0.95
+BLOCKS = {"1": 1, "2": 2, "all but one": -1}
+DATA = Path(os.environ.get("SPELLER_DATA", "."))
+PATTERNS = {"J": "jfpm40.npz", "U": "ucsd12-*.npz"}
+
+
+class Run(NamedTuple):
+    """One entry per test trial."""
+
+    correct: np.ndarray
+    seconds: np.ndarray
+    stopped: np.ndarray
+
+
+def people(name: str) -> list[Epochs]:
+    return [decoding.load_epochs(path) for path in sorted(DATA.glob(f"epochs/{PATTERNS[name]}"))]
+
+
+def block_count(epochs: Epochs, blocks: int) -> int:
+    return blocks % len(np.unique(epochs.block))
+
+
+def folds(epochs: Epochs, blocks: int) -> Iterator[np.ndarray]:
+    """Masks of the training trials: each block and the next ones, cyclically."""
+    total = len(np.unique(epochs.block))
+    for first in range(total):
+        yield (epochs.block - first) % total < block_count(epochs, blocks)
+
+
+def stopping(
+    epochs: Epochs, stop: float | None, keys: np.ndarray | slice = slice(None)
+) -> Stopping:
+    codes = {"freqs": epochs.freqs[keys], "phases": epochs.phases[keys]}
+    return Stopping(decoding.create("likelihood", sfreq=epochs.sfreq, **codes), confidence=stop)
+
+
+def fitted(epochs: Epochs, train: np.ndarray, window: float, stop: float | None) -> Stopping:
+    if not train.any():
+        return stopping(epochs, stop).fit()
+    return stopping(epochs, stop).fit(epochs.cut(window, LATENCY)[train], epochs.y[train])
+
+
+def spell(wrapped: Stopping, X: np.ndarray, y: np.ndarray, *, adapt: bool = False) -> Run:
+    """Decide on trials in order. With ``adapt``, each is learned under the label it was given."""
+    decisions = []
+    for batch in X[:, None] if adapt else [X]:
+        targets, samples = wrapped.decide(batch)
+        if adapt:
+            wrapped.adapt(batch[..., : samples[0]], targets)
+        decisions.append((targets, samples))
+    targets, samples = np.concatenate(decisions, axis=1)
+    return Run(targets == y, samples / wrapped.decoder.sfreq, samples < X.shape[-1])
+
+
+def cross(epochs: Epochs, blocks: int, window: float, stop: float | None, *, adapt: bool) -> Run:
+    X = epochs.cut(window, LATENCY)
+    return joined(
+        [
+            spell(fitted(epochs, train, window, stop), X[~train], epochs.y[~train], adapt=adapt)
+            for train in folds(epochs, blocks)
+        ]
+    )
+
+
+def joined(runs: list[Run]) -> Run:
+    return Run(*map(np.concatenate, zip(*runs, strict=True)))
+
+
+def best_peer(name: str, blocks: int, window: float) -> float:
+    by_decoder = defaultdict(list)
+    with (DATA / "peer-accuracy.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            cell = int(row["train_blocks"]), float(row["window"])
+            if Path(row["file"]).match(PATTERNS[name]) and cell == (blocks, window):
+                by_decoder[row["library"], row["decoder"]].append(float(row["accuracy"]))
+    return max(np.mean(accuracies) for accuracies in by_decoder.values())
+
+
+def fixed() -> None:
+    """Accuracy in % at a fixed window: adapting, frozen, and the best peer of the cell."""
+    leads = []
+    for name in PATTERNS:
+        group = people(name)
+        for label, blocks in BLOCKS.items():
+            count = block_count(group[0], blocks)
+            for window in (0.3, 0.5):
+                condition = Condition("likelihood", window, count)
+                adapting = np.mean([cross_validate(one, condition).accuracy for one in group])
+                frozen = joined([cross(one, blocks, window, None, adapt=False) for one in group])
+                row = 100 * np.array(
+                    [adapting, frozen.correct.mean(), best_peer(name, count, window)]
+                )
+                leads.append(row[:2] - row[2])
+                print(f"{name}, blocks {label}, {window} s: {row.round(1)}")
+    print(f"Lead: mean {np.mean(leads, axis=0).round(1)}, least {np.min(leads, axis=0).round(1)}")
+
+
+def early() -> None:
+    """Stopping at 0.95 within 1 s, with the latency counted as flicker."""
+    for name in PATTERNS:
+        group = people(name)
+        for label, blocks in BLOCKS.items():
+            for adapt in (True, False):
+                runs = [cross(one, blocks, 1.0, STOP, adapt=adapt) for one in group]
+                rates = [
+                    decoding.itr(
+                        len(one.freqs), run.correct.mean(), run.seconds.mean() + GAZE_SHIFT
+                    )
+                    for one, run in zip(group, runs, strict=True)
+                ]
+                correct, seconds, stopped = joined(runs)
+                print(
+                    f"{name}, blocks {label}, {'adapting' if adapt else 'frozen'}: "
+                    f"{correct.mean():.1%}, {seconds.mean():.2f} s, {np.mean(rates):.0f} bits/min; "
+                    f"{correct[stopped].mean():.1%} right of those that stopped"
+                )
+
+
+def short() -> None:
+    """J at 0.7 s, from one 1 s trial of a few of its 40 keys."""
+    (epochs,) = people("J")
+    X = epochs.cut(0.7, LATENCY)
+    for keys in (4, 8, 20):
+        adapting = cross_validate(epochs, Condition("likelihood", 0.7, 1, keys, train_window=1.0))
+        shown = np.isin(epochs.y, decoding.spread_targets(epochs.freqs, keys))
+        frozen = [
+            spell(fitted(epochs, train & shown, 1.0, None), X[~train], epochs.y[~train])
+            for train in folds(epochs, 1)
+        ]
+        print(f"{keys} keys: {adapting.accuracy:.1%}, frozen {joined(frozen).correct.mean():.1%}")
+
+
+def rest() -> None:
+    """Trials that select a key within 1 s. Each target in turn is off the keyboard, as rest."""
+    for name in PATTERNS:
+        for label, blocks in BLOCKS.items():
+            rows = []
+            for epochs in people(name):
+                X, y = epochs.cut(1.0, LATENCY), epochs.y
+                for train in folds(epochs, blocks):
+                    for away in range(len(epochs.freqs)):
+                        keys = np.delete(np.arange(len(epochs.freqs)), away)
+                        use = train & (y != away)
+                        wrapped = stopping(epochs, STOP, keys).fit(
+                            X[use], keys.searchsorted(y[use])
+                        )
+                        made = wrapped.select(X[~train], rest=True)
+                        for one, watched in zip(made, y[~train], strict=True):
+                            chosen = -1 if one.target is None else keys[one.target]
+                            rows.append(
+                                (watched == away, chosen, watched, one.samples / epochs.sfreq)
+                            )
+            resting, chosen, watched, seconds = np.transpose(rows)
+            attended, typed = resting == 0, chosen >= 0
+            print(
+                f"{name}, blocks {label}: at rest {typed[~attended].mean():.1%}, "
+                f"attended {typed[attended].mean():.1%} after {seconds[attended].mean():.2f} s, "
+                f"{(chosen == watched)[attended & typed].mean():.1%} of them right"
+            )
+
+
+def adaptation() -> None:
+    """U at 0.5 s from one block, scored on the real trials of the run's last two blocks."""
+    random = np.random.default_rng(0)
+    results = defaultdict(list)
+    for epochs in people("U"):
+        for train in folds(epochs, 1):
+            X, y = epochs.cut(0.5, LATENCY)[~train], epochs.y[~train]
+            later = np.arange(len(y)) >= len(y) // 2
+            noise = random.permutation(len(y)) < 0.2 * len(y)
+            noisy = np.where(noise[:, None, None], scrambled(X, random), X)
+            for kind, trials, scored in (
+                ("clean", X, later),
+                ("20 % noise", noisy, later & ~noise),
+            ):
+                for adapt in (True, False):
+                    run = spell(fitted(epochs, train, 0.5, None), trials, y, adapt=adapt)
+                    results[kind, "adapting" if adapt else "frozen"].extend(run.correct[scored])
+    for (kind, mode), correct in results.items():
+        print(f"{kind}, {mode}: {np.mean(correct):.1%}")
+
+
+def scrambled(X: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Noise with each trial's spectrum and covariance."""
+    spectra = np.fft.rfft(X)
+    turns = np.exp(2j * np.pi * random.random((len(X), 1, spectra.shape[-1])))
+    return np.fft.irfft(spectra * turns, X.shape[-1])
+
+
+def cold() -> None:
+    """No calibration, stopping at 0.95: the first block, the last block, and fbcca on all."""
+    for name, window in (("J", 1.0), ("U", 1.0), ("U", 2.0)):
+        first, last, plain = [], [], []
+        for epochs in people(name):
+            X, y = epochs.cut(window, LATENCY), epochs.y
+            run = np.array(spell(stopping(epochs, STOP).fit(), X, y, adapt=True)[:2])
+            first.append(run[:, epochs.block == 0].mean(axis=1))
+            last.append(run[:, epochs.block == epochs.block.max()].mean(axis=1))
+            plain.append(cross_validate(epochs, Condition("fbcca", window)).accuracy)
+        ends = ("{:.1%} in {:.2f} s".format(*np.mean(part, axis=0)) for part in (first, last))
+        print(f"{name}, at most {window} s: {', then '.join(ends)}; fbcca {np.mean(plain):.1%}")
+
+
+def blink(X: np.ndarray, sfreq: float, random: np.random.Generator) -> np.ndarray:
+    since = np.arange(X.shape[-1]) / sfreq - random.uniform(0.1, 0.6, (len(X), 1, 1))
+    return X + random.uniform(75, 150, (X.shape[1], 1)) * np.exp(-((since / 0.05) ** 2) / 2)
+
+
+def burst(X: np.ndarray, sfreq: float, random: np.random.Generator) -> np.ndarray:
+    since = np.arange(X.shape[-1]) / sfreq - random.uniform(0, 0.5, (len(X), 1, 1))
+    muscle = signal.sosfilt(
+        signal.butter(2, 20, "high", fs=sfreq, output="sos"), random.normal(size=X.shape)
+    )
+    return X + 40 * muscle * ((since > 0) & (since < 0.25))
+
+
+def disturbed() -> None:
+    """Two blocks, frozen, stopping at 0.95, with a simulated artefact or a wrong prior each time.
+
+    The prior favours a key drawn at random 8 to 1, the most that text entry does.
+    """
+    random = np.random.default_rng(0)
+    for name in PATTERNS:
+        runs = defaultdict(list)
+        for epochs in people(name):
+            for train in folds(epochs, 2):
+                wrapped = fitted(epochs, train, 1.0, STOP)
+                X, y = epochs.cut(1.0, LATENCY)[~train], epochs.y[~train]
+                runs["nothing"].append(spell(wrapped, X, y))
+                for spoil in (blink, burst):
+                    runs[spoil.__name__].append(spell(wrapped, spoil(X, epochs.sfreq, random), y))
+                for trial, target in zip(X, y, strict=True):
+                    prior = np.ones(len(epochs.freqs))
+                    prior[random.integers(len(prior))] = 8
+                    chosen, samples = wrapped.decide(trial[None], prior=prior)
+                    seconds, stopped = samples / epochs.sfreq, samples < X.shape[-1]
+                    runs["prior"].append(Run(chosen == target, seconds, stopped))
+        for kind, parts in runs.items():
+            correct, seconds, stopped = joined(parts)
+            print(
+                f"{name}, {kind}: {correct.mean():.1%} in {seconds.mean():.2f} s; "
+                f"{np.mean(stopped & ~correct):.1%} stopped on a wrong key"
+            )
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    part.__name__: part for part in (fixed, early, short, rest, adaptation, cold, disturbed)
+}
+
+if __name__ == "__main__":
+    if not (DATA / "epochs").is_dir():
+        sys.exit("Set SPELLER_DATA to the folder that holds epochs/ and peer-accuracy.csv.")
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"There is no part {unknown.pop()!r}. Choose from {', '.join(PARTS)}.")
+    with threadpool_limits(1):
+        for part in sys.argv[1:] or PARTS:
+            print(f"\n{part}: {PARTS[part].__doc__}", flush=True)
+            PARTS[part]()
