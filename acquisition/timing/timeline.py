@@ -57,6 +57,19 @@ class Timeline:
         return self._time_of(self.count - 1) if self.count else -math.inf
 
     @property
+    def settled(self) -> float:
+        """The time up to which every marker received has been given its place, if it has one.
+
+        It trails `now` by seconds where a marker seems to fall in a gap.
+        """
+        roles = self._roles()
+        sources = roles.software or filter(None, [roles.hardware])
+        times = [s.clock.to_recorder(s.waiting[0][0]) for s in sources if s.waiting]
+        if self._pairing.markers:
+            times.append(self._pairing.markers[0].time)
+        return min([self.now, *times])
+
+    @property
     def real_rate(self) -> float | None:
         """The sampling rate that the recent stamps show; None until there is a second of them."""
         return self._buffer.real_rate()
