@@ -34,7 +34,7 @@ def main() -> None:
             text={"suggestions": False}, timing={"reading": 0}
         ),
     }
-    with open_lab(simulation_of(real_eeg(), amplifier=None)) as lab:
+    with open_lab(simulation_of(real_eeg(), words.eeg)) as lab:
         model = lab.calibrate(words)
         peer = None
         print(f"{len(text)} characters")

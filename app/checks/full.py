@@ -85,7 +85,7 @@ def check_all(config: Config, *, headless: bool) -> Checked:
             eeg = recorder.connect()
         except AcquisitionError as error:
             findings = [Finding("streams", "fail", str(error))]
-        simulated = bool(eeg and eeg.simulated)
+        simulated = eeg.simulated if eeg else headless
 
         triggers = Triggers([])
         try:

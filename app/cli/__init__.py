@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from app.cli import evaluate, live, offline, publish
-from app.cli.options import repeat_source_flag
+from app.cli.options import expand_stars, repeat_source_flag
 from app.cli.output import explaining_errors
 
 cli = typer.Typer(
@@ -54,4 +54,4 @@ def main() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     with explaining_errors():
-        cli(repeat_source_flag(sys.argv[1:]), prog_name="speller")
+        cli(repeat_source_flag(expand_stars(sys.argv[1:])), prog_name="speller")

@@ -69,7 +69,7 @@ def simulate(
 
         epochs = load_epochs(played)
     with catching_interrupts():
-        run_simulator(simulation_of(epochs, amplifier=settings.eeg.amplifier), settings.lsl)
+        run_simulator(simulation_of(epochs, settings.eeg), settings.lsl)
 
 
 def check(

@@ -12,7 +12,8 @@ from app.cli.output import Printable, Printed, run_command, warn_of
 
 def train(
     recordings: Annotated[
-        list[Path], typer.Argument(metavar="RECORDING...", help="Run folders or recordings.")
+        list[Path],
+        typer.Argument(metavar="RECORDING...", help="Runs, recordings or an epoch file."),
     ],
     model: Annotated[Path, option("--model", metavar="OUT.npz", help="Where to save the model.")],
     decoder: options.Decoder = None,
@@ -24,13 +25,12 @@ def train(
 
     def work() -> Printable:
         from app.config import load_config
-        from app.offline.stored import open_run
-        from app.offline.training import check_destination, load_sources, train
+        from app.offline.training import check_destination, gather, load_sources, train
 
         check_destination(model)
-        runs = [open_run(path, load_config(config) if config else None) for path in recordings]
-        settings = with_flags(runs[0].config, decoder=decoder, sources=sources)
-        training = train(runs, settings, load_sources(settings), model)
+        material, settings = gather(recordings, load_config(config) if config else None)
+        settings = with_flags(settings, decoder=decoder, sources=sources)
+        training = train(material, settings, load_sources(settings), model)
         warn_of(training.warnings)
         return training
 

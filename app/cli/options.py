@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
+import os
 from collections.abc import Callable, Sequence
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -53,6 +55,16 @@ Amplifier = Annotated[
 ]
 
 ROOT = Path("recordings")
+
+
+def expand_stars(arguments: Sequence[str]) -> list[str]:
+    """Do for Windows what other systems' shells have done already."""
+    if os.name != "nt":
+        return list(arguments)
+    matches = (sorted(glob(each)) if "*" in each else [] for each in arguments)  # noqa: PTH207
+    return [
+        path for each, paths in zip(arguments, matches, strict=True) for path in paths or [each]
+    ]
 
 
 def repeat_source_flag(arguments: Sequence[str]) -> list[str]:

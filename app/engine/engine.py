@@ -50,6 +50,7 @@ class Engine:
 
         self._reading: Read | None = None
         self._checkpoint = 0
+        self._cut_short = False
         self._lost: list[str] = []
         self._lesson: tuple[int, np.ndarray, Selection] | None = None
 
@@ -70,6 +71,7 @@ class Engine:
     def finish(self) -> Iterator[Outcome]:
         """Decide what still can be, now that no more will arrive."""
         self._timeline.finish()
+        self._cut_short = True
         return self._advance()
 
     def _advance(self) -> Iterator[Outcome]:
@@ -110,7 +112,7 @@ class Engine:
             except Gap:
                 return Outcome(self._decision(read, fault="gap"))
             if epoch is None:
-                return None
+                return Outcome(self._decision(read, fault="gap")) if self._cut_short else None
 
             living = epoch[[self.channels.index(label) for label in self.alive]]
             dead = [self.alive[row] for row in dead_channels(living)]

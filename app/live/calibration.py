@@ -20,7 +20,7 @@ from app.live.processes import Stopped
 from app.live.rig import Rig
 from app.live.run import Run, logging_to, record
 from app.models import new_model
-from app.offline.cutting import count_trials, cut_epochs
+from app.offline.cutting import Material, count_trials, cut_epochs
 from app.offline.stored import open_run
 from app.offline.training import Training, model_of, train
 from app.progress import progress
@@ -90,7 +90,7 @@ def calibrate(
             try:
                 training = rig.work(
                     replace(blocks.scene, message="Calibration done\nTraining the model..."),
-                    lambda: train([open_run(folder.path)], config, sources, folder.model),
+                    lambda: train(_material(folder, config), config, sources, folder.model),
                 )
             except DecodingError as error:
                 training = replace(training, reason=str(error))
@@ -125,7 +125,8 @@ class _Blocks:
         plan = self._config.calibration
         seconds = self._config.timing.calibration_window + self._config.timing.gaze_shift
         log.info(
-            "Calibration: %d x %d trials, about %.1f minutes without breaks.",
+            "Calibration: %s%d x %d trials, %.1f minutes without breaks.",
+            "at most " if plan.until else "",
             plan.blocks,
             len(self._targets),
             plan.blocks * len(self._targets) * seconds / 60,
@@ -177,7 +178,7 @@ class _Blocks:
     def _reaches(self, goal: float) -> bool:
         def estimate() -> float:
             time.sleep(FLUSH_SECONDS)
-            material = cut_epochs([open_run(self._folder.path)], self._config)
+            material = _material(self._folder, self._config)
             return estimate_accuracy(model_of(material, self._config, self._sources))
 
         scene = replace(self._scene_now, prompt="Estimating the accuracy...")
@@ -208,6 +209,10 @@ class _Blocks:
 
     def _key(self, target: int) -> int:
         return 0 if self._one_square else target
+
+
+def _material(folder: RunFolder, config: Config) -> Material:
+    return cut_epochs([open_run(folder.path)], config)
 
 
 def _targets(config: Config) -> list[int]:

@@ -58,7 +58,7 @@ def run_demo(
     epochs = _trials_to_play(played, config) if played else None
     log.info("The amplifier is simulated. It plays %s.", played or "made-up EEG")
 
-    simulation = simulation_of(epochs, amplifier=config.eeg.amplifier)
+    simulation = simulation_of(epochs, config.eeg)
     with (
         simulator_process(simulation, config.lsl) as simulator,
         open_rig(config, headless=headless) as rig,

@@ -7,13 +7,15 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import TYPE_CHECKING
 
-from acquisition import LslSettings, Simulation, Trials, configure_lsl, simulate
+from acquisition import EegSettings, LslSettings, Simulation, Trials, configure_lsl, simulate
 from app.errors import Crash
 from app.live.processes import CONTEXT, child_process, interrupted, parent_left
 
 log = logging.getLogger(__name__)
 
 STARTUP_SECONDS = 60.0
+#: What a simulated photodiode measures.
+SCREEN_DELAY = 0.012
 
 
 # The simulator's own process imports this module, and should not wait for scikit-learn.
@@ -21,14 +23,15 @@ if TYPE_CHECKING:
     from decoding import Epochs
 
 
-def simulation_of(epochs: "Epochs | None", *, amplifier: str | None) -> Simulation:
-    """Made-up EEG, or else a file's real trials."""
+def simulation_of(epochs: "Epochs | None", eeg: EegSettings) -> Simulation:
+    """Made-up EEG or a file's real trials, through the amplifier that the settings expect."""
+    photodiode = SCREEN_DELAY if eeg.photodiode_channel else None
     if epochs is None:
-        return Simulation(amplifier=amplifier)
+        return Simulation(amplifier=eeg.amplifier, photodiode=photodiode)
     trials = Trials(
         epochs.X, epochs.y, epochs.sfreq, epochs.freqs, epochs.phases, epochs.channels, epochs.onset
     )
-    return Simulation(amplifier=amplifier, trials=trials)
+    return Simulation(amplifier=eeg.amplifier, trials=trials, photodiode=photodiode)
 
 
 def run_simulator(simulation: Simulation, lsl: LslSettings) -> None:

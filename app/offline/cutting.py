@@ -12,13 +12,13 @@ from app.engine.engine import Engine, Plan
 from app.engine.trials import cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.models import codes_of
-from app.offline.stored import Part, StoredRun, open_run
+from app.offline.stored import EPOCH_SUFFIXES, Part, StoredRun, open_run
 from app.progress import progress
 from decoding import Epochs, load_epochs
 
 #: Flicker is a whole number of frames, so it may fall this many seconds short of its window.
 SHORTFALL = 0.05
-EPOCH_SUFFIXES = (".npz", ".mat")
+FINGERPRINT_SAMPLES = 16
 
 
 @dataclass(frozen=True)
@@ -64,27 +64,40 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> Material:
     if not channels:
         raise UsageError("The recordings have no working channel in common. Train on each alone.")
 
-    y = [target for cut in cuts for target in cut.y]
+    X = np.concatenate(
+        [
+            cut.X[:, [row[label.casefold()] for label in channels]]
+            for cut, row in zip(cuts, rows, strict=True)
+        ]
+    )
+    # A trial that is there twice would be tested on itself.
+    unique = sorted({fingerprint(X[index]): index for index in reversed(range(len(X)))}.values())
+    y = np.concatenate([cut.y for cut in cuts])[unique]
     codes = codes_of(config.keyboard)
     epochs = Epochs(
-        X=np.concatenate(
-            [
-                cut.X[:, [row[label.casefold()] for label in channels]]
-                for cut, row in zip(cuts, rows, strict=True)
-            ]
-        ),
-        y=np.array(y),
-        block=np.array(_occurrences(y)),
+        X=X[unique],
+        y=y,
+        block=np.array(_occurrences(y.tolist())),
         sfreq=first.sfreq,
         freqs=codes.freqs,
         phases=codes.phases,
         channels=tuple(channels),
         refresh=runs[0].refresh,
     )
-    warnings = [text for run in runs for part in run.parts for text in part.recording.warnings]
-    warnings += [text for run in runs for text in run.unread]
+    warnings = [text for run in runs for text in run.file_warnings]
+    if len(unique) < len(X):
+        warnings.append(f"{len(X) - len(unique)} trials are copies of others, and are left out.")
     warnings += map(lost_warning, dict.fromkeys(label for cut in cuts for label in cut.dead))
     return Material(epochs, any(run.simulated for run in runs), tuple(warnings))
+
+
+def fingerprint(epoch: np.ndarray) -> bytes:
+    """Tells a trial, (channels, samples) from its onset, from any other however it was cut."""
+    return epoch[:, :FINGERPRINT_SAMPLES].astype(np.float32).tobytes()
+
+
+def fingerprints(epochs: Epochs) -> set[bytes]:
+    return {fingerprint(trial[:, epochs.onset :]) for trial in epochs.X}
 
 
 def count_trials(run: StoredRun) -> Counter[int]:

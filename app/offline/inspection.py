@@ -40,8 +40,11 @@ class Inspection:
         if described.trigger_channel:
             eeg["trigger_channel"] = described.trigger_channel
         config: dict[str, Any] = {"extends": PLAIN_PRESET}
-        advice = "Set the keyboard, the timing and each marker's target, counted from 1."
-        markers = list(described.markers)[:MOST_MAPPED]
+        advice = (
+            "Set the keyboard and the timing. Keep the markers that name a target, counted from 1."
+            "\n# If another marker then starts the flicker, name that one as eeg.onset_marker."
+        )
+        markers = [marker for marker in described.markers if marker != "0"][:MOST_MAPPED]
         freqs = {m: float(found[1]) for m in markers if (found := _FREQUENCY.search(m))}
         if freqs and len(set(freqs.values())) == len(freqs):
             markers = sorted(freqs, key=freqs.__getitem__)

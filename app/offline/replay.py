@@ -12,6 +12,7 @@ from app.engine.trials import Trial, cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.folders import RunFolder
 from app.models import check_rig, config_for, configured, needs_model, new_model
+from app.offline.cutting import fingerprint, fingerprints
 from app.offline.stored import Part, StoredRun, open_run
 from app.progress import progress
 from app.results import Result, score
@@ -19,6 +20,11 @@ from app.tables import write_csv
 from app.text import TextSettings, open_writer
 from app.textfiles import write_text
 from decoding import Model, decoder_class, load_model
+
+TRAINED_ON_THESE = (
+    "The model was trained on trials of this very recording, so the accuracy means nothing. "
+    "'speller evaluate' gives a cross-validated one."
+)
 
 
 def replay(
@@ -40,9 +46,9 @@ def replay_run(
 
     Returns the result, and the model with what it learned on the way.
     """
-    path = model or _own_model(run)
-    current, warnings = _prepare(run, path, decoder)
+    current, warnings = _prepare(run, model or _own_model(run), decoder)
     config = config_for(current, run.config)
+    known = _known_trials(current)
     trials: list[Trial] = []
     with progress("Replaying trials") as step:
         for part in run.parts:
@@ -56,26 +62,24 @@ def replay_run(
             plan = Plan(config, part.task(prefer="spelling"), current)
             engine = Engine(eeg, plan)
             decisions = []
-            for outcome in part.play(engine):
+            for decision, epoch in part.play(engine):
                 step()
-                decisions.append(outcome.decision)
+                decisions.append(decision)
+                if epoch is not None and fingerprint(epoch) in known:
+                    warnings.append(TRAINED_ON_THESE)
             trials += _ours(part, plan, decisions) if part.events else _theirs(config, decisions)
             current = engine.model or current
     if not trials:
         raise run.no_trials()
 
-    warnings += run.warnings + _trial_warnings(trials)
     result = score(
         _with_keys(trials, config),
         config,
         goal=run.started.goal if run.started else None,
         folder=run.folder.path if run.folder else None,
         simulated=run.simulated,
-        warnings=warnings,
+        warnings=warnings + run.warnings + _trial_warnings(trials),
     )
-    if _is_trained_on(run, path) and decoder_class(current.decoder).needs_calibration:
-        why = "The model was trained on these very trials, so no accuracy is given. Use evaluate."
-        result = replace(result, accuracy=None, itr=None, warnings=(why, *result.warnings))
     return result, current
 
 
@@ -93,15 +97,19 @@ def _own_model(run: StoredRun) -> Path | None:
     return next((path for path in candidates if path.is_file()), None)
 
 
-def _is_trained_on(run: StoredRun, model: Path | None) -> bool:
-    return bool(model and run.folder and model.resolve() == run.folder.model.resolve())
+def _known_trials(model: Model) -> set[bytes]:
+    known = {fingerprint(epoch) for epoch, _ in model.adapted}
+    if model.calibration and decoder_class(model.decoder).needs_calibration:
+        known |= fingerprints(model.calibration.pick(model.channels))
+    return known
 
 
 def _prepare(run: StoredRun, path: Path | None, decoder: str | None) -> tuple[Model, list[str]]:
     if path:
         return configured(load_model(path), run.config, decoder=decoder)
     config = run.config.changed(decoder={"name": decoder})
-    if needs_model(config.decoder.name):
+    # A decoder that could start from nothing does so only when asked for by name.
+    if needs_model(decoder) if decoder else decoder_class(config.decoder.name).needs_calibration:
         raise UsageError(
             f"{config.decoder.name} needs a model, and {run.path} has none. "
             "Give one with --model, or use --decoder fbcca, which needs none."
@@ -154,6 +162,6 @@ def _flicker_needed(config: Config, decision: Decision) -> float:
 
 def _trial_warnings(trials: list[Trial]) -> list[str]:
     warnings = [lost_warning(label) for trial in trials for label in trial.decision.lost]
-    if broken := sum(trial.decision.fault is not None for trial in trials):
+    if broken := sum(t.spoiled is not None and t.spoiled == t.decision.fault for t in trials):
         warnings.append(f"{broken} of {len(trials)} trials lack EEG or an onset, and do not count.")
     return warnings

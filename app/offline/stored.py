@@ -12,6 +12,8 @@ from app.errors import UsageError
 from app.folders import RunFolder
 from app.models import describe_codes, has_codes
 
+EPOCH_SUFFIXES = (".npz", ".mat")
+
 
 @dataclass(frozen=True)
 class Part:
@@ -41,8 +43,8 @@ class StoredRun:
     config: Config
     parts: tuple[Part, ...]
     folder: RunFolder | None
-    #: Why some of a resumed run's files were left out.
-    unread: tuple[str, ...] = ()
+    #: What was left out or assumed when it was opened.
+    caveats: tuple[str, ...] = ()
 
     @property
     def events(self) -> list[Event]:
@@ -65,11 +67,14 @@ class StoredRun:
         return any(part.recording.eeg.simulated for part in self.parts)
 
     @property
+    def file_warnings(self) -> list[str]:
+        return [*self.caveats, *(text for part in self.parts for text in part.recording.warnings)]
+
+    @property
     def warnings(self) -> list[str]:
         """What the run warned of at the time, and what is wrong with its files."""
         live = [event.message for event in self.events if isinstance(event, Warned)]
-        files = [text for part in self.parts for text in (*part.remarks, *part.recording.warnings)]
-        return [*live, *files, *self.unread]
+        return [*live, *(text for part in self.parts for text in part.remarks), *self.file_warnings]
 
     def no_trials(self) -> UsageError:
         if self.events:
@@ -84,22 +89,31 @@ def open_run(path: Path, config: Config | None = None) -> StoredRun:
     """Open a run's folder or a recording, under its own configuration unless one is given."""
     if not path.exists():
         raise UsageError(f"There is no recording or run folder at {path}. Check the path.")
+    if path.suffix.lower() in EPOCH_SUFFIXES:
+        raise UsageError(
+            f"{path} is an epoch or model file, not a recording. "
+            "Give it to 'speller evaluate' or 'speller train', or as --model."
+        )
     folder = RunFolder.open(path) if path.is_dir() else RunFolder(path.parent)
     files = folder.recordings if path.is_dir() else [path]
-    ours = files[0] in folder.recordings and folder.config.is_file()
+    ours = files[0] in folder.recordings
 
-    if config is None and ours:
+    if config is None and ours and folder.config.is_file():
         config = load_config(folder.config)
-    parts, unread = _open_parts(files, config.eeg if config else EegSettings())
+    parts, caveats = _open_parts(files, config.eeg if config else EegSettings())
     if started := _last_start([event for part in parts for event in part.events]):
         recorded = parse_config(started.config, f"The configuration in {path}")
         if config is None:
             config = recorded
             parts = [replace(p, recording=open_recording(p.path, config.eeg)) for p in parts]
         _check_same_codes(config, recorded, path)
-    return StoredRun(
-        path, config or load_config(PLAIN_PRESET), tuple(parts), folder if ours else None, unread
-    )
+    if config is None:
+        config = load_config(PLAIN_PRESET)
+        caveats += (
+            f"{path.name} is read as the preset {PLAIN_PRESET}, with marker k + 1 for target k. "
+            "If it is anything else, give --config.",
+        )
+    return StoredRun(path, config, tuple(parts), folder if ours else None, caveats)
 
 
 def _open_parts(files: list[Path], eeg: EegSettings) -> tuple[list[Part], tuple[str, ...]]:

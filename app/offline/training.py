@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from app.config import Config
+from app.config import PLAIN_PRESET, Config, load_config
 from app.errors import UsageError
 from app.models import new_model
-from app.offline.cutting import Material, cut_epochs, read_epochs
-from app.offline.stored import StoredRun
+from app.offline.cutting import Material, cut_epochs, fingerprints, read_epochs
+from app.offline.stored import EPOCH_SUFFIXES, open_run
 from app.progress import progress
 from decoding import DecodingError, Epochs, Model, decoder_class, estimate_accuracy, load_model
 
@@ -59,11 +59,17 @@ class Training:
         }
 
 
-def train(
-    runs: Sequence[StoredRun], config: Config, sources: Sequence[Epochs], out: Path
-) -> Training:
-    """Save a model of the runs' cued trials, or raise ``DecodingError`` if they are too few."""
-    material = cut_epochs(runs, config)
+def gather(paths: Sequence[Path], config: Config | None) -> tuple[Material, Config]:
+    """The trials of recordings or of one epoch file, and the configuration that they go with."""
+    if len(paths) == 1 and paths[0].suffix.lower() in EPOCH_SUFFIXES:
+        material = Material(read_epochs(paths[0], config), _is_simulated(paths[0]), warnings=())
+        return material, config or load_config(PLAIN_PRESET)
+    runs = [open_run(path, config) for path in paths]
+    return cut_epochs(runs, runs[0].config), runs[0].config
+
+
+def train(material: Material, config: Config, sources: Sequence[Epochs], out: Path) -> Training:
+    """Save a model of the trials, or raise ``DecodingError`` if they are too few."""
     model = model_of(material, config, sources)
     with progress("Fitting and cross-validating"):
         model.fit()
@@ -97,6 +103,9 @@ def check_destination(out: Path) -> None:
 
 def model_of(material: Material, config: Config, sources: Sequence[Epochs]) -> Model:
     epochs = material.epochs
+    own = fingerprints(epochs)
+    if any(own & fingerprints(source.shared_with(epochs.channels)) for source in sources):
+        raise UsageError("A source holds the very trials that are trained on. Leave it out.")
     return new_model(
         config,
         channels=epochs.channels,
@@ -119,6 +128,14 @@ def load_sources(config: Config) -> list[Epochs]:
         replace(each, X=np.array(each.X[..., : each.onset + round(seconds * each.sfreq)]))
         for each in sources
     ]
+
+
+def _is_simulated(path: Path) -> bool:
+    """A model knows; an epoch file is taken to be real."""
+    try:
+        return load_model(path).simulated
+    except DecodingError:
+        return False
 
 
 def _estimate(model: Model) -> float | None:

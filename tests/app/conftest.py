@@ -31,6 +31,7 @@ from app.engine.engine import Engine, Plan
 from app.engine.events import Announced, Ended, Finished, Started
 from app.engine.trials import onset_code, trials_of
 from app.folders import RunFolder
+from app.offline.cutting import cut_epochs
 from app.offline.stored import open_run
 from app.offline.training import train
 from app.results import written
@@ -134,7 +135,7 @@ class Studio:
         targets = [int(k) for _ in range(blocks) for k in rng.permutation(count)]
         packets = self.packets(config, "calibration", targets, simulation=simulation)
         folder, _ = self._write(packets, Plan(config, "calibration"))
-        train([open_run(folder.path)], config, [], folder.model)
+        train(cut_epochs([open_run(folder.path)], config), config, [], folder.model)
         return folder
 
     def spelling(self, calibration, targets, *, cued=True, config=None, simulation=None):

@@ -87,12 +87,12 @@ def test_examples_run(page, data, studio, tiny, speller, tmp_path, monkeypatch, 
 
 def test_a_first_run_goes_as_described(terminal, speller):
     """Live, against the simulator. Only the keyboard is smaller, to save time."""
-    terminal.config().rename(terminal.folder / "rig.yaml")
+    terminal.config(eeg={"photodiode_channel": "Photodiode"}).rename(terminal.folder / "rig.yaml")
     said = {}
     for name, *arguments in commands(FIRST_RUN):
         arguments = [argument.replace("bad cab", "cab") for argument in arguments]
         if name == "simulate":
-            terminal.simulate("--amplifier", "gusbamp")
+            terminal.simulate("--amplifier", "gusbamp", "--config", "rig.yaml")
         elif name in ("check", "calibrate", "spell"):
             said[name] = terminal.json(name, *arguments, "--headless")
         else:
@@ -100,7 +100,9 @@ def test_a_first_run_goes_as_described(terminal, speller):
 
     statuses = {check["name"]: check["status"] for check in said["check"]["checks"]}
     assert statuses["refresh rate"] == "warn"
-    assert {statuses[name] for name in ("streams", "markers", "triggers", "channel Oz")} == {"pass"}
+    for name in ("streams", "markers", "triggers", "channel Oz"):
+        assert statuses[name] == "pass"
+    assert "The light follows the onset by 1" in said["check"]["checks"][-1]["detail"]
     assert said["calibrate"]["trials"] < 40, "--until ended it before the tenth block"
     assert said["spell"]["text"] == said["replay"]["text"] == "cab"
     assert list(terminal.folder.glob("recordings/S01/*-spelling/report.html"))

@@ -82,10 +82,25 @@ def test_free_spelling_has_no_cues_and_no_accuracy(speller, module_studio, calib
     assert (result["text"], result["accuracy"], result["itr"]) == ("bc", None, None)
 
 
-def test_a_model_is_not_scored_on_its_own_calibration(speller, calibration):
+def test_replaying_a_models_own_calibration_is_warned_of(speller, calibration):
     result, errors = speller("replay", calibration.path, "--json")
-    assert result["accuracy"] is None
-    assert "trained on these very trials" in errors
+    assert "accuracy means nothing" in errors
+    assert "accuracy means nothing" in result["warnings"][0]
+
+
+def test_no_trial_is_trained_on_twice_or_as_its_own_source(speller, calibration):
+    twice = calibration.path, calibration.recordings[0]
+    trained, errors = speller("train", *twice, "--model", "m.npz", "--json")
+    assert trained["trials"] == 12
+    assert "12 trials are copies" in errors
+    own = "--decoder", "ms-lst", "--source", calibration.model
+    assert "the very trials" in speller("train", twice[0], "--model", "m.npz", *own, status=2)[1]
+
+
+def test_train_takes_an_epoch_file(speller, data):
+    trained, _ = speller("train", data / "epochs" / "jfpm40.npz", "--model", "m.npz", "--json")
+    assert (trained["trials"], trained["simulated"]) == (240, False)
+    assert trained["accuracy"] > 0.95
 
 
 def test_train_rebuilds_the_model(speller, calibration, spelling, tmp_path):

@@ -1,0 +1,77 @@
+from types import SimpleNamespace
+
+import pytest
+
+from acquisition.quality import ChannelQuality
+from acquisition.timing.onsets import Onset
+from acquisition.timing.photodiode import ScreenDelay
+from app.checks.findings import (
+    judge_channels,
+    judge_frames,
+    judge_photodiode,
+    judge_rate,
+    judge_refresh,
+    judge_round_trip,
+)
+from app.config import load_config
+
+
+@pytest.mark.parametrize(
+    ("preset", "wanted", "measured", "status"),
+    [
+        ("jfpm40", None, 59.94, "pass"),
+        ("jfpm40", 60, 59.94, "pass"),
+        ("jfpm40", None, 144, "warn"),
+        ("jfpm40", 100, 100.02, "pass"),
+        ("sjfpm120", None, 60, "warn"),
+        ("sjfpm120", 120, 60, "fail"),
+        ("jfpm40", None, 30, "fail"),
+    ],
+)
+def test_a_presets_rate_is_advice_and_the_users_is_binding(preset, wanted, measured, status):
+    config = load_config(preset).changed(display={"refresh": wanted})
+    finding = judge_refresh(SimpleNamespace(refresh=measured, vsync=True), config, simulated=False)
+    assert finding.status == status
+    assert bool(finding.remedy) == (status != "pass")
+
+
+def test_a_screen_without_vsync_serves_only_simulated_eeg():
+    screen = SimpleNamespace(refresh=60, vsync=False, problem="Turn on vertical sync.")
+    real, simulated = (judge_refresh(screen, load_config(), simulated=s) for s in (False, True))
+    assert (real.status, real.remedy, simulated.status) == ("fail", screen.problem, "warn")
+
+
+def test_figures_are_graded():
+    assert [judge_frames(share).status for share in (0, 0.05, 0.5)] == ["pass", "warn", "fail"]
+    rates = [judge_rate(256, real).status for real in (256.1, 254, 250, None)]
+    assert rates == ["pass", "warn", "fail", "fail"]
+    lights = [ScreenDelay(0.02, 0.001, 12), ScreenDelay(0.02, 0.02, 12), None]
+    assert [judge_photodiode(x, flashes=12).status for x in lights] == ["pass", "fail", "fail"]
+
+
+def test_a_bad_channel_is_named_and_only_no_signal_at_all_fails():
+    good, flat = ChannelQuality("O1", "good", 5, 0.1), ChannelQuality("Oz", "flat", 0, 0)
+    assert [(f.name, f.status) for f in judge_channels([good, flat])] == [
+        ("channel O1", "pass"),
+        ("channel Oz", "warn"),
+    ]
+    assert [finding.status for finding in judge_channels([flat])] == ["fail"]
+
+
+@pytest.mark.parametrize(
+    ("arrived", "delays", "statuses"),
+    [
+        ([1, 128], [0.001, 0.002], ["pass", "pass", "pass"]),
+        ([None, None], [0.001, 0.002], ["pass", "pass", "pass"]),
+        ([1, 64], [0.001, 0.03], ["pass", "warn", "warn"]),
+        ([1, None], [0.001, None], ["pass", "fail"]),
+    ],
+    ids=["whole", "one line", "a broken pin and jitter", "one lost"],
+)
+def test_the_triggers_round_trip(arrived, delays, statuses):
+    onsets = [
+        Onset(0, 0.0, code, delay is not None, read, delay)
+        for code, read, delay in zip([1, 128], arrived, delays, strict=True)
+    ]
+    findings = judge_round_trip([1, 128], onsets, wired=True, trigger="Trig1")
+    assert [finding.status for finding in findings] == statuses
