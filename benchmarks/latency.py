@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 
 import numpy as np
 
-from acquisition import Simulation
+from acquisition.simulator.stand_in import Simulation
 from app.config import load_config
 from app.live.processes import CONTEXT
 

@@ -11,7 +11,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from acquisition import LslSettings, Simulation
+from acquisition import LslSettings
+from acquisition.simulator.stand_in import Simulation
 from app.config import Config
 from app.folders import RunFolder
 from app.live.calibration import calibrate

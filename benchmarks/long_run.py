@@ -19,7 +19,10 @@ import numpy as np
 import psutil
 from scipy.signal import resample_poly
 
-from acquisition import Chunk, EegSettings, Simulation, Trials, open_recording
+from acquisition import EegSettings, open_recording
+from acquisition.simulator.participants import Trials
+from acquisition.simulator.stand_in import Simulation
+from acquisition.streams import Chunk
 from app.config import load_config
 from app.live.processes import interrupted
 

@@ -7,22 +7,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from acquisition import (
-    AMPLIFIERS,
-    Chunk,
-    ClockOffset,
-    EegSettings,
-    Gap,
-    Gaze,
-    Header,
-    Onset,
-    Packet,
-    Simulation,
-    StreamInfo,
-    Timeline,
-    simulate_packets,
-)
-from acquisition.streams import text_chunk
+from acquisition import EegSettings, Gap, Onset, StreamInfo, Timeline
+from acquisition.amplifiers import AMPLIFIERS
+from acquisition.lsl.outlets import Gaze
+from acquisition.simulator.offline import simulate_packets
+from acquisition.simulator.stand_in import Simulation
+from acquisition.streams import Chunk, ClockOffset, Header, Packet, text_chunk
 
 SECONDS, CHUNK, DRIFT, GAP = 600, 40, 1e-4, 0.5
 TIMES = np.arange(2, SECONDS - 2, 1.0137)

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from acquisition import ChannelQuality, Onset
+from acquisition import Onset
+from acquisition.quality import ChannelQuality
 from acquisition.timing.photodiode import ScreenDelay
 from app.config import Config
 from app.models import same_refresh

@@ -15,15 +15,15 @@ from rich.text import Text
 
 from acquisition import (
     AcquisitionError,
-    Gaze,
     MarkerOutlet,
     Recorder,
     StreamInfo,
     Timeline,
     configure_lsl,
-    find_streams,
-    measure_screen_delay,
 )
+from acquisition.lsl.inlets import find_streams
+from acquisition.lsl.outlets import Gaze
+from acquisition.timing.photodiode import measure_screen_delay
 from app.checks.findings import (
     Finding,
     judge_channels,

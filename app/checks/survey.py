@@ -5,7 +5,8 @@ from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 
-from acquisition import ChannelQuality, EegSettings, Gap, Recorder, StreamInfo, Timeline, assess
+from acquisition import EegSettings, Gap, Recorder, StreamInfo, Timeline
+from acquisition.quality import ChannelQuality, assess
 from app.errors import UsageError
 
 QUALITY_SECONDS = 1.0

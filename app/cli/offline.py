@@ -103,7 +103,7 @@ def inspect(
     """List a recording's streams and markers, and a configuration to start from."""
 
     def work() -> Printable:
-        from acquisition import describe
+        from acquisition.files.summary import describe
         from app.config import load_config
         from app.folders import RunFolder
         from app.offline.inspection import Inspection

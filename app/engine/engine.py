@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acquisition import Gap, Packet, StreamInfo, Timeline, dead_channels
+from acquisition import Gap, StreamInfo, Timeline
+from acquisition.quality import dead_channels
+from acquisition.streams import Packet
 from app.config import Config
 from app.engine.events import Decision, Task
 from app.engine.script import Learn, Read, Script, Unlearn

@@ -10,7 +10,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
-from acquisition import EVENTS, Note
+from acquisition.streams import EVENTS
+from acquisition.timing.sources import Note
 from app.errors import UsageError
 from app.text import Key
 

@@ -4,7 +4,8 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import count
 
-from acquisition import EVENTS, UNCUED, Onset, Timeline
+from acquisition import Onset, Timeline
+from acquisition.streams import EVENTS, UNCUED
 from app.engine.events import Announced, Ended, Erased, Finished, Task, parse_event
 
 #: How far an onset may seem to lie outside its trial, since two clocks are being compared.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from acquisition import UNCUED
+from acquisition.streams import UNCUED
 from app.engine.events import Announced, Decision, Ended, Event
 from app.text import Key
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from acquisition import UNCUED, describe
+from acquisition.files.summary import describe
+from acquisition.streams import UNCUED
 from app.config import Config
 from app.engine.engine import Engine, Plan
 from app.engine.trials import Trial, onset_code, trials_of

@@ -22,7 +22,7 @@ from app.results import Result
 from app.text import Transcript, Writer
 from decoding import Epochs, load_epochs, load_model
 from decoding.codes import match_codes
-from stimuli import has_screen
+from stimuli.display import has_screen
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from acquisition import Gaze, GazeOutlet, MarkerOutlet, local_clock
+from acquisition import MarkerOutlet, local_clock
+from acquisition.lsl.outlets import Gaze, GazeOutlet
 from app.errors import UsageError
 from stimuli import Triggers
 

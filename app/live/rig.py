@@ -9,14 +9,17 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from acquisition import EVENTS, MarkerOutlet, TextOutlet, configure_lsl, local_clock
+from acquisition import MarkerOutlet, configure_lsl, local_clock
+from acquisition.lsl.outlets import TextOutlet
+from acquisition.streams import EVENTS
 from app.checks.findings import Finding, judge_channels, judge_frames, judge_refresh
 from app.checks.survey import Survey, survey_amplifier
 from app.config import Config
 from app.errors import UsageError
 from app.live.onsets import OnsetSignals, open_gaze
 from app.live.processes import Stopped, interrupted
-from stimuli import Display, Scene, has_screen, open_display, open_triggers
+from stimuli import Display, Scene, open_display, open_triggers
+from stimuli.display import has_screen
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

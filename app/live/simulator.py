@@ -7,7 +7,10 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import TYPE_CHECKING
 
-from acquisition import EegSettings, LslSettings, Simulation, Trials, configure_lsl, simulate
+from acquisition import EegSettings, LslSettings, configure_lsl
+from acquisition.simulator.live import simulate
+from acquisition.simulator.participants import Trials
+from acquisition.simulator.stand_in import Simulation
 from app.errors import Crash
 from app.live.processes import CONTEXT, child_process, interrupted, parent_left
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from acquisition import TextOutlet
+from acquisition.lsl.outlets import TextOutlet
 from app.config import Config
 from app.engine.engine import Plan
 from app.engine.events import Erased, Paused, Resumed
@@ -25,7 +25,8 @@ from app.results import Result, score
 from app.text import Speaker, Writer, open_writer
 from app.textfiles import write_text
 from decoding import Model
-from stimuli import Scene, check_font, luminance
+from stimuli import Scene, luminance
+from stimuli.display import check_font
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from app.offline.stored import open_run
 from app.offline.training import load_sources
 from app.results import Result
 from decoding import Model, load_model
-from stimuli import check_font
+from stimuli.display import check_font
 
 log = logging.getLogger(__name__)
 

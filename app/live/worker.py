@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from acquisition import AcquisitionError, Packet, Recorder, StreamInfo, local_clock
+from acquisition import AcquisitionError, Recorder, StreamInfo, local_clock
+from acquisition.streams import Packet
 from app.engine.engine import Engine, Plan
 from app.engine.events import Decision
 from app.errors import UsageError

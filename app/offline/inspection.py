@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from acquisition import EVENTS
 from acquisition.files.summary import Description, StreamSummary
+from acquisition.streams import EVENTS
 from app.config import PLAIN_PRESET
 
 MOST_LISTED = 64

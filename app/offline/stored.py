@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from acquisition import SIMULATOR, AcquisitionError, EegSettings, Recording, open_recording
+from acquisition import AcquisitionError, EegSettings, Recording, open_recording
+from acquisition.streams import SIMULATOR
 from app.config import PLAIN_PRESET, Config, load_config, parse_config
 from app.engine.engine import Engine, Outcome
 from app.engine.events import Announced, Event, Started, Task, Warned, parse_events

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acquisition import ChannelQuality, Onset, assess
+from acquisition import Onset
+from acquisition.quality import ChannelQuality, assess
 from app.checks.findings import judge_channels, judge_frames, judge_round_trip
 from app.engine.events import Finished
 from app.report.evidence import Evidence

@@ -6,16 +6,12 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from acquisition import (
-    Chunk,
-    EegSettings,
-    Gaze,
-    Header,
-    Simulation,
-    Timeline,
-    simulate,
-    simulate_packets,
-)
+from acquisition import EegSettings, Timeline
+from acquisition.lsl.outlets import Gaze
+from acquisition.simulator.live import simulate
+from acquisition.simulator.offline import simulate_packets
+from acquisition.simulator.stand_in import Simulation
+from acquisition.streams import Chunk, Header
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["acquisition"]):
-    from acquisition import AcquisitionError, EegSettings, Gap, Timeline, describe, open_recording
+    from acquisition import AcquisitionError, EegSettings, Gap, Timeline, open_recording
+    from acquisition.files.summary import describe
 
 
 def read(path):

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acquisition import Chunk, ClockOffset, EegSettings, Gap, Header, StreamInfo, Timeline
-from acquisition.streams import text_chunk
+from acquisition import EegSettings, Gap, StreamInfo, Timeline
+from acquisition.streams import Chunk, ClockOffset, Header, text_chunk
 from acquisition.timing.buffer import SampleBuffer
 from acquisition.timing.stamps import find_gaps
 

@@ -6,7 +6,9 @@ import pytest
 import pyxdf
 from scipy.io import savemat
 
-from acquisition import AcquisitionError, EegSettings, XdfWriter, describe, open_recording
+from acquisition import AcquisitionError, EegSettings, open_recording
+from acquisition.files.summary import describe
+from acquisition.files.xdf_writer import XdfWriter
 
 SIX = {f"{freq}Hz": code for code, freq in enumerate([6.66, 7.5, 8.57, 10, 12, 15], 1)}
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from acquisition import AcquisitionError, assess, dead_channels
+from acquisition import AcquisitionError
+from acquisition.quality import assess, dead_channels
 
 TIMES = np.arange(1000) / 500
 

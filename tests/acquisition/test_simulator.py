@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
-from acquisition import AcquisitionError, Gaze, Simulation, Trials, simulate_packets
-from acquisition.simulator.stand_in import StandIn
+from acquisition import AcquisitionError
+from acquisition.lsl.outlets import Gaze
+from acquisition.simulator.offline import simulate_packets
+from acquisition.simulator.participants import Trials
+from acquisition.simulator.stand_in import Simulation, StandIn
 
 FREQS, PHASES = np.array([9.0, 13.0]), np.array([0.0, np.pi])
 

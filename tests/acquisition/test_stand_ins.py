@@ -5,17 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acquisition import (
-    AMPLIFIERS,
-    Chunk,
-    EegSettings,
-    Timeline,
-    XdfWriter,
-    describe,
-    measure_screen_delay,
-    open_recording,
-)
-from acquisition.amplifiers import recognise
+from acquisition import EegSettings, Timeline, open_recording
+from acquisition.amplifiers import AMPLIFIERS, recognise
+from acquisition.files.summary import describe
+from acquisition.files.xdf_writer import XdfWriter
+from acquisition.streams import Chunk
+from acquisition.timing.photodiode import measure_screen_delay
 
 CODES = [1, 2, 2, 200, 250]
 LATE = ["gusbamp-old", "openbci"]

@@ -12,18 +12,11 @@ import pyxdf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acquisition import (
-    AcquisitionError,
-    Chunk,
-    EegSettings,
-    Header,
-    StreamInfo,
-    XdfWriter,
-    describe,
-    open_recording,
-)
+from acquisition import AcquisitionError, EegSettings, StreamInfo, open_recording
+from acquisition.files.summary import describe
 from acquisition.files.xdf_reader import XdfFile
-from acquisition.streams import DTYPES, parse_info, text_chunk, to_xml
+from acquisition.files.xdf_writer import XdfWriter
+from acquisition.streams import DTYPES, Chunk, Header, parse_info, text_chunk, to_xml
 
 
 def write(path, packets):
@@ -169,7 +162,11 @@ def test_a_recording_is_never_overwritten(recorded):
 def test_a_full_disk_gives_a_message_and_leaves_whole_chunks(tmp_path):
     script = """if True:
         import resource, sys
-        from acquisition import *
+        from acquisition import AcquisitionError
+        from acquisition.files.xdf_writer import XdfWriter
+        from acquisition.lsl.outlets import Gaze
+        from acquisition.simulator.offline import simulate_packets
+        from acquisition.simulator.stand_in import Simulation
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
         with XdfWriter(sys.argv[1]) as writer:
             try:

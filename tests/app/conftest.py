@@ -14,18 +14,12 @@ import psutil
 import pytest
 import yaml
 
-from acquisition import (
-    EVENTS,
-    Chunk,
-    ClockOffset,
-    Gaze,
-    Header,
-    Simulation,
-    StreamInfo,
-    XdfWriter,
-    simulate_packets,
-)
-from acquisition.streams import TEXT_TYPE, text_chunk
+from acquisition import StreamInfo
+from acquisition.files.xdf_writer import XdfWriter
+from acquisition.lsl.outlets import Gaze
+from acquisition.simulator.offline import simulate_packets
+from acquisition.simulator.stand_in import Simulation
+from acquisition.streams import EVENTS, TEXT_TYPE, Chunk, ClockOffset, Header, text_chunk
 from app.config import dump_config, load_config
 from app.engine.engine import Engine, Plan
 from app.engine.events import Announced, Ended, Finished, Started

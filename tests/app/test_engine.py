@@ -5,8 +5,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from acquisition import EVENTS, Chunk, Header
-from acquisition.streams import MARKERS
+from acquisition.streams import EVENTS, MARKERS, Chunk, Header
 from app.engine.engine import Plan
 from app.engine.events import Erased
 from decoding import load_model

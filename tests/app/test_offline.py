@@ -11,7 +11,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acquisition import AcquisitionError, Simulation
+from acquisition import AcquisitionError
+from acquisition.simulator.stand_in import Simulation
 from app import replay
 from app.config import dump_config, load_config
 from app.engine.events import parse_event

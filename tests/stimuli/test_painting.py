@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stimuli import DisplaySettings, Keyboard, Scene, StimulusError, check_font
+from stimuli import DisplaySettings, Keyboard, Scene, StimulusError
+from stimuli.display import check_font
 from stimuli.window import fonts
 from stimuli.window.board import paint_board, resting_colours
 from stimuli.window.fitting import fit_label, keep_end, wrap

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from stimuli import has_screen
+from stimuli.display import has_screen
 from stimuli.window.picture import AMBER, BLUE
 
 

@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mne_bids import get_bids_path_from_fname, read_raw_bids
 
-from acquisition import Chunk, Simulation
+from acquisition.simulator.stand_in import Simulation
+from acquisition.streams import Chunk
 from app.engine.engine import Plan
 from app.export import bids
 from app.export.bids import export_bids

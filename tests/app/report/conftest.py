@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from acquisition import EVENTS, Chunk, Header
+from acquisition.streams import EVENTS, Chunk, Header
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,8 @@ import shutil
 import numpy as np
 import pytest
 
-from acquisition import Chunk, Simulation
+from acquisition.simulator.stand_in import Simulation
+from acquisition.streams import Chunk
 from app.config import load_config
 from app.engine.engine import Plan
 from app.report.evidence import Evidence
