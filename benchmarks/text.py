@@ -3,6 +3,7 @@
 Run as ``python benchmarks/text.py [savings] [speed] [prior]`` with SPELLER_DATA set.
 """
 
+import gc
 import os
 import string
 import subprocess
@@ -58,6 +59,7 @@ def speed() -> None:
             environment = os.environ | {"SPELLER_CACHE": cache}
             first, later = (float(subprocess.check_output(command, env=environment)) for _ in "12")
         writer, times = open_writer(settings, labels), []
+        gc.freeze()  # as an open display does
         for trial, key in enumerate(cues(writer, lines)):
             start = time.perf_counter()
             writer.press(key, trial)

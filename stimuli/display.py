@@ -141,6 +141,9 @@ class Display:
                         break
                     self._surface.draw(table[frame])
                     times.append(self._flip(due))
+                    if self.vsync:
+                        # The onset may have been stamped late, which would hold back every frame.
+                        origin = max(began, min(origin, times[-1] - frame / self.refresh))
             finally:
                 self._surface.draw(None)
                 times.append(self._flip(due))
@@ -202,7 +205,7 @@ def open_display(
         from stimuli.window.surface import Window
 
         surface = Window(keyboard, settings)
-    with closing(surface):
+    with closing(surface), _short_garbage_collections():
         yield Display(surface, keyboard, clock=clock, rate=rate)
 
 
@@ -233,3 +236,13 @@ def _no_garbage_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@contextmanager
+def _short_garbage_collections() -> Iterator[None]:
+    """Going through all that is loaded by now would stall the board for a tenth of a second."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()

@@ -134,6 +134,25 @@ def test_a_dropped_frame_does_not_shift_the_frames_after_it(stalls):
     assert flicker.frames + flicker.dropped == 60
 
 
+@pytest.mark.parametrize("late", [0.1, 0.4, 0.8])
+def test_an_onset_that_is_stamped_late_does_not_shift_the_trial(late):
+    screen = Screen(120, jitter=0)
+    display = screen.open()
+    flip = screen.flip
+
+    def flip_and_wake_late():
+        flip()
+        screen.now += late / 120
+        screen.flip = flip
+
+    screen.flip, screen.stalls = flip_and_wake_late, {20: 1 / 120}
+    display.flicker(numbered(60), on_onset=ignore)
+
+    onset = screen.shown[0][0]
+    lags = {frame: round((when - onset) * 120) - frame for when, frame in screen.shown[:-1]}
+    assert {frame: lag for frame, lag in lags.items() if lag} == {20: 1}
+
+
 def test_without_vsync_the_clock_paces_the_frames_and_keeps_their_phase():
     screen = NoVsync(150, jitter=0)
     display = screen.open(rate=120)
@@ -199,6 +218,7 @@ def test_headless_flicker_takes_real_time_but_sleeps_through_it(tmp_path):
     with open_display(
         KEYBOARD, DisplaySettings(), headless=True, clock=time.perf_counter, rate=120
     ) as display:
+        assert gc.get_freeze_count() > 0
         start, spent = time.perf_counter(), time.thread_time()
         display.flicker(numbered(60), on_onset=ignore)
         assert time.thread_time() - spent < 0.1
@@ -206,3 +226,4 @@ def test_headless_flicker_takes_real_time_but_sleeps_through_it(tmp_path):
         assert (display.vsync, display.keys(), display.pointer()) == (False, [], None)
         with pytest.raises(StimulusError, match="no window"):
             display.screenshot(tmp_path / "board.png")
+    assert gc.get_freeze_count() == 0
