@@ -143,6 +143,13 @@ class RecordedParticipant:
         if not unseen:
             self.notes.append("Calibration used all trials of some keys; noise stood in for them.")
             return None
+        if not self._calibrated:
+            # A simulator that ran before this one will have calibrated on the first blocks.
+            unseen.reverse()
+            self.notes.append(
+                "The simulator played no calibration, so spelling got the file's last blocks. "
+                "If the model was trained on those, the accuracy means nothing."
+            )
         trial = min(unseen, key=self._spelled.__getitem__)
         if self._spelled[trial]:
             self.notes.append("Spelling ran out of fresh trials and reused some of its own.")

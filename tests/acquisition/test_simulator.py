@@ -58,6 +58,12 @@ def test_spelling_gets_noise_rather_than_a_calibration_trial(played):
     assert "Calibration used all trials" in notes
 
 
+def test_a_restarted_simulator_keeps_spelling_away_from_the_first_blocks(played):
+    found, notes = played(gaze("spelling"), gaze("spelling"))
+    assert found == [6, 4]
+    assert "played no calibration" in notes
+
+
 def test_an_unknown_code_gets_noise_and_a_note_but_rest_only_noise(played):
     assert played(Gaze("spelling", None, 0.0, 250)) == ([None], "")
     found, notes = played(Gaze("spelling", 9.0, 1.0, 1))
@@ -80,7 +86,7 @@ def test_real_trials_are_resampled_to_the_amplifiers_rate(play, trials, preset):
     (onset,) = timeline.onsets()
     epoch = timeline.cut(onset.sample, onset.sample + round(timeline.sfreq))[0]
     at_250 = np.interp(np.arange(250) / 250, np.arange(len(epoch)) / timeline.sfreq, epoch)
-    assert np.corrcoef(at_250, trials.X[0, 0, :250])[0, 1] > 0.99
+    assert np.corrcoef(at_250, trials.X[6, 0, :250])[0, 1] > 0.99
 
 
 @pytest.mark.parametrize("real", [False, True])
@@ -91,7 +97,7 @@ def test_a_late_gaze_message_keeps_the_response_aligned(trials, real):
         for until in (heard_at, 2.0):
             while stand_in.due < until:
                 chunks += stand_in.step()
-            stand_in.look(gaze("spelling"), 1.001)
+            stand_in.look(gaze("calibration"), 1.001)
         return np.concatenate([chunk.values for chunk in chunks])
 
     np.testing.assert_array_equal(eeg(1.0)[300:], eeg(1.2)[300:])
