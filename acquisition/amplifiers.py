@@ -142,3 +142,9 @@ def recognise(info: StreamInfo) -> str | None:
         if re.fullmatch(amplifier.pattern, info.name, re.IGNORECASE):
             return preset
     return None
+
+
+def trigger_input(eeg: StreamInfo, preset: str | None) -> TriggerChannel | TriggerStream | None:
+    """How the amplifier reports triggers, by the preset given or else the one recognised."""
+    preset = preset or recognise(eeg)
+    return AMPLIFIERS[preset].trigger if preset else None

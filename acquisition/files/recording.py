@@ -6,10 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
+from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.mne_reader import READERS, MneFile
 from acquisition.files.xdf_reader import XdfFile
-from acquisition.roles import carries_markers, choose_eeg, montage
+from acquisition.roles import carries_markers, choose_eeg
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, SIMULATOR, Chunk, ClockOffset, Header, Packet, StreamInfo
 from acquisition.timing.sources import Note

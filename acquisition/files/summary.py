@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.amplifiers import LINE_HIGH, recognise
+from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.recording import StreamFile, eeg_of, open_file
 from acquisition.limits import MAX_RATE
-from acquisition.roles import carries_markers, montage
+from acquisition.roles import carries_markers
 from acquisition.settings import EegSettings
 from acquisition.streams import StreamInfo
 from acquisition.timing.clock import Clock

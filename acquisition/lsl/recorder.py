@@ -9,11 +9,12 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Self
 
+from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.xdf_writer import XdfWriter
 from acquisition.lsl.inlets import Inlet, Sighting, search
 from acquisition.lsl.outlets import source_id
-from acquisition.roles import choose_eeg, eeg_candidates, listing, montage, trigger_stream
+from acquisition.roles import choose_eeg, eeg_candidates, listing, trigger_stream
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, MARKERS, SIMULATOR, Chunk, Header, Packet, StreamInfo
 

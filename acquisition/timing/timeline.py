@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from acquisition.amplifiers import LINE_HIGH
+from acquisition.channels import montage
 from acquisition.errors import Gap
-from acquisition.roles import montage
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, Chunk, ClockOffset, Header, Packet, StreamInfo
 from acquisition.timing.buffer import SampleBuffer

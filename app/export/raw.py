@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
-from acquisition.roles import is_scalp, montage
+from acquisition.channels import is_scalp, montage
 from app.config import Config
 from app.export.events import Row
 from app.offline.stored import Part
