@@ -136,6 +136,20 @@ def test_a_wrong_nominal_rate_is_measured(play, rate):
     assert np.abs(errors(timeline.onsets(), true, times)).max() < 1.01 / rate
 
 
+def test_time_is_not_settled_beyond_a_marker_that_waits_in_a_gap():
+    timeline = Timeline(EEG, EegSettings())
+    true = np.arange(14_000) / 1000
+    *before, last = packets(true[(true < 10) | (true > 11)][:12_000], [10.5])
+    for packet in [*before, replace(last, stamps=last.stamps[:900], values=last.values[:900])]:
+        timeline.add(packet)
+    assert (timeline.onsets(), timeline.settled) == ([], 10.5)
+    assert timeline.now > 11.5
+
+    timeline.add(replace(last, stamps=last.stamps[900:], values=last.values[900:]))
+    assert len(timeline.onsets()) == 1
+    assert timeline.settled == timeline.now
+
+
 def test_a_stream_that_catches_up_has_lost_nothing(play):
     true = np.arange(20_000) / 1000
     stamps = stamped(true)
