@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 from app.text.editor import State, Transcript, apply
 from app.text.keys import Action
 from app.text.layouts.board import Board, Layout, refuse_unwritable
-from app.text.scoring import correct_characters
 
 
 class Copy(Protocol):
@@ -19,35 +18,20 @@ class Copy(Protocol):
     def following_key(self) -> int | None:
         """The cue after that one, or None if there is none or it depends on the selection."""
 
-    @property
-    def done_characters(self) -> int:
-        """How many characters are right so far."""
-
 
 class CuedCopy:
     """One trial per character whatever it selects, as in the published experiments."""
 
-    def __init__(
-        self, goal: str, targets: Sequence[int], transcript: Transcript, presses: Callable[[], int]
-    ) -> None:
-        self._goal = goal
+    def __init__(self, targets: Sequence[int], presses: Callable[[], int]) -> None:
         self._targets = targets
-        self._transcript = transcript
         self._presses = presses
         self._first = presses()
-        self._start = len(transcript.text)
 
     def next_key(self) -> int | None:
         return self._target(ahead=0)
 
     def following_key(self) -> int | None:
         return self._target(ahead=1)
-
-    @property
-    def done_characters(self) -> int:
-        return correct_characters(
-            self._transcript.text[self._start :].lstrip(), self._goal.lstrip()
-        )
 
     def _target(self, *, ahead: int) -> int | None:
         position = self._presses() - self._first + ahead
@@ -84,13 +68,11 @@ class MendingCopy:
             (character for character in goal if not layout.can_write(character)),
             "Leave that out of the text, or choose another keyboard.",
         )
-        self._goal = goal
         self._layout = layout
         self._board = board
         self._transcript = transcript
         self._fold: Callable[[str], str] = str if exact_case else str.lower
-        self._start = len(transcript.text)
-        self._length = self._start + len(goal)
+        self._length = len(transcript.text) + len(goal)
         # A suggestion or a full stop may leave a space after the end.
         self._wanted = self._fold(transcript.text + goal.removesuffix(" ") + " ")
         self._plan = lru_cache(maxsize=8)(self._find_plan)
@@ -108,10 +90,6 @@ class MendingCopy:
 
     def following_key(self) -> int | None:
         return None
-
-    @property
-    def done_characters(self) -> int:
-        return correct_characters(self._transcript.text[self._start :], self._goal)
 
     def _written(self, state: State) -> int | None:
         """How much of the goal stands written, or None if the text has an error."""

@@ -36,12 +36,9 @@ class Writer:
         self._board = lru_cache(maxsize=32)(layout.board)
         self._transcript = Transcript()
         self._presses = 0
-        plain = isinstance(layout, Plain)
-        self._has_prior = settings.prior and not plain
+        self._has_prior = settings.prior and not isinstance(layout, Plain)
         #: Whether the labels are Chinese, and so need a font that has them.
         self.needs_cjk = isinstance(layout, Pinyin)
-        #: Whether new labels appear after a selection, so that the user needs time to read them.
-        self.needs_reading = self.needs_cjk or (settings.suggestions and not plain)
         #: What was wrong with the user's words file, if anything.
         self.warnings = tuple(own.warnings) if own else ()
 
@@ -78,7 +75,7 @@ class Writer:
         goal = unicodedata.normalize("NFC", goal)
         layout = self._layout
         if isinstance(layout, Plain):
-            return CuedCopy(goal, layout.targets(goal), self._transcript, lambda: self._presses)
+            return CuedCopy(layout.targets(goal), lambda: self._presses)
         exact = layout.copies_case and not ignore_case
         return MendingCopy(goal, layout, self._board, self._transcript, exact_case=exact)
 

@@ -44,11 +44,11 @@ class OwnWords:
         self._counts: _Counts = defaultdict(Counter)
         self._text = ""
         self._pairs: Counter[tuple[str, str]] = Counter()
+        self._saved_pairs = self._pairs
         self._other_lines: list[str] = []
         self.warnings: list[str] = []
         if path:
             self._read(path)
-        self._saved = self._content()
 
     def follow(self, state: State) -> None:
         """Count the finished words of ``state`` in place of those of the state before."""
@@ -69,10 +69,11 @@ class OwnWords:
         return self._counts.get(before, Counter())
 
     def save(self) -> None:
-        if self._path and (content := self._content()) != self._saved:
+        """Called after every selection, most of which finish no word."""
+        if self._path and self._pairs.items() != self._saved_pairs.items():
             with replacing(self._path) as file:
-                file.write(content)
-            self._saved = content
+                file.write(self._content())
+            self._saved_pairs = self._pairs
 
     def _content(self) -> bytes:
         entries = sorted(

@@ -67,7 +67,7 @@ def test_a_copy_ends_right_despite_wrong_selections(new_writer, layout, data, er
         assert prior.max() <= MAX_RATIO * prior.min() * 1.0001
     fold = str.lower if layout == "words40" else str
     assert fold(writer.text.rstrip()) == fold(goal.rstrip())
-    assert (copy.next_key(), copy.done_characters) == (None, len(goal.rstrip()))
+    assert copy.next_key() is None
     assert replay.text == writer.text
 
 

@@ -85,7 +85,6 @@ def test_the_prior_favours_likely_letters_and_undo(new_writer, select):
     assert max(prior, key=prior.get) == "u"
     assert prior["undo"] > 3 * prior["z"]
     assert not offers(writer)
-    assert not writer.needs_reading
 
 
 def test_obscenities_are_offered_only_to_those_who_use_them(new_writer, write, select):

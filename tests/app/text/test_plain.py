@@ -24,7 +24,7 @@ NUMBERS = [str(n) for n in range(1, 121)]
 def test_copying(write, labels, goal, text, selections):
     writer = open_writer(TextSettings(), labels)
     assert len(write(writer, goal)) == selections
-    assert (writer.text, writer.prior, writer.needs_reading) == (text, None, False)
+    assert (writer.text, writer.prior) == (text, None)
 
 
 def test_a_wrong_selection_is_not_mended():
@@ -34,7 +34,7 @@ def test_a_wrong_selection_is_not_mended():
     writer.press(25, 0)
     assert (copy.next_key(), copy.following_key()) == (1, None)
     writer.press(1, 1)
-    assert (copy.next_key(), copy.done_characters, writer.text) == (None, 1, "zb")
+    assert (copy.next_key(), writer.text) == (None, "zb")
 
 
 def test_backspace_names_the_trial_that_it_erases():
