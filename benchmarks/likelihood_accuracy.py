@@ -1,6 +1,6 @@
 """Every accuracy figure of docs/likelihood.md, on the real EEG in $SPELLER_DATA/epochs.
 
-J is jfpm40.npz and U the mean of the ucsd12 files. All parts take about half an hour; name some
+J is jfpm40.npz and U the mean of the ucsd12 files. All parts take about ten minutes; name some
 on the command line to run only those.
 """
 
@@ -9,6 +9,7 @@ import os
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -153,32 +154,28 @@ def short() -> None:
 
 
 def rest() -> None:
-    """Trials that select a key within 1 s. Each target in turn is off the keyboard, as rest."""
+    """Trials that select a key within 1 s, with each target in turn off the keyboard."""
     for name in PATTERNS:
         for label, blocks in BLOCKS.items():
-            rows = []
-            for epochs in people(name):
-                X, y = epochs.cut(1.0, LATENCY), epochs.y
-                for train in folds(epochs, blocks):
-                    for away in range(len(epochs.freqs)):
-                        keys = np.delete(np.arange(len(epochs.freqs)), away)
-                        use = train & (y != away)
-                        wrapped = stopping(epochs, STOP, keys).fit(
-                            X[use], keys.searchsorted(y[use])
-                        )
-                        made = wrapped.select(X[~train], rest=True)
-                        for one, watched in zip(made, y[~train], strict=True):
-                            chosen = -1 if one.target is None else keys[one.target]
-                            rows.append(
-                                (watched == away, chosen, watched, one.samples / epochs.sfreq)
-                            )
-            resting, chosen, watched, seconds = np.transpose(rows)
-            attended, typed = resting == 0, chosen >= 0
+            rows = [row for epochs in people(name) for row in leave_off(epochs, blocks)]
+            resting, typed, right, seconds = np.transpose(rows)
+            attended = resting == 0
             print(
                 f"{name}, blocks {label}: at rest {typed[~attended].mean():.1%}, "
                 f"attended {typed[attended].mean():.1%} after {seconds[attended].mean():.2f} s, "
-                f"{(chosen == watched)[attended & typed].mean():.1%} of them right"
+                f"{right[attended & (typed == 1)].mean():.1%} of them right"
             )
+
+
+def leave_off(epochs: Epochs, blocks: int) -> Iterator[tuple[bool, bool, bool, float]]:
+    """One model per absent target, whose trials are all unseen and serve as rest."""
+    X, y = epochs.cut(1.0, LATENCY), epochs.y
+    for away, fold in zip(range(len(epochs.freqs)), cycle(folds(epochs, blocks))):
+        keys, train = np.delete(np.arange(len(epochs.freqs)), away), fold & (y != away)
+        wrapped = stopping(epochs, STOP, keys).fit(X[train], keys.searchsorted(y[train]))
+        for made, watched in zip(wrapped.select(X[~train], rest=True), y[~train], strict=True):
+            right = made.target is not None and keys[made.target] == watched
+            yield watched == away, made.target is not None, right, made.samples / epochs.sfreq
 
 
 def adaptation() -> None:

@@ -13,11 +13,10 @@ from decoding.likelihood.eeg.training import fit_model
 from decoding.likelihood.frontend import Frontend
 from decoding.likelihood.history import Lesson
 from decoding.likelihood.stream import ModelStream, StandInStream, Stream
-from decoding.likelihood.validation import USUAL_TEMPERATURE
+from decoding.likelihood.validation import USUAL_TEMPERATURE, experience
 
 _TRUSTED = 0.7  # the least probability of a label that is learned
 _FIRST_FIT = 5  # trials, when starting from no calibration
-_NOVICE = 5  # trials at which a model without calibration is believed half as much as usual
 _GROWTH = 0.25  # the share of new trials that calls for a new fit
 _MOST_ONLINE = 400  # the newest trials, which also lets the model follow a slow change
 
@@ -38,8 +37,7 @@ class Trained:
 
     def stream(self) -> Stream:
         """Start on some trials."""
-        seen = len(self.online)
-        temperature = self.temperature * (1 if self.calibration else seen / (seen + _NOVICE))
+        temperature = self.temperature * experience(len(self.calibration) + len(self.online))
         return ModelStream(
             self.frontend, self.model, n_targets=self.n_targets, temperature=temperature
         )

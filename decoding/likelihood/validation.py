@@ -25,7 +25,7 @@ _STOPPING_WINDOWS = np.count_nonzero(_WINDOWS <= 1)
 class Validation:
     """What held-out calibration trials showed. The default is for having none."""
 
-    #: The factor on the log-likelihoods, which alone are far too sure.
+    #: The factor on the log-likelihoods, which alone are far too sure. `experience` scales it.
     temperature: float = USUAL_TEMPERATURE
     windows: tuple[float, ...] = (0.0,)
     accuracies: tuple[float, ...] = (0.0,)
@@ -57,11 +57,20 @@ class Validation:
         ratios, y = np.concatenate(parts, axis=1), y[tested]
         # One more trial counts as wrong, so that a few lucky ones promise little.
         accuracies = (ratios.argmax(axis=2) == y).sum(axis=1) / (len(y) + 1)
-        return cls(_temperature(ratios[:_STOPPING_WINDOWS], y), tuple(windows), tuple(accuracies))
+        return cls(
+            _temperature(ratios[:_STOPPING_WINDOWS], y, len(trials)),
+            tuple(windows),
+            tuple(accuracies),
+        )
 
     def accuracy(self, window: float) -> float:
         """The expected accuracy. Beyond the calibration's length, that at its end."""
         return float(np.interp(window, self.windows, self.accuracies))
+
+
+def experience(trials: int) -> float:
+    """How far a model of so few trials is believed: it errs in ways that they cannot show."""
+    return trials / (trials + 3)
 
 
 def _assign_folds(y: np.ndarray, freqs: np.ndarray, n_targets: int) -> np.ndarray:
@@ -73,8 +82,8 @@ def _assign_folds(y: np.ndarray, freqs: np.ndarray, n_targets: int) -> np.ndarra
     return places[order.argsort()] % _FOLDS
 
 
-def _temperature(ratios: np.ndarray, y: np.ndarray) -> float:
+def _temperature(ratios: np.ndarray, y: np.ndarray, trials: int) -> float:
     """One factor for all lengths of ``ratios`` (lengths, trials, codes)."""
-    found = fit_temperature(np.concatenate(ratios), np.tile(y, len(ratios)))
+    found = fit_temperature(np.concatenate(ratios), np.tile(y, len(ratios))) / experience(trials)
     share = len(y) / (len(y) + _USUAL_WORTH)
     return float(np.clip(found, 0.02, 1.5) ** share * USUAL_TEMPERATURE ** (1 - share))

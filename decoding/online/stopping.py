@@ -23,7 +23,8 @@ from decoding.sources import SourceLike
 _LIKELIHOOD = 0.12, 0.02
 _SCORES = 0.2, 0.05
 _RAW_SCORES = 1.5, 0.05
-_BATCH = 32
+
+_BATCH = 32  # trials judged at a time
 
 
 @dataclass(frozen=True)

@@ -92,13 +92,13 @@ class _Block:
         unexplained = moments[self._places] - self._products @ coefficients
         current = self._norms * (self._axes.T @ coefficients[self._places])
         seen = self._axes.T @ unexplained / self._norms + current
+        # Directions that the prior favours show the topography best, up to a point.
         spatial = (seen * self._prior / (1 + 3 * self._prior)).T @ seen
-        _, scalp = np.linalg.eigh(
-            divide(spatial, spatial.trace()) + divide(overall, overall.trace())
-        )
+        pooled = divide(spatial, spatial.trace()) + divide(overall, overall.trace())
+        _, scalp = np.linalg.eigh(pooled)
         seen = seen @ scalp
         power = seen**2 / _NOISE
-        variance = np.maximum(divide(power.sum(axis=0), np.array(len(power))) - 1, 0.1)
+        variance = np.maximum(power.sum(axis=0) / max(len(power), 1) - 1, 0.1)
         for _ in range(_ROUNDS):  # MacKay's fixed point
             gain = 1 - 1 / (1 + self._prior * variance)
             variance = divide((gain**2 * power / self._prior).sum(axis=0), gain.sum(axis=0))
