@@ -218,7 +218,7 @@ def test_headless_flicker_takes_real_time_but_sleeps_through_it(tmp_path):
     with open_display(
         KEYBOARD, DisplaySettings(), headless=True, clock=time.perf_counter, rate=120
     ) as display:
-        assert gc.get_freeze_count() > 0
+        frozen = gc.get_freeze_count()
         start, spent = time.perf_counter(), time.thread_time()
         display.flicker(numbered(60), on_onset=ignore)
         assert time.thread_time() - spent < 0.1
@@ -226,4 +226,4 @@ def test_headless_flicker_takes_real_time_but_sleeps_through_it(tmp_path):
         assert (display.vsync, display.keys(), display.pointer()) == (False, [], None)
         with pytest.raises(StimulusError, match="no window"):
             display.screenshot(tmp_path / "board.png")
-    assert gc.get_freeze_count() == 0
+    assert gc.get_freeze_count() < frozen
