@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from app.errors import UsageError
@@ -23,13 +24,11 @@ class RunFolder:
     def create(cls, home: Path, task: str) -> "RunFolder":
         """Make a folder that no other run has, in a subject's folder."""
         stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
-        for attempt in count(1):
-            path = home / f"{stamp}{f'.{attempt}' if attempt > 1 else ''}-{task}"
-            try:
-                path.mkdir(parents=True)
-            except FileExistsError:
-                continue
-            break
+        home.mkdir(parents=True, exist_ok=True)
+        for suffix in chain([""], (f".{attempt}" for attempt in count(2))):
+            with suppress(FileExistsError):
+                (path := home / f"{stamp}{suffix}-{task}").mkdir()
+                break
         return cls(path)
 
     @classmethod

@@ -1,6 +1,6 @@
 """Making a model for a configuration, finding a subject's latest, and fitting one to a rig."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -74,12 +74,20 @@ def new_model(
 
 
 def latest_model(home: Path, keyboard: Keyboard) -> Path | None:
-    """A subject's newest model for a keyboard; failing that, the newest for any."""
-    runs = [run for run in runs_in(home) if run.model.is_file()]
-    runs.sort(key=lambda run: run.model.stat().st_mtime, reverse=True)
-    for run in runs:
-        model = load_model(run.model)
-        if has_codes(keyboard, model.freqs, model.phases) and not _lost_channels(run, model):
+    """A subject's newest calibration for a keyboard, with what it has since learned in spelling.
+
+    A run with another decoder, or one in which an electrode came off, is passed over. With no
+    model for this keyboard, the newest for any is returned, so that its refusal can say why.
+    """
+    runs = [run for run in reversed(runs_in(home)) if run.model.is_file()]
+
+    def fitting(runs: Iterable[RunFolder]) -> Iterator[tuple[RunFolder, Model]]:
+        models = ((run, load_model(run.model)) for run in runs)
+        return ((run, m) for run, m in models if has_codes(keyboard, m.freqs, m.phases))
+
+    _, calibrated = next(fitting(r for r in runs if not r.start_model.is_file()), (None, None))
+    for run, model in fitting(runs):
+        if _continues(model, calibrated or load_model(run.start_model)):
             return run.model
     return runs[0].model if runs else None
 
@@ -110,13 +118,23 @@ def configured(model: Model, config: Config, *, decoder: str | None) -> tuple[Mo
             )
         model = model.pick(kept)
     model = _within_calibration(replace(model, window=config.timing.flicker))
+    warnings = [
+        f"The model was trained with {key} {own}, which applies instead of {asked}. "
+        "Use 'speller train' to change it."
+        for key, own, asked in (
+            ("timing.latency", model.latency, config.timing.latency),
+            ("eeg.mains", model.mains, config.eeg.mains),
+            ("decoder.options", model.options, config.decoder.options or model.options),
+        )
+        if own != asked
+    ]
     if model.window < config.timing.flicker:
-        return model, [
+        warnings.append(
             f"The model was calibrated on {model.window:g} s of flicker, so {model.decoder} "
             f"decodes that much and not {config.timing.flicker:g} s. Calibrate with longer "
             "trials to use more."
-        ]
-    return model, []
+        )
+    return model, warnings
 
 
 def config_for(model: Model, config: Config) -> Config:
@@ -160,6 +178,8 @@ def _within_calibration(model: Model) -> Model:
     return replace(model, window=(round(model.window * model.sfreq) + spare) / model.sfreq)
 
 
-def _lost_channels(run: RunFolder, ended: Model) -> bool:
-    """An electrode that came off in one run is back in the next, so such a model is passed over."""
-    return run.start_model.is_file() and load_model(run.start_model).channels != ended.channels
+def _continues(model: Model, origin: Model) -> bool:
+    """Whether a model differs from another only in what it has learned online."""
+    ours, theirs = (m.calibration.X if m.calibration else np.empty(0) for m in (model, origin))
+    alike = (model.decoder, model.channels) == (origin.decoder, origin.channels)
+    return alike and np.array_equal(ours, theirs)

@@ -15,7 +15,7 @@ import numpy as np
 
 from acquisition.simulator.stand_in import Simulation
 from app.config import load_config
-from app.live.processes import CONTEXT
+from app.rig.processes import CONTEXT
 
 TRIALS = 40
 QUICK = {"gaze_shift": 0.2}

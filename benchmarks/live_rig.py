@@ -16,11 +16,11 @@ from acquisition.simulator.stand_in import Simulation
 from app.config import Config
 from app.folders import RunFolder
 from app.live.calibration import calibrate
-from app.live.rig import open_rig
-from app.live.simulator import simulator_process
 from app.live.spelling import open_writing, spell
 from app.models import configured
 from app.results import Result
+from app.rig.rig import open_rig
+from app.rig.simulator import simulator_process
 from decoding import Epochs, Model, load_epochs, load_model
 
 

@@ -24,7 +24,7 @@ from acquisition.simulator.participants import Trials
 from acquisition.simulator.stand_in import Simulation
 from acquisition.streams import Chunk
 from app.config import load_config
-from app.live.processes import interrupted
+from app.rig.processes import interrupted
 
 MEGABYTE = 2**20
 REPLAY = """

@@ -11,7 +11,7 @@ from live_rig import data, open_lab, real_eeg  # isort: skip
 import numpy as np
 
 from app.config import load_config
-from app.live.simulator import simulation_of
+from app.rig.simulator import simulation_of
 from app.textfiles import read_text
 
 PHRASES, BLOCKS = 10, 3

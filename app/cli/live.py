@@ -13,6 +13,7 @@ from app.cli.output import FAILED, INTERRUPTED, Printable, R, run_command, show_
 from app.errors import UsageError
 
 MOST_BLOCKS = 10
+RIG_SECTIONS = ("display", "triggers", "eeg", "lsl")
 SUBJECT = option("--subject", metavar="ID", help="Names the person's folder.")
 
 
@@ -58,8 +59,8 @@ def simulate(
 ) -> None:
     """Stream a simulated amplifier and participant, until Ctrl-C."""
     from app.config import load_config
-    from app.live.processes import catching_interrupts
-    from app.live.simulator import run_simulator, simulation_of
+    from app.rig.processes import catching_interrupts
+    from app.rig.simulator import run_simulator, simulation_of
 
     show_log()
     settings = with_flags(load_config(config), amplifier=amplifier)
@@ -81,9 +82,9 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Test the screen, the amplifier and the triggers before a run."""
-    from app.checks.full import check_all
-    from app.checks.watch import watch_channels
     from app.config import load_config
+    from app.rig.check import check_all
+    from app.rig.watch import watch_channels
 
     settings = load_config(config)
     checked = _run_live(
@@ -119,7 +120,11 @@ def calibrate(
         from app.folders import RunFolder
         from app.live.tasks import resume_calibration, run_calibration
 
-        base = load_config(RunFolder.open(resume).config if resume else config)
+        base = load_config(config)
+        if resume:
+            # The task stays as it began, but ports and screens may have been plugged in anew.
+            rig = {name: getattr(base, name) for name in RIG_SECTIONS if config}
+            base = load_config(RunFolder.open(resume).config).model_copy(update=rig)
         # With --until, the blocks are only an upper limit, which should be a generous one.
         most = blocks or (max(base.calibration.blocks, MOST_BLOCKS) if until else None)
         settings = with_flags(
@@ -166,7 +171,7 @@ def spell(
 
 def _run_live(work: Callable[[], R], *, as_json: bool) -> R:
     """After Ctrl-C the result so far is still printed, and the status tells of the interruption."""
-    from app.live.processes import Stopped, catching_interrupts, interrupted
+    from app.rig.processes import Stopped, catching_interrupts, interrupted
 
     with catching_interrupts(), suppress(Stopped):
         result = run_command(work, as_json=as_json)

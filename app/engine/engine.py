@@ -54,6 +54,9 @@ class Engine:
         self._checkpoint = 0
         self._cut_short = False
         self._lost: list[str] = []
+        #: The channels that were dead in the last trial. None before the first.
+        self._suspects: set[str] | None = None
+        self._timed_by_edges = False
         self._lesson: tuple[int, np.ndarray, Selection] | None = None
 
     @property
@@ -104,8 +107,10 @@ class Engine:
 
     def _read(self, read: Read) -> Outcome | None:
         """Work through the checkpoints whose samples have arrived."""
-        if read.onset is None:
+        # A marker is early by the amplifier's delay, so it cannot stand in for a missing edge.
+        if read.onset is None or (self._timed_by_edges and not read.onset.hardware):
             return Outcome(self._decision(read, fault="no onset"))
+        self._timed_by_edges = read.onset.hardware
         while True:
             checkpoints = self._selector.checkpoints if self._selector else (self._whole_epoch,)
             length = checkpoints[self._checkpoint]
@@ -118,13 +123,15 @@ class Engine:
 
             living = epoch[[self.channels.index(label) for label in self.alive]]
             dead = [self.alive[row] for row in dead_channels(living)]
-            if dead == self.alive:  # then it is the amplifier, which may well come back
+            if dead and not self._can_do_without(dead):
+                self._suspects = set(dead)
                 return Outcome(self._decision(read, fault="no signal"))
             if dead:
                 self._leave_out(dead)
                 self._begin(read)
                 continue
 
+            self._suspects = set()
             seconds = length / self._timeline.sfreq
             if not self._selector:
                 return Outcome(self._decision(read, seconds=seconds), epoch)
@@ -137,6 +144,17 @@ class Engine:
                     self._decision(read, selected=selected, confidence=confidence, seconds=seconds),
                     epoch,
                 )
+
+    def _can_do_without(self, dead: list[str]) -> bool:
+        """Whether to leave channels out for good, rather than give up this one trial.
+
+        A cough rails many channels for a moment, and a calibration's loss is every later run's.
+        """
+        if dead == self.alive:
+            return False
+        from_the_start = self._suspects is None
+        few_in_spelling = self._selector is not None and 2 * len(dead) <= len(self.alive)
+        return from_the_start or few_in_spelling or set(dead) <= (self._suspects or set())
 
     def _leave_out(self, dead: list[str]) -> None:
         self._lost += dead

@@ -6,9 +6,10 @@ tables can be rebuilt from it, and the engine reads the same events live and in 
 
 import json
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from acquisition.streams import EVENTS
 from acquisition.timing.sources import Note
@@ -18,6 +19,12 @@ from app.text import Key
 VERSION = 1
 
 Task = Literal["calibration", "spelling"]
+
+
+@lru_cache(maxsize=10_000)
+def _shared(key: Key) -> Key:
+    """One object for equal keys: an hour's events hold half a million, and few differ."""
+    return key
 
 
 class Event(BaseModel):
@@ -46,7 +53,7 @@ class Announced(Event):
     type: Literal["announced"] = "announced"
     trial: int
     task: Task
-    keys: tuple[Key, ...] = ()
+    keys: tuple[Annotated[Key, AfterValidator(_shared)], ...] = ()
     prior: tuple[float, ...] | None = None
     #: Whether "no key" is a possible answer.
     rest: bool = False

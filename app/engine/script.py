@@ -86,7 +86,7 @@ class Script:
         end = self._events[1][0] if len(self._events) > 1 else float("inf")
         if self._onsets and self._onsets[0].time < end + SLACK:
             onset = self._onsets.popleft()
-        elif self._timeline.now > end + PATIENCE:
+        elif self._timeline.settled > end + PATIENCE:
             onset = None
         else:
             return None

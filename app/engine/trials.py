@@ -54,7 +54,7 @@ def join(announced: Announced, ended: Ended, decision: Decision | None) -> Trial
     selected = None if spoiled else decision.selected
     return Trial(
         number=ended.trial,
-        cued=ended.cued if decision.code is None else cued_target(decision.code),
+        cued=ended.cued,
         selected=selected,
         seconds=ended.seconds,
         decision=decision,

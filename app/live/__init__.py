@@ -1,1 +1,1 @@
-"""Live runs: the display process's tasks, and the processes that work beside it."""
+"""Live runs: the tasks of the display process, and the acquisition process beside it."""

@@ -16,14 +16,14 @@ from app.engine.engine import Plan
 from app.engine.trials import trials_of
 from app.folders import RunFolder
 from app.live.presenter import DROPPED_FRAMES, Offer, Presenter
-from app.live.processes import Stopped
-from app.live.rig import Rig
 from app.live.run import Run, logging_to, record
 from app.models import new_model
 from app.offline.cutting import Material, count_trials, cut_epochs
 from app.offline.stored import open_run
 from app.offline.training import Training, model_of, train
 from app.progress import progress
+from app.rig.processes import Stopped
+from app.rig.rig import Rig
 from app.text import TextSettings, open_writer
 from decoding import DecodingError, Epochs, decoder_class, estimate_accuracy, spread_targets
 from stimuli import Scene, luminance

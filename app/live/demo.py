@@ -12,13 +12,13 @@ from app.config import Config
 from app.errors import Crash, UsageError
 from app.folders import RunFolder, subject_folder
 from app.live.calibration import calibrate, check_plan
-from app.live.processes import Stopped
-from app.live.rig import open_rig
-from app.live.simulator import simulation_of, simulator_process
 from app.live.spelling import Speller, open_writing, spell
 from app.models import codes_of, configured, describe_codes
 from app.offline.training import load_sources
 from app.results import Result
+from app.rig.processes import Stopped
+from app.rig.rig import open_rig
+from app.rig.simulator import simulation_of, simulator_process
 from app.text import Transcript, Writer
 from decoding import Epochs, load_epochs, load_model
 from decoding.codes import match_codes

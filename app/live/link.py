@@ -10,8 +10,8 @@ from acquisition import local_clock
 from app.engine.engine import Plan
 from app.engine.events import Decision
 from app.errors import Crash, UsageError
-from app.live.processes import CONTEXT, child_process
 from app.live.worker import Decided, Done, Failed, Ready, Stream, serve
+from app.rig.processes import CONTEXT, child_process
 from decoding import Model
 
 

@@ -12,8 +12,8 @@ from acquisition.lsl.outlets import Gaze
 from app.engine.events import Announced, Decision, Ended, Paused, Resumed
 from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError
-from app.live.processes import Stopped
 from app.live.run import Run
+from app.rig.processes import Stopped
 from app.text import Key
 from stimuli import Flicker, Scene
 
@@ -38,7 +38,7 @@ REMEDIES = {
     "no onset": "No trigger marked the onset. Check the trigger cable and 'triggers' in the "
     "configuration, with 'speller check'.",
     "gap": "The EEG has gaps. Check the amplifier's cable and the network.",
-    "no signal": "No channel has a signal. Check the amplifier, the ground and the reference.",
+    "no signal": "Channels lost their signal in a trial. Check the ground and the reference.",
 }
 
 
@@ -175,7 +175,7 @@ class Presenter:
 
     def _gaze(self, offer: Offer) -> Gaze:
         plan, code = self._run.plan, onset_code(offer.cued)
-        target = offer.watched() if offer.watched else offer.cued
+        target = offer.watched() if offer.watched and self._rig.signals.gaze else offer.cued
         if target is None:
             return Gaze(plan.task, None, 0.0, code)
         keyboard = plan.config.keyboard
@@ -196,10 +196,9 @@ class Presenter:
             rig.display.show(scene)
             try:
                 while not decided():
-                    rig.hold(DECISION_SECONDS, until=lambda: decided() or link.stalled)
                     if link.stalled:
                         self._sit_out(scene)
-                    elif not decided():
+                    elif not rig.hold(DECISION_SECONDS, until=lambda: decided() or link.stalled):
                         raise UsageError(
                             f"No decision came within {DECISION_SECONDS:g} s. The EEG's time "
                             "stamps may be on a wrong clock: test the rig with 'speller check'."

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib.metadata import version
+from pathlib import Path
 
 from app.config import dump_config
 from app.engine.engine import Plan
@@ -13,8 +14,8 @@ from app.engine.events import Event, Finished, Started, Warned
 from app.engine.trials import Trial
 from app.folders import RunFolder
 from app.live.link import Link, acquisition_process
-from app.live.processes import Stopped
-from app.live.rig import Rig
+from app.rig.processes import Stopped
+from app.rig.rig import Rig
 from app.tables import write_csv
 from app.textfiles import write_text
 from stimuli import Scene
@@ -43,6 +44,14 @@ class Run:
             self.warnings.append(message)
             log.warning("%s", message)
             self.emit(Warned(message=message))
+
+    @contextmanager
+    def sparing(self, path: Path) -> Iterator[None]:
+        """Write a file that the recording can rebuild, so that failing must not end the run."""
+        try:
+            yield
+        except OSError as error:
+            self.warn(f"Cannot update {path}: {error.strerror}. Close what has it open.")
 
     def check_link(self) -> None:
         if self.link.failure:
@@ -76,7 +85,7 @@ def record(
 ) -> Iterator[Run]:
     """Record for as long as the block runs. Escape ends the block quietly.
 
-    However it ends, the recording is closed and the table of trials is written.
+    However it ends, the recording is closed, and the trials and the model are saved.
     """
     log.info("Recording to %s", folder.path)
     write_text(folder.config, dump_config(plan.config))
@@ -92,8 +101,13 @@ def record(
             rig.watchers.remove(run.check_link)
             run.emit(Finished(complete=run.complete))
             if link.ready:
-                link.over.wait(CLOSING_SECONDS)
-            write_csv(folder.trials, (trial.row() for trial in run.trials))
+                rig.display.hold(CLOSING_SECONDS, until=link.over.is_set)
+                if not link.over.is_set():
+                    log.warning("The decoder did not finish in time; replay rebuilds its model.")
+            with run.sparing(folder.trials):
+                write_csv(folder.trials, (trial.row() for trial in run.trials))
+            if link.model:
+                link.model.save(folder.model)
         run.check_link()
 
 

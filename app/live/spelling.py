@@ -17,11 +17,11 @@ from app.engine.trials import Trial
 from app.errors import UsageError
 from app.folders import RunFolder
 from app.live.presenter import Offer, Presenter
-from app.live.rig import Rig
 from app.live.run import Run, logging_to, record
 from app.models import config_for
 from app.offline.stored import open_run
 from app.results import Result, score
+from app.rig.rig import Rig
 from app.text import Speaker, Writer, open_writer
 from app.textfiles import write_text
 from decoding import Model
@@ -36,6 +36,8 @@ TEXT_STREAM, TEXT_VERSION = "ssvep-speller-text", 1
 IDLE_TRIALS = 3
 #: Seconds between the brief flickers with which a resting board listens for its user.
 PROBE_SECONDS = 3.0
+#: Time to look away from the key that woke the board, which would otherwise be selected.
+WAKING_SECONDS = 2.0
 #: A copy is given up after this many trials for each character.
 TRIALS_PER_CHARACTER = 8
 
@@ -75,7 +77,6 @@ def spell(
         model.save(folder.start_model)
         write_text(folder.text, "")
         with ExitStack() as stack:
-            stack.callback(writer.save_words)
             outlet = stack.enter_context(TextOutlet(TEXT_STREAM, rig.source))
             voice = stack.enter_context(Speaker(language="zh" if writer.needs_cjk else "en"))
             run = stack.enter_context(record(rig, folder, Plan(config, "spelling", model)))
@@ -90,8 +91,8 @@ def spell(
             if afterwards:
                 afterwards(speller)
 
-        if run.link.model:
-            run.link.model.save(folder.model)
+        if speller.has_spoken and voice.problem:
+            run.warn(voice.problem)
         remarks = open_run(folder.path).parts[0].remarks if rig.signals.gaze and run.trials else ()
         for remark in remarks:
             log.warning("%s", remark)
@@ -114,13 +115,14 @@ class Speller:
         self, run: Run, writer: Writer, folder: RunFolder, outlet: TextOutlet, voice: Speaker
     ) -> None:
         self.rig = run.rig
+        self.has_spoken = False
         self._run, self._writer, self._folder = run, writer, folder
         self._outlet, self._voice = outlet, voice
         self._presenter = Presenter(run)
         self._config = config = run.plan.config
         self._selected: int | None = None
 
-        # A decoder that stops early may still need the flicker that the latency hides from it.
+        # With early stopping, the flicker runs on until the decision is known.
         seconds = config.timing.flicker + (config.timing.latency if config.decoder.stop else 0)
         keyboard, refresh = config.keyboard, run.rig.display.refresh
         self._table = luminance(
@@ -191,15 +193,17 @@ class Speller:
             self._selected = trial.selected
         if effect.erased:
             self._run.emit(Erased(trials=effect.erased))
-        write_text(self._folder.text, text)
+        with self._run.sparing(self._folder.text):
+            write_text(self._folder.text, text)
         self._writer.save_words()
         message = {"version": TEXT_VERSION, "trial": trial.number, "selected": trial.selected}
         self._outlet.send(json.dumps(message | {"label": trial.key.label, "text": text}))
         log.info("%s", f"[{' '.join(trial.key.label.split())}]".ljust(16) + text[-60:])
         if effect.speak:
             self._voice.say(effect.speak)
-            if self._voice.problem:
-                self._run.warn(self._voice.problem)
+            self.has_spoken = True
+        if self.has_spoken and self._voice.problem:  # it speaks, and fails, in the background
+            self._run.warn(self._voice.problem)
         if effect.pause:
             prompt = "Paused. Keep looking at the marked key to go on."
             self._sleep("pause key", prompt, only=trial.selected, cued=cued)
@@ -230,3 +234,6 @@ class Speller:
             last = selected if only in (None, selected) else None
         self._run.emit(Resumed())
         log.info("Resumed.")
+        self.rig.display.show(self.scene("Awake. Look at your next key."))
+        self.rig.hold(WAKING_SECONDS)
+        self._presenter.start_afresh()

@@ -7,12 +7,12 @@ from app.config import Config
 from app.errors import UsageError
 from app.folders import RunFolder, subject_folder
 from app.live.calibration import Calibrated, calibrate, check_plan
-from app.live.rig import open_rig
 from app.live.spelling import open_writing, spell
 from app.models import check_rig, configured, latest_model, needs_model, new_model, same_refresh
 from app.offline.stored import open_run
 from app.offline.training import load_sources
 from app.results import Result
+from app.rig.rig import open_rig
 from decoding import Model, load_model
 from stimuli.display import check_font
 

@@ -13,7 +13,7 @@ from acquisition.streams import Packet
 from app.engine.engine import Engine, Plan
 from app.engine.events import Decision
 from app.errors import UsageError
-from app.live.processes import parent_left
+from app.rig.processes import parent_left
 from decoding import DecodingError, Model
 
 POLL_SECONDS = 0.02

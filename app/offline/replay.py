@@ -12,7 +12,7 @@ from app.engine.trials import Trial, cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.folders import RunFolder
 from app.models import check_rig, config_for, configured, needs_model, new_model
-from app.offline.cutting import fingerprint, fingerprints
+from app.offline.cutting import SHORTFALL, fingerprint, fingerprints
 from app.offline.stored import Part, StoredRun, open_run
 from app.progress import progress
 from app.results import Result, score
@@ -78,7 +78,7 @@ def replay_run(
         goal=run.started.goal if run.started else None,
         folder=run.folder.path if run.folder else None,
         simulated=run.simulated,
-        warnings=warnings + run.warnings + _trial_warnings(trials),
+        warnings=warnings + run.warnings + _trial_warnings(trials, config),
     )
     return result, current
 
@@ -160,8 +160,16 @@ def _flicker_needed(config: Config, decision: Decision) -> float:
     return decision.seconds if config.decoder.stop else config.timing.flicker
 
 
-def _trial_warnings(trials: list[Trial]) -> list[str]:
+def _trial_warnings(trials: list[Trial], config: Config) -> list[str]:
     warnings = [lost_warning(label) for trial in trials for label in trial.decision.lost]
     if broken := sum(t.spoiled is not None and t.spoiled == t.decision.fault for t in trials):
         warnings.append(f"{broken} of {len(trials)} trials lack EEG or an onset, and do not count.")
+    beyond = config.timing.latency + SHORTFALL
+    if short := sum(
+        t.counts and t.decision.seconds > t.flicker.seconds + beyond for t in trials if t.flicker
+    ):
+        warnings.append(
+            f"In {short} of {len(trials)} trials the flicker had ended before this decoder's "
+            "window did, so it would do better live. Compare decoders on a calibration."
+        )
     return warnings

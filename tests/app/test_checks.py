@@ -5,7 +5,8 @@ import pytest
 from acquisition.quality import ChannelQuality
 from acquisition.timing.onsets import Onset
 from acquisition.timing.photodiode import ScreenDelay
-from app.checks.findings import (
+from app.config import load_config
+from app.rig.findings import (
     judge_channels,
     judge_frames,
     judge_photodiode,
@@ -13,7 +14,6 @@ from app.checks.findings import (
     judge_refresh,
     judge_round_trip,
 )
-from app.config import load_config
 
 
 @pytest.mark.parametrize(

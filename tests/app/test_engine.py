@@ -5,6 +5,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from acquisition.simulator.stand_in import Simulation
 from acquisition.streams import EVENTS, MARKERS, Chunk, Header
 from app.engine.engine import Plan
 from app.engine.events import Erased
@@ -101,16 +102,27 @@ def test_markers_that_arrive_late_change_nothing(module_studio, packets, plan):
         assert module_studio.play(reordered, plan)[1] == module_studio.play(packets, plan)[1]
 
 
-def test_a_gap_costs_only_its_own_trial(module_studio, packets, tiny, model):
+@pytest.mark.parametrize("start", [3.0, 3.2], ids=["over the onset", "after it"])
+@pytest.mark.parametrize("size", [8, 10_000])
+def test_a_gap_costs_only_its_own_trial(module_studio, packets, tiny, model, start, size):
     def lose_samples(stamps, values):
-        kept = (stamps < 3.2) | (stamps > 3.7)
+        kept = (stamps < start) | (stamps > 3.9)
         return stamps[kept], values[kept]
 
-    _, decisions = module_studio.play(
-        with_eeg(packets, lose_samples), Plan(tiny, "spelling", model)
-    )
+    broken = with_eeg(packets, lose_samples, sizes=[size])
+    _, decisions = module_studio.play(broken, Plan(tiny, "spelling", model))
     assert [decision.fault for decision in decisions] == [None, "gap", None, None, None, None]
     assert selections(decisions) == [2, None, 3, 3, 1, 0]
+
+
+def test_a_marker_does_not_stand_in_for_one_missing_edge(module_studio, tiny):
+    packets = module_studio.packets(tiny, "calibration", TARGETS, simulation=Simulation("biosemi"))
+
+    def pull_the_cable(stamps, values):
+        values[(stamps > 3) & (stamps < 4), 0] = values[0, 0]
+
+    _, decisions = module_studio.play(with_eeg(packets, pull_the_cable), Plan(tiny, "calibration"))
+    assert [decision.fault for decision in decisions] == [None, "no onset", None, None, None, None]
 
 
 def test_a_trial_without_its_marker_does_not_take_the_next_ones(module_studio, packets, plan):
@@ -132,9 +144,21 @@ def test_a_channel_that_dies_is_named_and_left_out(module_studio, packets, plan,
     assert selections(decisions) == TARGETS
 
 
-def test_a_silent_amplifier_loses_no_channel_for_good(module_studio, packets, plan):
+def test_calibration_gives_a_channel_a_second_chance(module_studio, tiny):
+    def loosen(stamps, values):
+        values[(stamps > 3) & (stamps < 4), 0] = np.nan
+        values[stamps > 5, 1] = 0
+
+    packets = with_eeg(module_studio.packets(tiny, "calibration", TARGETS), loosen)
+    _, decisions = module_studio.play(packets, Plan(tiny, "calibration"))
+    assert [bool(decision.fault) for decision in decisions] == [0, 1, 0, 1, 0, 0]
+    assert [decision.lost for decision in decisions] == [(), (), (), (), ("PO5",), ()]
+
+
+@pytest.mark.parametrize("count", [8, 9])
+def test_a_cough_loses_no_channel_for_good(module_studio, packets, plan, count):
     def silence(stamps, values):
-        values[(stamps > 3) & (stamps < 4)] = 0
+        values[(stamps > 3) & (stamps < 4), :count] = 0
 
     engine, decisions = module_studio.play(with_eeg(packets, silence), plan)
     assert decisions[1].fault == "no signal"

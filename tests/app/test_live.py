@@ -100,7 +100,7 @@ def test_words_are_written_with_early_stopping_on_real_eeg(terminal, speller, da
     assert replayed == result
 
 
-def test_a_resting_board_types_nothing(terminal, studio, tiny):
+def test_a_resting_board_types_nothing(terminal, studio, tiny, speller):
     model = studio.calibration(tiny.changed(decoder={"name": "likelihood"})).model
     terminal.simulate()
     config = terminal.config(decoder={"name": "likelihood", "stop": 0.95})
@@ -114,6 +114,7 @@ def test_a_resting_board_types_nothing(terminal, studio, tiny):
         result["trials"][-3:]
         == [{"cued": None, "selected": None, "seconds": pytest.approx(0.74, abs=0.3)}] * 3
     )
+    assert speller("replay", result["folder"], "--json")[0] == result
 
 
 def test_in_a_window_the_keys_and_the_mouse_work(terminal, xvfb):

@@ -157,6 +157,12 @@ def test_a_model_serves_fewer_channels_and_a_shorter_window(speller, spelling, t
     assert {trial["seconds"] for trial in result["trials"]} == {0.5}
 
 
+def test_a_window_beyond_the_flicker_is_warned_of(speller, spelling, tiny, written):
+    config = written(dump_config(tiny.changed(timing={"flicker": 0.9})))
+    _, errors = speller("replay", spelling.path, "--config", config, "--decoder", "fbcca")
+    assert "In 5 of 5 trials the flicker had ended" in errors
+
+
 def test_one_square_calibrates_the_forty_key_board(studio):
     folder = studio.calibration(load_config("single16"), blocks=1)
     board = load_config("jfpm40").changed(timing={"flicker": 1.5})
@@ -165,7 +171,7 @@ def test_one_square_calibrates_the_forty_key_board(studio):
     assert run.text.read_text(encoding="utf-8") == "hi"
 
 
-def test_the_latest_model_is_the_newest_that_fits_with_all_its_channels(studio, tiny):
+def test_the_latest_model_is_the_newest_calibration_with_what_it_learned(studio, tiny):
     first = studio.calibration(tiny, blocks=1)
     other = studio.calibration(load_config("jfpm12"), blocks=2)
     assert latest_model(studio.home, tiny.keyboard) == first.model
@@ -173,8 +179,10 @@ def test_the_latest_model_is_the_newest_that_fits_with_all_its_channels(studio, 
 
     run = studio.spelling(first, [0])
     assert latest_model(studio.home, tiny.keyboard) == run.model
-    load_model(run.model).pick(["Oz"]).save(run.model)
-    assert latest_model(studio.home, tiny.keyboard) == first.model
+    ended = load_model(run.model)
+    for experiment in (ended.pick(["Oz"]), replace(ended, decoder="fbcca")):
+        experiment.save(run.model)
+        assert latest_model(studio.home, tiny.keyboard) == first.model
 
 
 @pytest.mark.parametrize("amplifier", ["synamps2", "gusbamp", "biosemi"])

@@ -24,7 +24,9 @@ from acquisition import (
 from acquisition.lsl.inlets import find_streams
 from acquisition.lsl.outlets import Gaze
 from acquisition.timing.photodiode import measure_screen_delay
-from app.checks.findings import (
+from app.config import Config
+from app.errors import UsageError
+from app.rig.findings import (
     Finding,
     judge_channels,
     judge_frames,
@@ -33,12 +35,10 @@ from app.checks.findings import (
     judge_refresh,
     judge_round_trip,
 )
-from app.checks.survey import POLL_SECONDS, recent_quality
-from app.config import Config
-from app.errors import UsageError
-from app.live.onsets import OnsetSignals, open_gaze
-from app.live.processes import Stopped, interrupted
-from app.live.rig import open_screen
+from app.rig.onsets import OnsetSignals, open_gaze
+from app.rig.processes import Stopped, interrupted
+from app.rig.rig import open_screen
+from app.rig.survey import POLL_SECONDS, recent_quality, survey_amplifier
 from stimuli import Display, Flicker, Scene, StimulusError, Triggers, open_triggers
 
 #: Each line alone, alternate lines, and the same code twice.
@@ -75,16 +75,18 @@ def check_all(config: Config, *, headless: bool) -> Checked:
     if config.eeg.photodiode_channel:
         config = config.changed(display={"photodiode": True})
     seen = "; ".join(map(str, find_streams(1.0)))
-    findings = [Finding("streams", "pass", f"Seen: {seen}.")]
+    findings = []
     source = uuid.uuid4().hex
     with ExitStack() as stack:
-        markers = stack.enter_context(MarkerOutlet(source))
         recorder = stack.enter_context(Recorder(config.eeg, source=source))
         eeg: StreamInfo | None = None
         try:
+            survey_amplifier(config.eeg)  # says so if nothing is there, or nothing is sent
+            markers = stack.enter_context(MarkerOutlet(source))
             eeg = recorder.connect()
-        except AcquisitionError as error:
-            findings = [Finding("streams", "fail", str(error))]
+            findings.append(Finding("streams", "pass", f"The EEG is {eeg.name!r}. Seen: {seen}."))
+        except (AcquisitionError, UsageError) as error:
+            findings.append(Finding("streams", "fail", str(error)))
         simulated = eeg.simulated if eeg else headless
 
         triggers = Triggers([])
@@ -114,6 +116,9 @@ def check_all(config: Config, *, headless: bool) -> Checked:
     # Without vsync, the refresh rate's finding has said all there is to say.
     findings += [frames] * display.vsync
     findings.append(judge_rate(eeg.sfreq, timeline.real_rate))
+    if not (eeg.labelled or config.eeg.labels):
+        remedy = "List them in eeg.labels, so that only those over the visual cortex are decoded."
+        findings.append(Finding("labels", "warn", "The channels have no labels.", remedy))
     findings += judge_channels(recent_quality(timeline))
     onsets = timeline.onsets()
     findings += judge_round_trip(CODES, onsets, wired=triggers.wired, trigger=timeline.trigger)

@@ -12,7 +12,7 @@ from acquisition.simulator.live import simulate
 from acquisition.simulator.participants import Trials
 from acquisition.simulator.stand_in import Simulation
 from app.errors import Crash
-from app.live.processes import CONTEXT, child_process, interrupted, parent_left
+from app.rig.processes import CONTEXT, child_process, interrupted, parent_left
 
 log = logging.getLogger(__name__)
 

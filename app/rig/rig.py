@@ -12,12 +12,12 @@ from typing import TypeVar
 from acquisition import MarkerOutlet, configure_lsl, local_clock
 from acquisition.lsl.outlets import TextOutlet
 from acquisition.streams import EVENTS
-from app.checks.findings import Finding, judge_channels, judge_frames, judge_refresh
-from app.checks.survey import Survey, survey_amplifier
 from app.config import Config
 from app.errors import UsageError
-from app.live.onsets import OnsetSignals, open_gaze
-from app.live.processes import Stopped, interrupted
+from app.rig.findings import Finding, judge_channels, judge_frames, judge_refresh
+from app.rig.onsets import OnsetSignals, open_gaze
+from app.rig.processes import Stopped, interrupted
+from app.rig.survey import Survey, survey_amplifier
 from stimuli import Display, Scene, open_display, open_triggers
 from stimuli.display import has_screen
 
@@ -63,18 +63,25 @@ class Rig:
         self.stopping |= "escape" in keys or interrupted.is_set()
         self.paused ^= any(key in PAUSE_KEYS for key in keys)
 
-    def hold(self, seconds: float | None, *, until: Callable[[], object] = lambda: False) -> None:
-        """Keep the board still for so long, or until something happens. Escape raises Stopped."""
+    def hold(self, seconds: float | None, *, until: Callable[[], object] = lambda: False) -> bool:
+        """Keep the board still for so long, or until something happens, and say whether it did.
+
+        Escape raises ``Stopped``.
+        """
+        happened = False
 
         def over() -> bool:
+            nonlocal happened
             self.read_keys()
             for check in self.watchers:
                 check()
-            return self.stopping or bool(until())
+            happened = bool(until())
+            return self.stopping or happened
 
         self.display.hold(seconds, until=over)
         if self.stopping:
             raise Stopped
+        return happened
 
     def ask(self, scene: Scene) -> None:
         """Show a message until a key is pressed. Without a window there is nobody to ask."""

@@ -5,12 +5,12 @@ import time
 from rich.live import Live
 
 from acquisition import configure_lsl
-from app.checks.findings import judge_channels
-from app.checks.full import Checked
-from app.checks.survey import watch_amplifier
 from app.config import Config
-from app.live.processes import interrupted
 from app.progress import console
+from app.rig.check import Checked
+from app.rig.findings import judge_channels
+from app.rig.processes import interrupted
+from app.rig.survey import watch_amplifier
 
 UPDATE_SECONDS = 0.5
 
