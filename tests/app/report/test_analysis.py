@@ -119,6 +119,9 @@ def test_a_resumed_calibration_is_taken_as_a_whole(studio, tiny, edited):
         studio.packets(tiny, "calibration", TARGETS[:8]),
         lambda event: {"trial": event["trial"] + 4} if "trial" in event else {},
     )
+    for packet in packets:  # the studio repeats its noise, and copies of a trial are left out
+        if isinstance(packet, Chunk) and packet.values.dtype != object:
+            packet.values[:] += 1
     later, _ = studio._write(packets, Plan(tiny, "calibration"))
     shutil.move(later.recordings[0], folder.next_recording)
     evidence = Evidence(folder)
