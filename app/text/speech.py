@@ -1,14 +1,11 @@
 """Reading text aloud with the system's voice."""
 
-import logging
 import queue
 import shutil
 import subprocess
 import sys
 import threading
 from typing import Self
-
-log = logging.getLogger(__name__)
 
 # Each program reads the text from standard input, so that it can never be taken for an option
 # or a command.
@@ -84,7 +81,6 @@ class Speaker:
         while (text := self._texts.get()) is not None and self._command:
             if failure := self._speak(self._command, text):
                 self.problem = f"The voice failed ({failure}). Check the computer's sound output."
-                log.warning(self.problem)
 
     def _speak(self, command: list[str], text: str) -> str | None:
         """Returns what went wrong, if anything did."""
