@@ -8,7 +8,7 @@ from decoding.banded import BandedDecoder
 from decoding.base import Calibration
 from decoding.checks import check_number
 from decoding.codes import neighbours
-from decoding.linalg import apply, eigenfilter, gram, pool, sum_by_target, whitener
+from decoding.linalg import apply, eigenfilter, gram, pool, whiten
 from decoding.standard.templates import Templates, Waveforms
 
 
@@ -82,8 +82,10 @@ class SSCOR(ETRCA):
     name = "sscor"
 
     def _learn(self, calibration: Calibration) -> None:
-        trials, y = self.preprocessor_.filter(calibration.X), calibration.y
-        means = sum_by_target(trials, y, self._n_targets) / np.bincount(y)[:, None, None]
-        explained = gram(means[:, y] @ trials.mT @ whitener(gram(trials)).mT)
-        self.filters_ = eigenfilter(sum_by_target(explained, y, self._n_targets), gram(means))
-        self.templates_ = means
+        means, explained = [], []
+        for target in range(self._n_targets):
+            trials = self.preprocessor_.filter(calibration.X[calibration.y == target])
+            means.append(trials.mean(axis=1))
+            explained.append(gram(means[-1][:, None] @ whiten(trials).mT).sum(axis=1))
+        self.templates_ = np.stack(means, axis=1)
+        self.filters_ = eigenfilter(np.stack(explained, axis=1), gram(self.templates_))
