@@ -24,7 +24,7 @@ from decoding.registry import create
 
 _SETTINGS = (
     *("decoder", "options", "freqs", "phases", "channels", "sfreq"),
-    *("refresh", "latency", "mains", "window", "simulated"),
+    *("refresh", "latency", "mains", "window", "simulated", "hardware_onsets"),
 )
 
 
@@ -52,6 +52,8 @@ class Model:
     #: The (epoch, target) pairs learned online, in order. Their lengths may differ.
     adapted: tuple[tuple[np.ndarray, int], ...] = field(default=(), repr=False)
     simulated: bool = False
+    #: Whether the calibration's onsets came from trigger edges; None if that is not known.
+    hardware_onsets: bool | None = None
 
     def __post_init__(self) -> None:
         check_number("window", self.window, 0.01, 600)
@@ -149,7 +151,7 @@ class Model:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
         """The model that `save` wrote."""
-        settings = json.loads(arrays["model"].item())
+        settings = {"hardware_onsets": None} | json.loads(arrays["model"].item())
         model = cls(
             **{name: settings[name] for name in _SETTINGS},
             calibration=Epochs.from_arrays(arrays) if "X" in arrays else None,

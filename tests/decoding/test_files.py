@@ -43,6 +43,15 @@ def test_a_model_file_is_an_epochs_file_too(saved):
     assert decoding.load_epochs(saved).X.shape == (12, 6, 200)
 
 
+def test_how_onsets_were_timed_is_kept_and_optional(saved):
+    replace(decoding.load_model(saved), hardware_onsets=True).save(saved)
+    assert decoding.load_model(saved).hardware_onsets is True
+    settings = json.loads(archive.read_arrays(saved)["model"].item())
+    del settings["hardware_onsets"]
+    rewrite(saved, model=json.dumps(settings))
+    assert decoding.load_model(saved).hardware_onsets is None
+
+
 def test_a_model_without_calibration(simulated, model_of, tmp_path):
     epochs = simulated()
     model_of("fbcca", epochs, calibration=None, options={"n_bands": np.int64(3)}).save(
