@@ -8,10 +8,10 @@ import numpy as np
 
 from acquisition import Onset
 from acquisition.quality import ChannelQuality, assess
-from app.checks.findings import judge_channels, judge_frames, judge_round_trip
 from app.engine.events import Finished
 from app.report.evidence import Evidence
 from app.report.page import SETBACKS
+from app.rig.findings import judge_channels, judge_frames, judge_round_trip
 
 #: A channel with a fault in more than this share of the trials is called faulty.
 FAULTY = 0.2
