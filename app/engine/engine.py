@@ -56,6 +56,7 @@ class Engine:
         self._lost: list[str] = []
         #: The channels that were dead in the last trial. None before the first.
         self._suspects: set[str] | None = None
+        self._wired = bool(config.triggers.serial or config.triggers.parallel)
         self._timed_by_edges = False
         self._lesson: tuple[int, np.ndarray, Selection] | None = None
 
@@ -110,7 +111,7 @@ class Engine:
         # A marker is early by the amplifier's delay, so it cannot stand in for a missing edge.
         if read.onset is None or (self._timed_by_edges and not read.onset.hardware):
             return Outcome(self._decision(read, fault="no onset"))
-        self._timed_by_edges = read.onset.hardware
+        self._timed_by_edges = self._wired and read.onset.hardware
         while True:
             checkpoints = self._selector.checkpoints if self._selector else (self._whole_epoch,)
             length = checkpoints[self._checkpoint]

@@ -14,7 +14,7 @@ from app.export.events import trial_rows
 from app.export.raw import read_raw
 from app.folders import RunFolder
 from app.offline.cutting import SHORTFALL, Material, cut_epochs
-from app.offline.stored import StoredRun, open_run
+from app.offline.stored import open_run
 from decoding import DecodingError, load_epochs, load_model, save_epochs
 
 
@@ -29,7 +29,7 @@ def export_epochs(path: Path, out: Path) -> Material:
             "Use a calibration, or a run that copied a --text."
         )
     # Trials that stopped early are all cut to the shortest, rather than leaving the easy ones out.
-    window = _window(run) if min(shown) >= _window(run) - SHORTFALL else max(min(shown), SHORTFALL)
+    window = run.window if min(shown) >= run.window - SHORTFALL else max(min(shown), SHORTFALL)
     material = cut_epochs([run], run.config.changed(timing={"calibration_flicker": window}))
     out.parent.mkdir(parents=True, exist_ok=True)
     save_epochs(material.epochs, out)
@@ -47,7 +47,7 @@ def to_mne_epochs(
     run = open_run(RunFolder.open(Path(path)).path)
     sfreq = run.parts[0].recording.eeg.sfreq
     if tmax is None:
-        tmax = (round(run.config.timing.latency * sfreq) + round(_window(run) * sfreq) - 1) / sfreq
+        tmax = (round(run.config.timing.latency * sfreq) + round(run.window * sfreq) - 1) / sfreq
     if tmin > tmax:
         raise UsageError(f"tmin ({tmin:g} s) is after tmax ({tmax:g} s). Give an earlier tmin.")
 
@@ -75,12 +75,6 @@ def to_mne_epochs(
         preload=True,
         verbose="error",
     )
-
-
-def _window(run: StoredRun) -> float:
-    timing = run.config.timing
-    calibrating = run.started and run.started.task == "calibration"
-    return timing.calibration_window if calibrating else timing.flicker
 
 
 def _check_destination(out: Path) -> None:

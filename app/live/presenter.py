@@ -34,6 +34,10 @@ NO_EDGE = (
     "A trigger was sent, but none arrived in the EEG, so onsets are timed by the LSL markers. "
     "Check the trigger cable, and that the amplifier's program streams its trigger input."
 )
+OTHER_TIMING = (
+    "Trigger edges time the onsets now or did at calibration, but not both. Markers differ "
+    "from edges by the amplifier's delay. Restore the calibration's triggers, or calibrate again."
+)
 REMEDIES = {
     "no onset": "No trigger marked the onset. Check the trigger cable and 'triggers' in the "
     "configuration, with 'speller check'.",
@@ -151,7 +155,7 @@ class Presenter:
         on_onset = partial(rig.signals.start, self._gaze(offer))
 
         def interruption() -> str | None:
-            return "stopped" if rig.stopping or link.failure else self._obstacle()
+            return "stopped" if rig.stopping or link.over.is_set() else self._obstacle()
 
         def over() -> bool:
             rig.read_keys()
@@ -222,6 +226,14 @@ class Presenter:
             if self._faults == FAULTS_IN_A_ROW:
                 self._faults = 0
                 rig.ask(replace(scene, message=f"Trials are failing\n{remedy}\nA key resumes."))
-        elif rig.signals.triggers.wired and not decision.has_edge and NO_EDGE not in run.warnings:
-            run.warn(NO_EDGE)
-            rig.ask(replace(scene, message=f"No trigger\n{NO_EDGE}\nA key goes on. Escape stops."))
+        elif (doubt := self._doubt_about_timing(decision)) and doubt not in run.warnings:
+            run.warn(doubt)
+            rig.ask(replace(scene, message=f"Timing\n{doubt}\nA key goes on. Escape stops."))
+
+    def _doubt_about_timing(self, decision: Decision) -> str | None:
+        if self._rig.signals.triggers.wired and not decision.has_edge:
+            return NO_EDGE
+        model = self._run.plan.model
+        if model and model.hardware_onsets not in (None, decision.hardware):
+            return OTHER_TIMING
+        return None

@@ -12,6 +12,7 @@ from app.config import dump_config
 from app.engine.engine import Plan
 from app.engine.events import Event, Finished, Started, Warned
 from app.engine.trials import Trial
+from app.errors import Crash
 from app.folders import RunFolder
 from app.live.link import Link, acquisition_process
 from app.rig.processes import Stopped
@@ -54,8 +55,8 @@ class Run:
             self.warn(f"Cannot update {path}: {error.strerror}. Close what has it open.")
 
     def check_link(self) -> None:
-        if self.link.failure:
-            raise self.link.failure
+        if self.link.over.is_set():
+            raise self.link.failure or Crash("The acquisition process was told to end.")
 
     def begin(self, scene: Scene, *, subject: str, goal: str | None = None) -> None:
         """Wait for the recording to start, and for the user's consent to flicker."""
@@ -108,7 +109,8 @@ def record(
                 write_csv(folder.trials, (trial.row() for trial in run.trials))
             if link.model:
                 link.model.save(folder.model)
-        run.check_link()
+        if link.failure:
+            raise link.failure
 
 
 @contextmanager

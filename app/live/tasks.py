@@ -22,11 +22,12 @@ log = logging.getLogger(__name__)
 def run_calibration(config: Config, *, subject: str, root: Path, headless: bool) -> Calibrated:
     home = subject_folder(root, subject)
     sources = load_sources(config)
-    if reason := check_plan(config, sources):
-        log.warning("This calibration will be recorded, but will give no model. %s", reason)
+    reason = check_plan(config, sources)
     if not headless:
         check_font(config.display, "".join(config.keyboard.labels))
     with open_rig(config, headless=headless) as rig:
+        if reason:
+            rig.warnings.append(f"This calibration is recorded, but will give no model. {reason}")
         return calibrate(
             rig, RunFolder.create(home, "calibration"), subject=subject, sources=sources
         )
@@ -35,9 +36,9 @@ def run_calibration(config: Config, *, subject: str, root: Path, headless: bool)
 def resume_calibration(config: Config, folder: RunFolder, *, headless: bool) -> Calibrated:
     """Carry on in the same folder, with a further recording."""
     path = folder.path
-    if folder.start_model.is_file():
-        raise UsageError(f"{path} is a spelling run. Give the folder of a calibration to resume.")
     before = open_run(path)
+    if before.task != "calibration":
+        raise UsageError(f"{path} is a spelling run. Give the folder of a calibration to resume.")
     sources = load_sources(config)
     eeg = before.parts[0].recording.eeg
     subject = before.started.subject if before.started else path.resolve().parent.name

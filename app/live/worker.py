@@ -13,7 +13,7 @@ from acquisition.streams import Packet
 from app.engine.engine import Engine, Plan
 from app.engine.events import Decision
 from app.errors import UsageError
-from app.rig.processes import parent_left
+from app.rig.processes import time_to_end
 from decoding import DecodingError, Model
 
 POLL_SECONDS = 0.02
@@ -62,7 +62,7 @@ def serve(control: Connection, reports: Connection, plan: Plan, source: str, pat
             recorder.record(path)
             decoder.start()
             stalled = False
-            while decoder.is_alive() and not parent_left(control):
+            while decoder.is_alive() and not time_to_end(control):
                 decoder.put(recorder.poll(POLL_SECONDS))
                 if recorder.stalled != stalled:
                     stalled = not stalled

@@ -28,6 +28,8 @@ class Material:
     epochs: Epochs
     simulated: bool
     warnings: tuple[str, ...]
+    #: Whether trigger edges timed the onsets. None if that is not known.
+    hardware_onsets: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class _Cut:
     channels: list[str]
     dead: list[str]
     sfreq: float
+    hardware_onsets: bool
 
 
 def cut_epochs(runs: Sequence[StoredRun], config: Config) -> Material:
@@ -88,7 +91,13 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> Material:
     if len(unique) < len(X):
         warnings.append(f"{len(X) - len(unique)} trials are copies of others, and are left out.")
     warnings += map(lost_warning, dict.fromkeys(label for cut in cuts for label in cut.dead))
-    return Material(epochs, any(run.simulated for run in runs), tuple(warnings))
+    if len({cut.hardware_onsets for cut in cuts}) > 1:
+        warnings.append(
+            "Trigger edges timed some of the recordings and markers the others, which blurs the "
+            "model. Train on recordings of one kind."
+        )
+    simulated = any(run.simulated for run in runs)
+    return Material(epochs, simulated, tuple(warnings), cuts[-1].hardware_onsets)
 
 
 def fingerprint(epoch: np.ndarray) -> bytes:
@@ -150,6 +159,7 @@ def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
         channels=engine.alive,
         dead=[label for label in engine.channels if label not in engine.alive],
         sfreq=part.recording.eeg.sfreq,
+        hardware_onsets=2 * sum(outcomes[trial].decision.hardware for trial in cued) > len(cued),
     )
 
 

@@ -57,6 +57,19 @@ class StoredRun:
         return _last_start(self.events)
 
     @property
+    def task(self) -> Task:
+        """A run that was killed before it began has only its folder to tell by."""
+        if self.started:
+            return self.started.task
+        return "spelling" if self.folder and self.folder.start_model.is_file() else "calibration"
+
+    @property
+    def window(self) -> float:
+        """The longest that a trial's flicker is decoded for."""
+        timing = self.config.timing
+        return timing.calibration_window if self.task == "calibration" else timing.flicker
+
+    @property
     def refresh(self) -> float:
         """The screen's rate: as measured, or else as the configuration has it."""
         if self.started:

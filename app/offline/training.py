@@ -106,7 +106,7 @@ def model_of(material: Material, config: Config, sources: Sequence[Epochs]) -> M
     own = fingerprints(epochs)
     if any(own & fingerprints(source.shared_with(epochs.channels)) for source in sources):
         raise UsageError("A source holds the very trials that are trained on. Leave it out.")
-    return new_model(
+    model = new_model(
         config,
         channels=epochs.channels,
         sfreq=epochs.sfreq,
@@ -115,6 +115,7 @@ def model_of(material: Material, config: Config, sources: Sequence[Epochs]) -> M
         sources=sources,
         simulated=material.simulated,
     )
+    return replace(model, hardware_onsets=material.hardware_onsets)
 
 
 def load_sources(config: Config) -> list[Epochs]:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from app.engine.engine import Engine, Plan
-from app.engine.events import Announced, Task
+from app.engine.events import Announced
 from app.engine.trials import Trial, trials_of
 from app.folders import RunFolder
 from app.offline.stored import open_run
@@ -32,8 +32,7 @@ class Evidence:
         # A run that was killed before it began has only its folder to tell by.
         home = folder.path.resolve().parent
         self.subject = run.started.subject if run.started else home.name
-        guess: Task = "spelling" if folder.start_model.is_file() else "calibration"
-        self.task = run.started.task if run.started else guess
+        self.task, self.window = run.task, run.window
         self.goal = run.started.goal if run.started else None
 
     @property
@@ -49,12 +48,6 @@ class Evidence:
         with suppress(ValueError):
             return f"{datetime.strptime(name[:15], '%Y%m%d-%H%M%S'):%Y-%m-%d %H:%M:%S}"
         return name
-
-    @property
-    def window(self) -> float:
-        """The longest that a trial's flicker is decoded for."""
-        timing = self.config.timing
-        return timing.calibration_window if self.task == "calibration" else timing.flicker
 
     @cached_property
     def boards(self) -> dict[int, Sequence[Key]]:

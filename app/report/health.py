@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acquisition import Onset
 from acquisition.quality import ChannelQuality, assess
 from app.engine.events import Finished
 from app.report.evidence import Evidence
 from app.report.page import SETBACKS
-from app.rig.findings import judge_channels, judge_frames, judge_round_trip
+from app.rig.findings import judge_channels, judge_frames, judge_trigger_timing
 
 #: A channel with a fault in more than this share of the trials is called faulty.
 FAULTY = 0.2
@@ -95,7 +94,7 @@ def _findings(evidence: Evidence) -> list[str]:
     due, dropped = frames_of(evidence)
     if due:
         findings.append(judge_frames(dropped / due))
-    delays = [trial.decision.trigger_delay for trial in evidence.trials]
-    if edges := [Onset(0, 0.0, 0, delay=delay) for delay in delays if delay is not None]:
-        findings += judge_round_trip([0] * len(edges), edges, wired=True, trigger=None)
+    decisions = [trial.decision for trial in evidence.trials]
+    if delays := [each.trigger_delay for each in decisions if each.trigger_delay is not None]:
+        findings.append(judge_trigger_timing(delays, used=any(each.hardware for each in decisions)))
     return [str(finding) for finding in findings if finding.status != "pass"]

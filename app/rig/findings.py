@@ -125,28 +125,35 @@ def judge_round_trip(
         )
         detail = f"{len(edges)} of {len(sent)} triggers arrived in the EEG."
         return [markers, Finding("triggers", "fail", detail, remedy)]
-    delays = np.array([onset.delay for onset in edges])
-    timing = _judge_delay(
-        "trigger timing",
-        "Triggers follow their markers",
-        float(np.median(delays)),
-        float(delays.std()),
-        "Plug the box straight into the computer, and set its port's latency timer to 1 ms.",
-        # Against a hardware edge, this is the jitter of the EEG's stamps, which then goes unused.
-        worst="warn",
-    )
+    delays = [onset.delay for onset in edges if onset.delay is not None]
+    timing = judge_trigger_timing(delays, used=any(onset.hardware for onset in edges))
     return [markers, _judge_codes(edges), timing]
+
+
+def judge_trigger_timing(delays: Sequence[float], *, used: bool) -> Finding:
+    if not used:
+        detail = "This amplifier reports its triggers too late to time by, so the markers do that."
+        return Finding("trigger timing", "pass", detail)
+    jitter = float(np.std(delays))
+    return _graded(
+        "trigger timing",
+        jitter,
+        # Part of this is the jitter of the EEG's stamps, which edges make harmless.
+        (JITTER[0], np.inf),
+        f"Triggers follow their markers {_by(float(np.median(delays)), jitter)}",
+        "Plug the box straight into the computer, and set its port's latency timer to 1 ms.",
+    )
 
 
 def judge_photodiode(light: ScreenDelay | None, *, flashes: int) -> Finding:
     if light is None or light.seen < flashes / 2:
         remedy = "Put the sensor on the patch in the top left corner, and check its channel."
         return Finding("screen delay", "fail", "The photodiode did not see the patch.", remedy)
-    return _judge_delay(
+    return _graded(
         "screen delay",
-        "The light follows the onset",
-        light.delay,
         light.jitter,
+        JITTER,
+        f"The light follows the onset {_by(light.delay, light.jitter)}",
         "Turn off the monitor's picture processing and the desktop's compositing.",
     )
 
@@ -175,12 +182,8 @@ def _judge_codes(edges: Sequence[Onset]) -> Finding:
     return Finding("triggers", "pass", f"All {len(edges)} codes arrived unchanged.")
 
 
-def _judge_delay(
-    name: str, what: str, delay: float, jitter: float, remedy: str, *, worst: Status = "fail"
-) -> Finding:
-    detail = f"{what} by {1000 * delay:.1f} ms, with {1000 * jitter:.1f} ms of jitter."
-    limits = JITTER if worst == "fail" else (JITTER[0], np.inf)
-    return _graded(name, jitter, limits, detail, remedy)
+def _by(delay: float, jitter: float) -> str:
+    return f"by {1000 * delay:.1f} ms, with {1000 * jitter:.1f} ms of jitter."
 
 
 def _graded(

@@ -54,16 +54,17 @@ def child_process(
         process.join()
 
 
-def parent_left(pipe: Connection) -> bool:
-    """Whether the parent has closed its end of a pipe on which it sends nothing, or has died."""
+def time_to_end(pipe: Connection) -> bool:
+    """Whether a child was told to terminate, or its parent closed this silent pipe or died."""
     try:
-        return pipe.poll()
+        return interrupted.is_set() or pipe.poll()
     except OSError:  # how Windows reports a pipe's end
         return True
 
 
 def _main(target: Callable[..., None], lsl: LslSettings, *args: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: interrupted.set())
     configure_lsl(lsl)
     target(*args)
 

@@ -73,7 +73,7 @@ class Rig:
         def over() -> bool:
             nonlocal happened
             self.read_keys()
-            for check in self.watchers:
+            for check in () if self.stopping else self.watchers:
                 check()
             happened = bool(until())
             return self.stopping or happened
@@ -122,9 +122,10 @@ def open_rig(config: Config, *, headless: bool) -> Iterator[Rig]:
     configure_lsl(config.lsl)
     source = uuid.uuid4().hex
     with ExitStack() as stack:
+        _stop_if_interrupted()
+        survey = survey_amplifier(config.eeg)
         events = stack.enter_context(TextOutlet(EVENTS, source))
         markers = stack.enter_context(MarkerOutlet(source)) if config.triggers.lsl else None
-        survey = survey_amplifier(config.eeg)
         eeg = survey.eeg
         log.info("EEG: %s, %g Hz, channels %s.", eeg.name, eeg.sfreq, " ".join(survey.channels))
         warnings = _heed(judge_channels(survey.quality))
@@ -132,12 +133,14 @@ def open_rig(config: Config, *, headless: bool) -> Iterator[Rig]:
         triggers = stack.enter_context(open_triggers(config.triggers, min_pulse=2 / eeg.sfreq))
         gaze = stack.enter_context(open_gaze()) if eeg.simulated else None
 
+        _stop_if_interrupted()
         display = stack.enter_context(open_screen(config, headless=headless))
         refresh = judge_refresh(display, config, simulated=eeg.simulated)
         screen_warnings = _heed([refresh, judge_frames(display.dropped_fraction)])
         log.info("%s", refresh.detail)
         if display.vsync:
             warnings += screen_warnings
+        _stop_if_interrupted()
         signals = OnsetSignals(triggers, markers, gaze)
         yield Rig(config, survey, display, headless, signals, source, events, warnings)
 
@@ -149,6 +152,11 @@ def open_screen(config: Config, *, headless: bool) -> AbstractContextManager[Dis
     return open_display(
         config.keyboard, config.display, headless=headless, clock=local_clock, rate=rate
     )
+
+
+def _stop_if_interrupted() -> None:
+    if interrupted.is_set():
+        raise Stopped
 
 
 def _heed(findings: Sequence[Finding]) -> list[str]:

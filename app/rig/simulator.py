@@ -12,7 +12,7 @@ from acquisition.simulator.live import simulate
 from acquisition.simulator.participants import Trials
 from acquisition.simulator.stand_in import Simulation
 from app.errors import Crash
-from app.rig.processes import CONTEXT, child_process, interrupted, parent_left
+from app.rig.processes import CONTEXT, child_process, interrupted, time_to_end
 
 log = logging.getLogger(__name__)
 
@@ -57,4 +57,4 @@ def simulator_process(simulation: Simulation, lsl: LslSettings) -> Iterator[Base
 
 
 def _serve(pipe: Connection, simulation: Simulation) -> None:
-    simulate(simulation, until=lambda: parent_left(pipe), on_ready=lambda: pipe.send_bytes(b""))
+    simulate(simulation, until=lambda: time_to_end(pipe), on_ready=lambda: pipe.send_bytes(b""))

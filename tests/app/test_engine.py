@@ -121,7 +121,8 @@ def test_a_marker_does_not_stand_in_for_one_missing_edge(module_studio, tiny):
     def pull_the_cable(stamps, values):
         values[(stamps > 3) & (stamps < 4), 0] = values[0, 0]
 
-    _, decisions = module_studio.play(with_eeg(packets, pull_the_cable), Plan(tiny, "calibration"))
+    plan = Plan(tiny.changed(triggers={"serial": "COM3"}), "calibration")
+    _, decisions = module_studio.play(with_eeg(packets, pull_the_cable), plan)
     assert [decision.fault for decision in decisions] == [None, "no onset", None, None, None, None]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
-from app.text.language.files import replacing
+from app.textfiles import replacing
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from app.errors import UsageError
 from app.text.editor import HAN, LETTER, State, open_word
-from app.text.language.files import replacing
+from app.textfiles import replacing
 
 VERSION = 1
 MAX_BYTES = 20_000_000
