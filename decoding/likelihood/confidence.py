@@ -7,6 +7,9 @@ from scipy import optimize, special
 
 from decoding.linalg import divide
 
+#: Seconds that uncalibrated scores need. In less, alpha often stands out more than the target.
+RELIABLE_WINDOW = 2.0
+
 
 class Evidence(NamedTuple):
     """What the EEG alone says about each target of each trial: three (trials, targets) arrays."""

@@ -11,7 +11,7 @@ from decoding.errors import DecodingError
 Lesson = tuple[np.ndarray, int]
 
 #: The newest trials that can always be taken back.
-UNDO_DEPTH = 1000
+UNDO_DEPTH = 400
 
 
 class Learner(Protocol):

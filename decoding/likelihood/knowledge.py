@@ -13,10 +13,10 @@ from decoding.likelihood.eeg.training import fit_model
 from decoding.likelihood.frontend import Frontend
 from decoding.likelihood.history import Lesson
 from decoding.likelihood.stream import ModelStream, StandInStream, Stream
-from decoding.likelihood.validation import USUAL_TEMPERATURE, experience
+from decoding.likelihood.validation import USUAL_TEMPERATURE, Validation, experience
 
 _TRUSTED = 0.7  # the least probability of a label that is learned
-_FIRST_FIT = 5  # trials, when starting from no calibration
+_ATTEMPTS = 5, 7, 10, 14, 20, 28, 40  # trials at which to try for a first model
 _GROWTH = 0.25  # the share of new trials that calls for a new fit
 _MOST_ONLINE = 400  # the newest trials, which also lets the model follow a slow change
 
@@ -69,18 +69,25 @@ class Untrained:
         return StandInStream(self.stand_in)
 
     def learn(self, lesson: Lesson) -> Self | Trained:
-        """Keep the trial, and fit a model once there are enough."""
-        if not _bears_out(self.stream(), lesson):
+        """Keep the trial, and hand over to a model once it predicts held-out labels.
+
+        It never will if the flicker is not locked to the onsets, and then the stand-in stays.
+        """
+        if len(self.lessons) == _ATTEMPTS[-1] or not _bears_out(self.stream(), lesson):
             return self
         lessons = (*self.lessons, lesson)
-        if len(lessons) < _FIRST_FIT:
+        if len(lessons) not in _ATTEMPTS:
             return replace(self, lessons=lessons)
         shortest = min(epoch.shape[1] for epoch, _ in lessons)
         X = np.stack([epoch[:, :shortest] for epoch, _ in lessons])
         frontend = Frontend.design(self.stand_in.preprocessor_, X, self.stimulus.codes.freqs.min())
         online = tuple(_filtered(frontend, one) for one in lessons)
-        model = fit_model(self.stimulus, online)
-        return Trained(frontend, model, len(self.stand_in.classes_), online=online)
+        n_targets = len(self.stand_in.classes_)
+        equal = list(map(Trial, frontend.apply(X), (target for _, target in lessons)))
+        agreement = Validation.run(self.stimulus, equal, n_targets).accuracies[-1]
+        if agreement < (1 + 1 / n_targets) / 2:  # halfway from chance
+            return replace(self, lessons=lessons)
+        return Trained(frontend, fit_model(self.stimulus, online), n_targets, online=online)
 
 
 def _bears_out(stream: Stream, lesson: Lesson) -> bool:

@@ -9,7 +9,7 @@ from scipy.special import softmax
 from decoding.base import MIN_WINDOW, Decoder
 from decoding.checks import as_trials
 from decoding.errors import DecodingError
-from decoding.likelihood.confidence import Evidence, surprise
+from decoding.likelihood.confidence import RELIABLE_WINDOW, Evidence, surprise
 from decoding.likelihood.eeg.matching import Matching
 from decoding.likelihood.eeg.model import EegModel
 from decoding.likelihood.frontend import Filtering, Frontend
@@ -68,10 +68,13 @@ class StandInStream:
         self._X = X
         samples = decoder.preprocessor_.window_length(X.shape[-1])
         logits = np.zeros((len(X), len(decoder.classes_)))
-        if samples >= MIN_WINDOW:  # below a second, alpha often stands out more than the target
-            damping = min(1.0, samples / decoder.preprocessor_.rate)
-            logits = damping * surprise(decoder.decision_function(X))
+        window = samples / decoder.preprocessor_.rate
+        if samples >= MIN_WINDOW:
+            logits = min(1.0, window) * surprise(decoder.decision_function(X))
         belief = softmax(logits, axis=1)
+        if window < RELIABLE_WINDOW:
+            belief = 0.88 * belief + 0.12 / belief.shape[1]  # enough to learn from, not to stop on
+        logits = np.log(np.maximum(belief * belief.shape[1], 1e-300))
         return Evidence(logits, belief > 0.5, belief > 0.99)
 
 

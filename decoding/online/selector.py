@@ -42,7 +42,7 @@ class Selector:
 
     @property
     def model(self) -> Model:
-        """The model with what has been learned, up to the newest thousand trials."""
+        """The model with what has been learned, up to the newest 400 trials."""
         start = self._start_model
         return replace(start, adapted=(*start.adapted, *self._learned.values())[-UNDO_DEPTH:])
 
@@ -65,7 +65,7 @@ class Selector:
     def learn(self, trial: int, epoch: np.ndarray, selection: Selection) -> None:
         """Adapt to a selection, if the decoder can. ``trial`` names it for `unlearn`."""
         if self._adapts and selection.target is not None:
-            self._learn(trial, epoch[:, : self.checkpoints[-1]].copy(), selection.target)
+            self._learn(trial, _compact(epoch[:, : self.checkpoints[-1]]), selection.target)
 
     def unlearn(self, trial: int) -> None:
         """Take back a selection that the user erased. One that was not learned is ignored."""
@@ -101,3 +101,9 @@ class Selector:
         self.start()
         for samples in self.checkpoints:
             self.check(noise[:, :samples])
+
+
+def _compact(epoch: np.ndarray) -> np.ndarray:
+    """A copy to keep, in single precision if that loses nothing, as with most amplifiers."""
+    single = epoch.astype(np.float32)
+    return single if np.array_equal(single, epoch) else epoch.copy()

@@ -12,17 +12,16 @@ from decoding.base import Decoder
 from decoding.checks import as_targets, as_trials, check_number
 from decoding.codes import as_codes
 from decoding.errors import DecodingError
-from decoding.likelihood.confidence import Evidence
+from decoding.likelihood.confidence import RELIABLE_WINDOW, Evidence
 from decoding.likelihood.decoder import Likelihood
 from decoding.likelihood.stream import Stream
 from decoding.online.calibration import ScoreScale, calibrate_scores
 from decoding.sources import SourceLike
 
-# The first window that is judged and the step to the next, in seconds. Nothing corrects raw
-# scores for their bias to the alpha band, which in shorter windows makes sure mistakes.
+# The first window that is judged and the step to the next, in seconds.
 _LIKELIHOOD = 0.12, 0.02
 _SCORES = 0.2, 0.05
-_RAW_SCORES = 1.5, 0.05
+_RAW_SCORES = RELIABLE_WINDOW, 0.05
 
 _BATCH = 32  # trials judged at a time
 

@@ -41,6 +41,12 @@ def test_it_starts_from_no_calibration(real_j, decoder_for):
     assert decoder.score(real_j.cut(0.3, 0.14)[40:], real_j.y[40:]) > 0.7
 
 
+def test_fbcca_stays_in_charge_if_the_flicker_is_not_locked_to_the_onsets(real_j, decoder_for):
+    starts = np.random.default_rng(0).integers(100, 500, size=30)
+    X = np.stack([real_j.X[n, :, start : start + 535] for n, start in enumerate(starts)])
+    assert np.mean(run(decoder_for("likelihood", real_j).fit(), X) == real_j.y[:30]) > 0.9
+
+
 @pytest.mark.parametrize("calibrated", [6, 0])
 @pytest.mark.parametrize("erased", [0, 11])
 def test_unlearning_leaves_no_trace(simulated, decoder_for, calibrated, erased):
@@ -95,5 +101,5 @@ def test_history_forgets_only_the_distant_past():
     history.add((np.zeros(1), number) for number in range(total))
     history.remove([(np.zeros(1), total - UNDO_DEPTH)])
     assert history.state.seen == tuple(n for n in range(total) if n != total - UNDO_DEPTH)
-    with pytest.raises(DecodingError, match="last 1000"):
+    with pytest.raises(DecodingError, match="last 400"):
         history.remove([(np.zeros(1), 0)])

@@ -43,7 +43,7 @@ def test_scores_that_nothing_calibrated_wait_longer(real_j, decoder_for):
     X = real_j.cut(3.0, 0.14)[:20]
     targets, samples = Stopping(decoder_for("fbcca", real_j)).fit().decide(X)
     np.testing.assert_array_equal(targets, real_j.y[:20])
-    assert 35 + 375 <= samples.min() <= np.median(samples) < X.shape[-1]
+    assert 35 + 500 <= samples.min() <= np.median(samples) < X.shape[-1]
 
 
 def test_a_good_prior_saves_time_and_a_wrong_one_is_overruled(trained):
