@@ -17,6 +17,7 @@ from decoding.likelihood.validation import USUAL_TEMPERATURE, Validation, experi
 
 _TRUSTED = 0.7  # the least probability of a label that is learned
 _ATTEMPTS = 5, 7, 10, 14, 20, 28, 40  # trials at which to try for a first model
+_AGREEMENT = 0.7  # with the stand-in, that the first model needs
 _GROWTH = 0.25  # the share of new trials that calls for a new fit
 _MOST_ONLINE = 400  # the newest trials, which also lets the model follow a slow change
 
@@ -84,8 +85,7 @@ class Untrained:
         online = tuple(_filtered(frontend, one) for one in lessons)
         n_targets = len(self.stand_in.classes_)
         equal = list(map(Trial, frontend.apply(X), (target for _, target in lessons)))
-        agreement = Validation.run(self.stimulus, equal, n_targets).accuracies[-1]
-        if agreement < (1 + 1 / n_targets) / 2:  # halfway from chance
+        if Validation.run(self.stimulus, equal, n_targets).accuracies[-1] < _AGREEMENT:
             return replace(self, lessons=lessons)
         return Trained(frontend, fit_model(self.stimulus, online), n_targets, online=online)
 
