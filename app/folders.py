@@ -33,6 +33,8 @@ class RunFolder:
 
     @classmethod
     def open(cls, path: Path) -> "RunFolder":
+        if not path.exists():
+            raise UsageError(f"There is no folder {path}. Check the path.")
         if not cls(path).recordings:
             runs = runs_in(path)
             remedy = (

@@ -1,5 +1,6 @@
 """Making a model for a configuration, finding a subject's latest, and fitting one to a rig."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +11,11 @@ from numpy.typing import ArrayLike
 from app.config import Config, load_config
 from app.errors import UsageError
 from app.folders import RunFolder, runs_in
-from decoding import Codes, Epochs, Model, decoder_class, load_model
+from decoding import Codes, DecodingError, Epochs, Model, decoder_class, load_model
 from decoding.codes import as_codes, match_codes
 from stimuli import Keyboard
+
+log = logging.getLogger(__name__)
 
 #: Refresh rates this close are the same rate: 59.94 Hz passes for 60 Hz.
 REFRESH_TOLERANCE = 0.01
@@ -82,8 +85,14 @@ def latest_model(home: Path, keyboard: Keyboard) -> Path | None:
     runs = [run for run in reversed(runs_in(home)) if run.model.is_file()]
 
     def fitting(runs: Iterable[RunFolder]) -> Iterator[tuple[RunFolder, Model]]:
-        models = ((run, load_model(run.model)) for run in runs)
-        return ((run, m) for run, m in models if has_codes(keyboard, m.freqs, m.phases))
+        for run in runs:
+            try:
+                model = load_model(run.model)
+            except DecodingError as error:
+                log.warning("A model is passed over. %s", error)
+                continue
+            if has_codes(keyboard, model.freqs, model.phases):
+                yield run, model
 
     _, calibrated = next(fitting(r for r in runs if not r.start_model.is_file()), (None, None))
     for run, model in fitting(runs):

@@ -30,7 +30,8 @@ class Result:
     @property
     def summary(self) -> str:
         lines = [f"Text: {self.text}"]
-        figures = [f"{sum(trial.selected is not None for trial in self.trials)} selections"]
+        count = sum(trial.selected is not None for trial in self.trials)
+        figures = [f"{count} selection{'s' * (count != 1)}"]
         if self.accuracy is not None:
             figures += [f"{100 * self.accuracy:.1f} % right", f"{self.itr:.0f} bits/min"]
         if self.characters_per_minute is not None:

@@ -84,9 +84,11 @@ class MneFile:
                 warnings.simplefilter("always")
                 yield
         except Exception as error:  # MNE's readers raise every kind on a damaged file
+            detail = str(error).rstrip(".") or type(error).__name__
+            cause = f"damaged or incomplete ({detail})" if self.path.stat().st_size else "empty"
             raise AcquisitionError(
-                f"Cannot read {self.path}: {error or type(error).__name__}. Check that it is a "
-                "whole, continuous recording, and that any files that go with it are beside it."
+                f"Cannot read {self.path}: it is {cause}. Check that it is a whole, continuous "
+                "recording, and that any files that go with it are beside it."
             ) from None
         if any("does not match the file size" in str(warning.message) for warning in caught):
             self.warnings.append(f"{self.path.name} is not as long as its header says.")

@@ -11,7 +11,7 @@ from acquisition.errors import AcquisitionError
 _LOOPBACK = """\
 [ports]
 IPv6 = disable
-PortRange = 64
+PortRange = 128
 [multicast]
 ResolveScope = machine
 ListenAddress = 127.0.0.1
@@ -25,7 +25,7 @@ UnicastMinRTT = 0.1
 """
 _NETWORK = """\
 [ports]
-PortRange = 64
+PortRange = 128
 [multicast]
 ResolveScope = site
 """

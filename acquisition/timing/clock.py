@@ -14,7 +14,7 @@ _RECENT = 8  # offsets that the estimate rests on
 _RESET = 1.0  # a larger change of offset is a restarted clock
 _MAX_DRIFT = 1e-3
 #: Offsets within one computer are measuring noise, which differs from recorder to recorder.
-SAME_CLOCK = 0.002
+SAME_CLOCK = 0.01
 
 
 class Clock:

@@ -30,8 +30,9 @@ def train(
         check_destination(model)
         material, settings = gather(recordings, load_config(config) if config else None)
         settings = with_flags(settings, decoder=decoder, sources=sources)
+        warn_of(material.warnings)  # first, since they may be why training fails
         training = train(material, settings, load_sources(settings), model)
-        warn_of(training.warnings)
+        warn_of(text for text in training.warnings if text not in material.warnings)
         return training
 
     run_command(work, as_json=as_json)

@@ -36,8 +36,14 @@ class Document:
         self.name = name
         self.lines: dict[KeyPath, int] = {}
         self._budget = MAX_VALUES
+        # Text pasted from a web page or a word processor has these where YAML needs spaces.
+        text = text.replace("\N{NO-BREAK SPACE}", " ")
         root = self._compose(text)
-        self.values: dict[str, Any] = {} if root is None else self._read_root(root)
+        if root is None:
+            raise self.error(
+                0, "the file is empty. Begin it with a line such as 'extends: words40'."
+            )
+        self.values = self._read_root(root)
 
     def error(self, line: int, message: str) -> UsageError:
         return UsageError(f"{self.name}, line {line + 1}: {message}")
@@ -50,7 +56,11 @@ class Document:
             line = error.problem_mark.line if error.problem_mark else 0
             if "\t" in "".join(text.split("\n")[line : line + 1]):
                 raise self.error(line, "YAML does not allow tabs. Use spaces.") from None
-            raise self.error(line, f"this is not valid YAML ({error.problem}).") from None
+            raise self.error(
+                line,
+                f"this is not valid YAML ({error.problem}). Check the indentation and brackets, "
+                "and put paths and signs such as * or # in single quotes.",
+            ) from None
         except yaml.reader.ReaderError as error:
             line = text.count("\n", 0, error.position)
             raise self.error(line, "this holds a control character. Remove it.") from None
@@ -119,7 +129,7 @@ class Document:
         if str in kinds or (node.style and Any in kinds):
             return text
         if get_origin(kinds[0]) is tuple:
-            raise self.error(_line(node), f"{'.'.join(path)} takes a list. Write [{text}].")
+            raise self.error(_line(node), f"{'.'.join(path)} takes a list, such as [a, b].")
         if _DECIMAL_COMMA.search(text):
             raise self.error(_line(node), f"'{text}' has a decimal comma. Use a point.")
         if _NUMBER.fullmatch(text):

@@ -111,4 +111,5 @@ def explain(error: ValidationError) -> tuple[tuple[str, ...], str]:
     name = ".".join(path)
     if problem["type"] == "missing":
         return path, f"{name} is missing. Add it, or extend a preset that has it."
-    return path, f"{name} {problem['msg'].removeprefix('Input ')}, but is {problem['input']!r}."
+    allowed = problem["msg"].removeprefix("Input ") + " or null" * (path == ("eeg", "mains"))
+    return path, f"{name} {allowed}, but is {problem['input']!r}."

@@ -69,8 +69,9 @@ def test_labels_and_markers_stay_as_typed(load):
         SIX.encode("utf-16"),
         SIX.encode("utf-16-be"),
         SIX.replace("\n", "\r\n").encode(),
+        SIX.replace(": ", ":\N{NO-BREAK SPACE}").encode(),
     ],
-    ids=["mark", "utf-16", "utf-16 without a mark", "crlf"],
+    ids=["mark", "utf-16", "utf-16 without a mark", "crlf", "pasted"],
 )
 def test_how_a_file_was_saved_changes_nothing(load, saved):
     assert load(saved, "mon café.yaml") == load(SIX)
@@ -88,7 +89,7 @@ def test_how_a_file_was_saved_changes_nothing(load, saved):
         ("keyboard:\n  freqs: [6,66, 7,5]", "line 2: .* decimal comma"),
         ("timing:\n  flicker: -1", "line 2: timing.flicker should be greater"),
         ("timing: {flicker: soon}", "line 1: timing.flicker should be a valid number"),
-        ("eeg: {channels: Oz}", r"line 1: eeg.channels takes a list. Write \[Oz\]"),
+        ("eeg: {channels: Oz}", r"line 1: eeg.channels takes a list"),
         ("eeg: {mains: 55}", "line 1: eeg.mains should be"),
         ("keyboard: {rows: 2}", "line 1: A keyboard of 2 rows"),
         ("calibration: {targets: 41}", "the keyboard has 40"),
@@ -96,6 +97,7 @@ def test_how_a_file_was_saved_changes_nothing(load, saved):
         ("extends: jfpm4", "Did you mean 'jfpm40'"),
         ("extends: rig.yaml", "in a loop"),
         ("version: 2\nnew_section: 1", "version 2.* Upgrade"),
+        ("# nothing", "the file is empty"),
         ("- a", "line 1: expected keys and values"),
         ("timing: [", "line 1: this is not valid YAML"),
         ("keyboard: {labels: [\xe9]}".encode("latin-1"), "line 1: .* Save the file as UTF-8"),

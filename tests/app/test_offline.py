@@ -183,6 +183,8 @@ def test_the_latest_model_is_the_newest_calibration_with_what_it_learned(studio,
     for experiment in (ended.pick(["Oz"]), replace(ended, decoder="fbcca")):
         experiment.save(run.model)
         assert latest_model(studio.home, tiny.keyboard) == first.model
+    run.model.write_bytes(b"cut short")
+    assert latest_model(studio.home, tiny.keyboard) == first.model
 
 
 @pytest.mark.parametrize("amplifier", ["synamps2", "gusbamp", "biosemi"])
