@@ -2,6 +2,6 @@
 version: 1
 extends: jfpm40
 timing: {flicker: 1, reading: 0.5}
-calibration: {blocks: 2}
+calibration: {blocks: 3}
 decoder: {name: likelihood, stop: 0.95}
 text: {layout: words40}
