@@ -3,7 +3,7 @@
 The other decoders filter each epoch as a whole, which cannot be continued chunk by chunk.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -15,6 +15,7 @@ _HIGH_PASS = 4.0  # Hz, or lower for a slow flicker
 _NOTCH = 2.0  # Hz to each side
 _HUM_HARMONICS = 5
 _SETTLING = 0.12  # seconds
+_OTHER_UNIT = 300.0  # times larger or smaller than in the calibration: more than any artefact
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Frontend:
     #: (samples, states): from the first outputs of the filter at rest to that state.
     settle: np.ndarray
     step: int
+    #: The calibration's typical output, by which EEG in another unit is recognised.
+    size: float | None = None
 
     @classmethod
     def design(cls, preprocessor: Preprocessor, X: np.ndarray, lowest: float) -> Self:
@@ -48,7 +51,16 @@ class Frontend:
         states = np.eye(2 * len(sections)).reshape(-1, len(sections), 2).swapaxes(0, 1)
         silence = np.zeros((2 * len(sections), round(_SETTLING * sfreq)))
         ringing, _ = signal.sosfilt(sections, silence, zi=states)
-        return cls(sections, -np.linalg.pinv(ringing, rtol=1e-8), step)
+        frontend = cls(sections, -np.linalg.pinv(ringing, rtol=1e-8), step)
+        sizes = _sizes(frontend.apply(X[..., : silence.shape[1]]).mT)
+        return replace(frontend, size=float(np.median(sizes)) or None)
+
+    def to_unit(self, start: np.ndarray) -> np.ndarray:
+        """Each trial's power of 1000 that undoes a change of unit, from its first outputs."""
+        sizes = _sizes(start)
+        ratios = np.where(sizes > 0, sizes / self.size, 1.0) if self.size else np.ones(len(start))
+        decades = np.log10(ratios)[:, None, None]
+        return np.where(np.abs(decades) > np.log10(_OTHER_UNIT), 1e-3 ** (decades / 3).round(), 1.0)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         """Whole epochs (trials, channels, samples) as (trials, decimated samples, channels)."""
@@ -62,6 +74,7 @@ class Filtering:
         self._frontend = frontend
         self._waiting: list[np.ndarray] = []
         self._state: np.ndarray | None = None
+        self._gain: np.ndarray | None = None
         self._done = 0
 
     def push(self, chunk: np.ndarray) -> np.ndarray:
@@ -76,6 +89,13 @@ class Filtering:
             state = signal.sosfilt(sections, chunk[..., : len(settle)] - self._offset) @ settle
             self._state = np.moveaxis(state.reshape(*chunk.shape[:2], -1, 2), 2, 0)
         output, self._state = signal.sosfilt(sections, chunk - self._offset, zi=self._state)
+        if self._gain is None:
+            self._gain = self._frontend.to_unit(output[..., : len(settle) : step])
         first = -self._done % step
         self._done += chunk.shape[-1]
-        return np.ascontiguousarray(output[..., first::step].mT)
+        return np.ascontiguousarray((self._gain * output[..., first::step]).mT)
+
+
+def _sizes(filtered: np.ndarray) -> np.ndarray:
+    """The amplitude of each trial's median channel, from (trials, channels, samples)."""
+    return np.median(filtered.std(axis=2), axis=1)

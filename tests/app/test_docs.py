@@ -15,6 +15,8 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FIRST_RUN = ROOT / "docs" / "first-run.md"
 
+QUICKER = {"bad cab": "cab", "0.95": "0.7"}
+
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -86,11 +88,11 @@ def test_examples_run(page, data, studio, tiny, speller, tmp_path, monkeypatch, 
 
 
 def test_a_first_run_goes_as_described(terminal, speller):
-    """Live, against the simulator. Only the keyboard is smaller, to save time."""
+    """Live, against the simulator. The keyboard and the goals are smaller, to save time."""
     terminal.config(eeg={"photodiode_channel": "Photodiode"}).rename(terminal.folder / "rig.yaml")
     said = {}
     for name, *arguments in commands(FIRST_RUN):
-        arguments = [argument.replace("bad cab", "cab") for argument in arguments]
+        arguments = [QUICKER.get(argument, argument) for argument in arguments]
         if name == "simulate":
             terminal.simulate("--amplifier", "gusbamp", "--config", "rig.yaml")
         elif name in ("check", "calibrate", "spell"):

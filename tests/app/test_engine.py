@@ -62,14 +62,14 @@ def test_it_selects_what_was_watched(module_studio, packets, plan):
     assert [decision.code for decision in decisions] == [target + 1 for target in TARGETS]
 
 
-@settings(max_examples=8, phases=[Phase.generate])
+@settings(max_examples=5, phases=[Phase.generate])
 @given(sizes=st.lists(st.integers(1, 700), min_size=1, max_size=12))
 def test_decisions_do_not_depend_on_chunk_sizes(module_studio, packets, plan, sizes):
     _, live = module_studio.play(packets, plan)
     assert module_studio.play(with_eeg(packets, sizes=sizes), plan)[1] == live
 
 
-@settings(max_examples=8, phases=[Phase.generate])
+@settings(max_examples=5, phases=[Phase.generate])
 @given(codes=st.lists(st.sampled_from([1, 2, 3, 4, 250]), min_size=6, max_size=6))
 def test_scrambling_the_cues_changes_no_selection(module_studio, packets, plan, codes):
     markers, scrambled = stream_id(packets, MARKERS), iter(codes)

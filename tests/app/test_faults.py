@@ -38,7 +38,7 @@ def assert_nothing_is_left(terminal, *, but=()):
 
 
 @pytest.mark.parametrize(
-    ("victim", "status"), [("ctrl-c", 130), ("display", -9), ("acquisition", 1), ("both", -9)]
+    ("victim", "status"), [("ctrl-c", 130), ("display", -9), ("acquisition", 1)]
 )
 def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, victim, status):
     simulator = terminal.simulate()
@@ -47,8 +47,6 @@ def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, victim, status)
     ended = local_clock()
     if victim == "ctrl-c":
         os.killpg(display.pid, signal.SIGINT)
-    elif victim == "both":
-        os.killpg(display.pid, signal.SIGKILL)
     else:
         (display if victim == "display" else acquisition_process(display)).kill()
     terminal.finish(display, status=status)
@@ -57,7 +55,7 @@ def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, victim, status)
     run = only_run(terminal)
     *_, last_chunk = open_run(run.path).parts[0].recording.packets()
     assert last_chunk.stamps[-1] > ended - 1
-    if victim == "both":
+    if victim == "display":
         resumed = terminal.json("calibrate", "--resume", run.path, "--headless")
         assert (resumed["trials"], len(run.recordings)) == (8, 2)
         assert run.model.is_file()

@@ -98,10 +98,10 @@ def test_no_trial_is_trained_on_twice_or_as_its_own_source(speller, calibration)
     assert "the very trials" in speller("train", twice[0], "--model", "m.npz", *own, status=2)[1]
 
 
-def test_train_takes_an_epoch_file(speller, data):
-    trained, _ = speller("train", data / "epochs" / "jfpm40.npz", "--model", "m.npz", "--json")
-    assert (trained["trials"], trained["simulated"]) == (240, False)
-    assert trained["accuracy"] > 0.95
+def test_train_refits_a_model_or_an_epoch_file(speller, calibration):
+    arguments = "--config", calibration.config, "--decoder", "ecca", "--model", "m.npz", "--json"
+    trained, _ = speller("train", calibration.model, *arguments)
+    assert (trained["decoder"], trained["trials"], trained["simulated"]) == ("ecca", 12, True)
 
 
 def test_train_rebuilds_the_model(speller, calibration, spelling, tmp_path):

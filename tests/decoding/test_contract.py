@@ -74,6 +74,11 @@ def test_unit_and_offset_do_not_matter(fit, person, scale, offset):
     assert np.allclose(scaled.decision_function(scaled_test.X), expected, rtol=1e-3, atol=1e-3)
 
 
+def test_the_unit_may_change_after_calibration(fit, person):
+    decoder, test = fit(person)
+    assert np.array_equal(decoder.predict(1e-6 * test.X), decoder.predict(test.X))
+
+
 @pytest.mark.parametrize("sfreq", [128, 500, 1200])
 def test_other_rates_with_heavy_mains(fit, simulated, sfreq):
     epochs = simulated(blocks=5, sfreq=sfreq)

@@ -182,7 +182,7 @@ def test_a_broken_run_costs_a_subject_only_that_run(studio, tiny, root):
 
 def test_mistakes_are_explained_before_anything_is_written(speller, copied, root, monkeypatch):
     assert "--bids DIR" in speller("export", copied.path, status=2)[1]
-    assert "not a run's folder" in speller("export", "nowhere", "--bids", root, status=2)[1]
+    assert "no folder nowhere" in speller("export", "nowhere", "--bids", root, status=2)[1]
     _, error = speller("export", copied.path, "--bids", copied.path, status=2)
     assert "neither an empty folder nor a BIDS data set" in error
     monkeypatch.setattr(bids, "find_spec", lambda name: None)

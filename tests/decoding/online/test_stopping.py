@@ -61,7 +61,7 @@ def test_a_good_prior_saves_time_and_a_wrong_one_is_overruled(trained):
 def test_a_prior_alone_never_stops_a_trial(simulated, decoder_for, keys):
     epochs = simulated(codes=(8 + 1.5 * np.arange(keys), np.zeros(keys)))
     stopping = Stopping(decoder_for("likelihood", epochs)).fit(epochs.X, epochs.y)
-    useless = np.random.default_rng(0).normal(0, 1e3, (20, *epochs.X.shape[1:]))
+    useless = np.random.default_rng(0).normal(0, 100 * epochs.X.std(), (20, *epochs.X.shape[1:]))
     _, samples = stopping.decide(useless, prior=np.eye(keys)[0])
     assert (samples == useless.shape[-1]).all()
 
