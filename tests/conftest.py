@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import uuid
+from itertools import chain, groupby
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Spread the live runs, which mostly wait, among the modules that compute."""
+    live = [item for item in items if "terminal" in item.fixturenames]
+    others = groupby((item for item in items if item not in live), key=lambda item: item.path)
+    modules = [list(module) for _, module in others] or [[]]
+    for number, item in enumerate(live):
+        modules[number * len(modules) // len(live)].insert(0, item)
+    items[:] = chain.from_iterable(modules)
 
 
 def pytest_sessionfinish(session):
