@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -27,12 +28,16 @@ _EEG_ID = 1
 class Recorder:
     """Reads the EEG, its amplifier's trigger stream, and the markers and events of run `source`.
 
-    The run's outlets must exist before `connect`. With `source=None` there are none.
+    The run's outlets must exist before `connect`. With `source=None` there are none. On a busy
+    computer a search can miss any stream, so `expect` names those that it must wait for.
     """
 
-    def __init__(self, eeg: EegSettings, *, source: str | None) -> None:
+    def __init__(
+        self, eeg: EegSettings, *, source: str | None, expect: Collection[str] = (MARKERS,)
+    ) -> None:
         self._settings = eeg
         self._ours = {source_id(name, source): name for name in (MARKERS, EVENTS) if source}
+        self._expected = {source_id(name, source) for name in expect if source}
         self._inlets: dict[int, Inlet] = {}
         self._rivals: set[str] = set()  # source ids that were there already, and are not ours
         self._replacements: SimpleQueue[Inlet] = SimpleQueue()
@@ -129,7 +134,9 @@ class Recorder:
         seen: dict[str, Sighting] = {}
         complete = False
         while True:
-            seen |= {sighting.uid: sighting for sighting in search(_SEARCH)}
+            seen |= {
+                sighting.uid: sighting for sighting in search(2 * _SEARCH if seen else _SEARCH)
+            }
             streams = [sighting.info for sighting in seen.values()]
             # One round more than needed gives a rival or a companion the time to answer.
             if complete or time.monotonic() > deadline:
@@ -155,7 +162,7 @@ class Recorder:
         named = self._settings.marker_stream
         if named and all(info.name != named for info in streams):
             return f"There is no marker stream {named!r}. Start it, or correct eeg.marker_stream."
-        if self._ours and all(info.source_id not in self._ours for info in streams):
+        if self._expected - {info.source_id for info in streams}:
             return "The speller cannot find its own streams. Let it through the firewall."
         return None
 

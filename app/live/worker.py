@@ -3,13 +3,13 @@
 import queue
 import threading
 import traceback
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from acquisition import AcquisitionError, Recorder, StreamInfo, local_clock
-from acquisition.streams import Packet
+from acquisition.streams import EVENTS, MARKERS, Packet
 from app.engine.engine import Engine, Plan
 from app.engine.events import Decision
 from app.errors import UsageError
@@ -17,6 +17,8 @@ from app.rig.processes import time_to_end
 from decoding import DecodingError, Model
 
 POLL_SECONDS = 0.02
+#: Generous, since the display has seen the EEG a moment ago.
+CONNECT_SECONDS = 15.0
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,10 @@ Report = Ready | Decided | Stream | Done | Failed
 def serve(control: Connection, reports: Connection, plan: Plan, source: str, path: Path) -> None:
     """Record and decode until the run finishes, or until the display closes ``control`` or dies."""
     outbox = _Outbox(reports)
+    ours = (EVENTS, MARKERS) if plan.config.triggers.lsl else (EVENTS,)
     try:
-        with closing(Recorder(plan.config.eeg, source=source)) as recorder:
-            decoder = _DecoderThread(recorder.connect(), plan, outbox)
+        with Recorder(plan.config.eeg, source=source, expect=ours) as recorder:
+            decoder = _DecoderThread(recorder.connect(CONNECT_SECONDS), plan, outbox)
             recorder.record(path)
             decoder.start()
             stalled = False

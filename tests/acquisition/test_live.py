@@ -29,7 +29,7 @@ from acquisition.files.summary import describe
 from acquisition.lsl.config import config_text
 from acquisition.lsl.inlets import find_streams
 from acquisition.lsl.outlets import Gaze, GazeOutlet, TextOutlet, open_outlet
-from acquisition.streams import EVENTS
+from acquisition.streams import EVENTS, MARKERS
 
 
 class Run:
@@ -69,7 +69,7 @@ def running(path, **settings):
     with (
         MarkerOutlet(source) as markers,
         TextOutlet(EVENTS, source) as events,
-        Recorder(settings, source=source) as recorder,
+        Recorder(settings, source=source, expect=(MARKERS, EVENTS)) as recorder,
     ):
         run = Run(recorder, settings, markers, events)
         recorder.record(path)
@@ -117,6 +117,17 @@ def test_successive_runs_share_a_simulator_and_never_mix(simulator, replay, tmp_
             assert replayed.onsets() == run.onsets == [onset]
             (note,) = replayed.notes()
             assert (note.text, note.time) == (f"trial {code} é", onset.time)
+
+
+def test_a_run_does_not_start_without_one_of_its_own_streams(simulator):
+    source = uuid.uuid4().hex
+    with (
+        simulator(),
+        TextOutlet(EVENTS, source),
+        Recorder(EegSettings(), source=source) as recorder,
+    ):
+        with pytest.raises(AcquisitionError, match="its own streams"):
+            recorder.connect(3)
 
 
 def test_labrecorder_gives_the_same_onsets_and_epochs(simulator, loopback, replay, tmp_path):
