@@ -125,9 +125,9 @@ def test_a_run_does_not_start_without_one_of_its_own_streams(simulator):
         simulator(),
         TextOutlet(EVENTS, source),
         Recorder(EegSettings(), source=source) as recorder,
+        pytest.raises(AcquisitionError, match="its own streams"),
     ):
-        with pytest.raises(AcquisitionError, match="its own streams"):
-            recorder.connect(3)
+        recorder.connect(3)
 
 
 def test_labrecorder_gives_the_same_onsets_and_epochs(simulator, loopback, replay, tmp_path):
