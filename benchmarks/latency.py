@@ -22,7 +22,7 @@ QUICK = {"gaze_shift": 0.2}
 
 
 def echo(pipe: Connection) -> None:
-    while True:
+    for _ in range(TRIALS):
         pipe.send_bytes(pipe.recv_bytes())
 
 
