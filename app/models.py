@@ -12,7 +12,7 @@ from app.config import Config, load_config
 from app.errors import UsageError
 from app.folders import RunFolder, runs_in
 from decoding import Codes, DecodingError, Epochs, Model, decoder_class, load_model
-from decoding.codes import as_codes, match_codes
+from decoding.data import as_codes, match_codes
 from stimuli import Keyboard
 
 log = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import decoding
-from decoding.likelihood import Likelihood
+from decoding.decoders.likelihood import Likelihood
 
 SFREQ, CHANNELS, BLOCKS, DELAY, WINDOW, CHUNK = 250, 9, 7, 35, 175, 5
 FREQS, PHASES = 12 + 0.1 * np.arange(120), 0.35 * np.pi * np.arange(120)

@@ -1,15 +1,15 @@
 """SSVEP decoders, their model files and their evaluation. Arrays in, arrays out."""
 
-from decoding.base import Decoder
-from decoding.codes import Codes, spread_targets
+from decoding.data.codes import Codes, spread_targets
+from decoding.data.epochs import Epochs
+from decoding.data.io import load_epochs, save_epochs
+from decoding.decoders.base import Decoder
+from decoding.decoders.registry import NAMES, create, decoder_class
 from decoding.errors import DecodingError
 from decoding.evaluation.grid import Result, evaluate
 from decoding.evaluation.metrics import itr
-from decoding.files.epochs import Epochs
-from decoding.files.io import load_epochs, load_model, save_epochs
-from decoding.files.model import Model
+from decoding.model import Model, load_model
 from decoding.online import Selection, Selector, Stopping, estimate_accuracy
-from decoding.registry import NAMES, create, decoder_class
 
 __all__ = [
     "NAMES",

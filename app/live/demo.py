@@ -21,7 +21,7 @@ from app.rig.rig import open_rig
 from app.rig.simulator import simulation_of, simulator_process
 from app.text import Transcript, Writer
 from decoding import Epochs, load_epochs, load_model
-from decoding.codes import match_codes
+from decoding.data import match_codes
 from stimuli.display import has_screen
 
 log = logging.getLogger(__name__)

@@ -15,7 +15,7 @@ from app.folders import RunFolder
 from app.offline.stored import open_run
 from app.report.page import Unavailable
 from app.text import Key
-from decoding.files.epochs import channel_rows
+from decoding.data import channel_rows
 
 
 class Evidence:

@@ -13,12 +13,12 @@ from typing import Any
 from joblib import Parallel, delayed, parallel_config
 
 from decoding.checks import check_number
+from decoding.data.epochs import Epochs
+from decoding.data.io import load_epochs
+from decoding.decoders.registry import decoder_class
 from decoding.errors import DecodingError
 from decoding.evaluation.protocol import Condition, Score, cross_validate, obstacle
-from decoding.evaluation.subjects import Donor, cropped
-from decoding.files.epochs import Epochs
-from decoding.files.io import load_epochs
-from decoding.registry import decoder_class
+from decoding.evaluation.subjects import SourceSubject, cropped
 
 Subject = Epochs | str | PathLike[str]
 _CONNECT_SECONDS = 10
@@ -110,14 +110,14 @@ class _Plan:
             for number, subject in enumerate(subjects, start=1)
         ]
         kinds = [decoder_class(condition.decoder) for condition in conditions]
-        donors, outlines = [], []
+        others, outlines = [], []
         for index, name in enumerate(names):
             epochs = self._read(index)
             outlines.append(epochs.pick(epochs.channels[:1]))  # enough to check the conditions
             if any(kind.uses_sources for kind in kinds):
-                donors.append(Donor.of(name, epochs, kinds))
+                others.append(SourceSubject.of(name, epochs, kinds))
         notes: list[str] = []
-        self._sources = [_sources_for(user, donors, notes) for user in donors] or [[]] * len(names)
+        self._sources = [_sources_for(user, others, notes) for user in others] or [[]] * len(names)
         self._conditions = [
             _feasible(name, outline, conditions, len(sources), notes)
             for name, outline, sources in zip(names, outlines, self._sources, strict=True)
@@ -136,8 +136,8 @@ class _Plan:
             epochs = self._read(index)
             for condition in conditions:
                 kind = decoder_class(condition.decoder)
-                donors = self._sources[index] if kind.uses_sources else []
-                sources = [donor.data_for(kind) for donor in donors]
+                others = self._sources[index] if kind.uses_sources else []
+                sources = [other.data_for(kind) for other in others]
                 yield delayed(cross_validate)(epochs, condition, sources)
 
     def _read(self, index: int) -> Epochs:
@@ -146,15 +146,17 @@ class _Plan:
         return cropped(epochs, self._seconds)
 
 
-def _sources_for(user: Donor, donors: Sequence[Donor], notes: list[str]) -> list[Donor]:
+def _sources_for(
+    user: SourceSubject, others: Sequence[SourceSubject], notes: list[str]
+) -> list[SourceSubject]:
     sources = []
-    for donor in donors:
-        if donor is user:
+    for other in others:
+        if other is user:
             continue
-        if reason := donor.unfit_for(user):
-            notes.append(f"{donor.name} is no source for {user.name}: {reason}.")
+        if reason := other.unfit_for(user):
+            notes.append(f"{other.name} is no source for {user.name}: {reason}.")
         else:
-            sources.append(donor)
+            sources.append(other)
     return sources
 
 

@@ -1,19 +1,21 @@
 """Cross-validation of one decoder on one person."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from decoding.base import Decoder
 from decoding.checks import check_number
-from decoding.codes import spread_targets
+from decoding.data.codes import spread_targets
+from decoding.data.epochs import Epochs
+from decoding.data.folds import Fold, block_folds
+from decoding.decoders.base import Decoder
+from decoding.decoders.registry import create, decoder_class
 from decoding.errors import DecodingError
 from decoding.evaluation.metrics import itr
-from decoding.files.epochs import Epochs
+from decoding.model import Model
 from decoding.online import Stopping
-from decoding.registry import create, decoder_class
 
 
 @dataclass(frozen=True)
@@ -78,14 +80,16 @@ def cross_validate(epochs: Epochs, condition: Condition, sources: Sequence[Epoch
     count = _train_blocks(epochs, condition, decoder)
     X_test = epochs.cut(condition.window, decoder.latency)
     X_train = epochs.cut(condition.train_window or condition.window, decoder.latency)
-    shared = [source.shared_with(epochs.channels) for source in sources if decoder.uses_sources]
+    model = Model.of(decoder, replace(epochs, X=X_train, onset=0), condition.window, sources)
     accuracies, samples = [], []
-    for train, test in _folds(epochs, count, condition.targets):
-        data = (X_train[train], epochs.y[train]) if train.size else (None, None)
+    for fitted, (train, test) in model.cross_fit(_folds(epochs, count, condition.targets)):
         if condition.stop is None:
-            selected = _decode(decoder.fit(*data, sources=shared), X_test[test])
+            selected = _decode(fitted, X_test[test])
         else:
-            selected, read = _decode_early(decoder, condition.stop, data, shared, X_test[test])
+            stopping = Stopping(fitted, confidence=condition.stop)
+            if train.size:
+                stopping.calibrate(X_train[train], epochs.y[train], sources=model.sources)
+            selected, read = _decode_early(stopping, X_test[test])
             samples.append(read.mean())
         accuracies.append(np.mean(selected == epochs.y[test]))
     # Flicker that stops early runs until the decision is known, so it includes the latency.
@@ -141,16 +145,11 @@ def _train_blocks(epochs: Epochs, condition: Condition, decoder: Decoder) -> int
     return int(count)
 
 
-def _folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[tuple[np.ndarray, ...]]:
-    """The training and test trials of each fold. Without training there is one fold."""
-    blocks = np.unique(epochs.block)
-    order = np.argsort(epochs.block, kind="stable")
-    calibrated = np.ones(len(order), dtype=bool)
-    if targets is not None:
-        calibrated = np.isin(epochs.y[order], spread_targets(epochs.freqs, targets))
-    for first in range(len(blocks) if count else 1):
-        training = np.isin(epochs.block[order], np.roll(blocks, -first)[:count])
-        yield order[training & calibrated], order[~training]
+def _folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[Fold]:
+    """The folds by block, trained only on ``targets`` evenly spread frequencies if given."""
+    shown = spread_targets(epochs.freqs, targets or len(epochs.freqs))
+    for train, test in block_folds(epochs.block, count):
+        yield Fold(train[np.isin(epochs.y[train], shown)], test)
 
 
 def _decode(decoder: Decoder, X: np.ndarray) -> np.ndarray:
@@ -163,11 +162,8 @@ def _decode(decoder: Decoder, X: np.ndarray) -> np.ndarray:
     return np.concatenate(selected)
 
 
-def _decode_early(
-    decoder: Decoder, confidence: float, data: tuple, sources: Sequence[Epochs], X: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    stopping = Stopping(decoder, confidence=confidence).fit(*data, sources=sources)
-    if not decoder.adaptive:
+def _decode_early(stopping: Stopping, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if not stopping.decoder.adaptive:
         return stopping.decide(X)
     decisions = []
     for trial in X[:, None]:

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from decoding.base import Decoder
-from decoding.codes import match_codes
-from decoding.files.epochs import Epochs
+from decoding.data.codes import match_codes
+from decoding.data.epochs import Epochs
+from decoding.decoders.base import Decoder
 from decoding.linalg import mean_by_target
 
 
@@ -26,7 +26,7 @@ def averaged(epochs: Epochs) -> Epochs:
 
 
 @dataclass(frozen=True, eq=False)
-class Donor:
+class SourceSubject:
     """One person as a source for the others."""
 
     name: str

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.base import clone
 
-from decoding.base import Decoder
-from decoding.codes import Codes, match_codes
+from decoding.data.codes import Codes, match_codes
+from decoding.data.sources import SourceLike
+from decoding.decoders.base import Decoder
+from decoding.decoders.likelihood.confidence import fit_temperature, surprise
 from decoding.errors import DecodingError
-from decoding.likelihood.confidence import fit_temperature, surprise
-from decoding.sources import SourceLike
 
 _FOLDS = 5
 _ENOUGH_TRIALS = 160  # held out; more would only slow the start of a run

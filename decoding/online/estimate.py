@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from decoding.decoders.likelihood import Likelihood
 from decoding.errors import DecodingError
-from decoding.files.model import Model
-from decoding.likelihood import Likelihood
+from decoding.model import Model
 
 
 def estimate_accuracy(model: Model) -> float:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from decoding.data.epochs import channel_rows
+from decoding.decoders.likelihood.history import UNDO_DEPTH
 from decoding.errors import DecodingError
-from decoding.files.epochs import channel_rows
-from decoding.files.model import Model
-from decoding.likelihood.history import UNDO_DEPTH
+from decoding.model import Model
 from decoding.online.stopping import Selection, Stopping
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
-from decoding.base import Decoder
 from decoding.checks import as_targets, as_trials, check_number
-from decoding.codes import as_codes
+from decoding.data.codes import as_codes
+from decoding.data.sources import SourceLike
+from decoding.decoders.base import Decoder
+from decoding.decoders.likelihood.confidence import RELIABLE_WINDOW, Evidence
+from decoding.decoders.likelihood.decoder import Likelihood
+from decoding.decoders.likelihood.stream import Stream
 from decoding.errors import DecodingError
-from decoding.likelihood.confidence import RELIABLE_WINDOW, Evidence
-from decoding.likelihood.decoder import Likelihood
-from decoding.likelihood.stream import Stream
 from decoding.online.calibration import ScoreScale, calibrate_scores
-from decoding.sources import SourceLike
 
 # The first window that is judged and the step to the next, in seconds.
 _LIKELIHOOD = 0.12, 0.02
@@ -108,9 +108,9 @@ class Stopping:
             window += step * max(1, window / 0.5)  # a late check gains less, and costs more
         return (*sorted(set(points)), samples)
 
-    def begin(self, *, prior: ArrayLike | None = None, rest: bool = False) -> "Race":
+    def begin(self, *, prior: ArrayLike | None = None, rest: bool = False) -> "SequentialTest":
         """Start on some trials. ``rest`` allows the answer "no key"."""
-        return Race(self, _as_prior(prior, np.size(self.decoder.freqs)), rest)
+        return SequentialTest(self, _as_prior(prior, np.size(self.decoder.freqs)), rest)
 
     def select(
         self, X: ArrayLike, *, prior: ArrayLike | None = None, rest: bool = False
@@ -141,7 +141,7 @@ class Stopping:
         return self
 
 
-class Race:
+class SequentialTest:
     """Trials under way, in which the keys compete until one is likely enough."""
 
     def __init__(self, stopping: Stopping, prior: np.ndarray | None, rest: bool) -> None:

@@ -11,7 +11,7 @@ from scipy.io import savemat
 
 import decoding
 from decoding import DecodingError
-from decoding.files import archive, matlab
+from decoding.data import archive, matlab
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from decoding import DecodingError
-from decoding.likelihood.history import UNDO_DEPTH, History
+from decoding.decoders.likelihood.history import UNDO_DEPTH, History
 
 
 def run(decoder, X):

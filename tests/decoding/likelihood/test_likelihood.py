@@ -8,7 +8,7 @@ from scipy import signal
 
 import decoding
 from decoding import DecodingError
-from decoding.likelihood.confidence import fit_temperature, surprise
+from decoding.decoders.likelihood.confidence import fit_temperature, surprise
 
 
 @pytest.fixture(scope="module")

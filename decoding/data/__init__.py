@@ -1,0 +1,7 @@
+"""Epochs, stimulus codes and other people's data, with the files that hold them."""
+
+from decoding.data.codes import Codes, as_codes, match_codes
+from decoding.data.epochs import Epochs, channel_rows
+from decoding.data.folds import Fold, block_folds
+
+__all__ = ["Codes", "Epochs", "Fold", "as_codes", "block_folds", "channel_rows", "match_codes"]

@@ -1,0 +1,1 @@
+"""The SSVEP classifiers, their base class and the registry that names them."""

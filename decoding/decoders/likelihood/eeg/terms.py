@@ -1,0 +1,146 @@
+"""The waveforms of which the response to a flicker is made.
+
+Harmonic h of the stimulus reaches the scalp along paths with many delays d. Each path adds a
+wave h (2 pi f (t - d) + phase) that sets in at t = d. Its weight does not depend on f, so every
+target teaches all the others, and the onset transient comes with the steady state.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from decoding.data.codes import Codes
+from decoding.decoders.likelihood.eeg.noise import MEMORY
+
+_DELAYS = -0.10, 0.18  # seconds around the latency
+_DELAY_SPREAD = 0.055
+_DELAY_STEP = 0.03
+_MOST_DELAYS = 40
+_RISE = 0.02
+_IMAGES = 3
+_OWN_SHARE = 0.1  # of a harmonic's variance that one target does not share with its neighbours
+_HIGHEST = 0.45  # of the sampling rate
+
+
+class Weights(NamedTuple):
+    """One term's coefficients."""
+
+    #: (2 * delays, axes)
+    shared: np.ndarray
+    #: (targets, 2 or 0, axes)
+    own: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """Waveforms that share a prior over the scalp.
+
+    They are the real and imaginary parts of carrier[k, t] turn[k, d] envelope[t, d], for target
+    k, sample t and delay d. With ``own``, each target also has carrier[k, t] own[t] to itself.
+    """
+
+    carrier: np.ndarray
+    turn: np.ndarray
+    envelope: np.ndarray
+    own: np.ndarray | None = None
+
+    def shared_columns(self, targets: np.ndarray) -> np.ndarray:
+        """(targets, samples, 2 * delays), real and imaginary parts in turn."""
+        carrier, turn = self.carrier[targets, :, None], self.turn[targets, None]
+        waves = carrier.astype(np.complex64) * turn.astype(np.complex64)
+        waves *= self.envelope.astype(np.float32)
+        return waves.view(np.float32)
+
+    def own_columns(self, targets: np.ndarray) -> np.ndarray:
+        """(targets, samples, 2), or no columns."""
+        if self.own is None:
+            return np.empty((len(targets), len(self.envelope), 0), np.float32)
+        return (self.carrier[targets] * self.own).astype(np.complex64)[..., None].view(np.float32)
+
+    def waveform(self, weights: Weights) -> np.ndarray:
+        """(targets, samples, axes)."""
+        shared, own = weights
+        paths = self.turn[..., None] * (shared[::2] - 1j * shared[1::2])
+        envelope = self.envelope
+        if self.own is not None:
+            paths = np.concatenate([paths, own[:, :1] - 1j * own[:, 1:]], axis=1)
+            envelope = np.column_stack([envelope, self.own])
+        carrier = self.carrier[..., None]
+        return carrier.real * (envelope @ paths.real) - carrier.imag * (envelope @ paths.imag)
+
+
+@dataclass(frozen=True, eq=False)
+class Stimulus:
+    """All that the response's waveforms depend on."""
+
+    codes: Codes
+    #: Samples per second, after decimation.
+    rate: float
+    latency: float
+    refresh: float
+    harmonics: int
+
+    @property
+    def start(self) -> int:
+        """The first sample that is modelled. The response begins well before the latency ends."""
+        return max(1, round(max(self.latency - 0.06, MEMORY) * self.rate))
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The reach of the first three harmonics, in cycles per sample."""
+        freqs = self.codes.freqs / self.rate
+        return min(freqs.min(), _HIGHEST), min(3 * freqs.max(), _HIGHEST)
+
+    def terms(self, samples: int) -> list[Term]:
+        """The terms over this many samples from ``start``."""
+        times = (self.start + np.arange(samples)) / self.rate
+        harmonics = [self._harmonic(times, order) for order in range(1, self.harmonics + 1)]
+        # A screen shows frames, which mirrors each harmonic about its refresh rate.
+        orders = range(1, min(_IMAGES, self.harmonics) + 1)
+        images = [self._harmonic(times, order, mirror=self.refresh) for order in orders]
+        terms = [*harmonics, *images, self._onset(times), self._first_frames(times)]
+        return [term for term in terms if term.carrier.any()]
+
+    def _harmonic(self, times: np.ndarray, order: int, *, mirror: float = 0.0) -> Term:
+        freqs, phases = order * self.codes.freqs[:, None], order * self.codes.phases[:, None]
+        reach = _DELAYS[1] - _DELAYS[0]
+        # The wider the band, the finer the delays that it tells apart.
+        count = np.clip(reach * np.ptp(freqs) / 0.6, reach / _DELAY_STEP, _MOST_DELAYS)
+        lags = np.linspace(*_DELAYS, int(count) + 1)
+        prior = _bump(lags + 0.01, _DELAY_SPREAD * np.sqrt(2))
+        since = times - self.latency
+        heard = np.abs(freqs - mirror) < _HIGHEST * self.rate
+        return Term(
+            carrier=heard * np.exp(1j * (2 * np.pi * (freqs - mirror) * times + phases)),
+            turn=np.exp(-2j * np.pi * freqs * (self.latency + lags)),
+            envelope=_step(since[:, None] - lags) * prior / np.linalg.norm(prior),
+            own=None if mirror else np.sqrt(_OWN_SHARE) * _step(since + 0.01),
+        )
+
+    def _onset(self, times: np.ndarray) -> Term:
+        """The potential that any start of flicker evokes."""
+        peaks = self.latency + np.arange(-0.1, 0.36, 0.016)
+        return self._transient(
+            np.zeros_like(self.codes.freqs), _bump(times[:, None] - peaks, 0.012)
+        )
+
+    def _first_frames(self, times: np.ndarray) -> Term:
+        """The potential evoked by the jump to the first frames, which depends on their phase."""
+        lags = np.arange(-0.09, 0.11, 0.008)
+        envelope = _bump(times[:, None] - self.latency - lags, 0.006) * _bump(lags + 0.02, 0.07)
+        return self._transient(self.codes.phases + 2 * np.pi * self.codes.freqs * 0.02, envelope)
+
+    def _transient(self, angles: np.ndarray, envelope: np.ndarray) -> Term:
+        carrier = np.outer(np.exp(1j * angles), np.ones(len(envelope)))
+        return Term(carrier, np.ones((len(angles), envelope.shape[1])), envelope)
+
+
+def _bump(x: np.ndarray, width: float) -> np.ndarray:
+    """A Gaussian, cut off before its tail turns into denormal numbers, which are slow."""
+    return np.exp(-0.5 * (x / width) ** 2) * (np.abs(x) < 5 * width)
+
+
+def _step(x: np.ndarray) -> np.ndarray:
+    return ndtr(x / _RISE) * (x > -5 * _RISE)

@@ -1,1 +1,0 @@
-"""Epochs and models, and their files."""

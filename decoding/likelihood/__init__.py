@@ -1,5 +1,0 @@
-"""The decoder that models the EEG, and so knows how sure it is."""
-
-from decoding.likelihood.decoder import Likelihood
-
-__all__ = ["Likelihood"]

@@ -1,0 +1,219 @@
+"""A model is a recipe: data and options, never fitted internals.
+
+So later versions can open it, and it can be refitted for another decoder, a shorter window or
+fewer channels.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from decoding.checks import as_targets, as_trials, check_number
+from decoding.data.archive import read_arrays, reading, write_arrays
+from decoding.data.codes import as_codes, match_codes
+from decoding.data.epochs import Epochs, channel_rows
+from decoding.data.folds import Fold, block_folds
+from decoding.decoders.base import Decoder
+from decoding.decoders.registry import create
+from decoding.errors import DecodingError
+from decoding.preprocessing import Mains
+
+_DECODER_SETTINGS = "sfreq", "freqs", "phases", "refresh", "latency", "mains"
+_SETTINGS = (
+    *_DECODER_SETTINGS,
+    *("decoder", "options", "channels", "window", "simulated", "hardware_onsets", "depth"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All that it takes to fit one person's decoder for one keyboard."""
+
+    decoder: str
+    #: Options of the decoder, beyond those that have a field here.
+    options: Mapping[str, Any]
+    #: The keyboard's codes, in Hz and radians.
+    freqs: np.ndarray
+    phases: np.ndarray
+    channels: tuple[str, ...]
+    sfreq: float
+    refresh: float
+    latency: float
+    mains: Mains
+    #: Seconds that are decoded, after the latency.
+    window: float
+    #: May be longer than the window and have other codes. None if the decoder needs none.
+    calibration: Epochs | None
+    #: Other people's data.
+    sources: tuple[Epochs, ...] = ()
+    #: The (epoch, target) pairs learned online, in order. Their lengths may differ.
+    adapted: tuple[tuple[np.ndarray, int], ...] = field(default=(), repr=False)
+    simulated: bool = False
+    #: Whether the calibration's onsets came from trigger edges; None if that is not known.
+    hardware_onsets: bool | None = None
+    #: The flicker's modulation depth, from 0 to 1.
+    depth: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_number("window", self.window, 0.01, 600)
+        vars(self).update(as_codes(self.freqs, self.phases)._asdict())
+        vars(self).update(channels=tuple(self.channels), sources=tuple(self.sources))
+        if self.calibration is not None and self.calibration.sfreq != self.sfreq:
+            raise DecodingError(
+                f"The calibration was recorded at {self.calibration.sfreq:g} Hz, "
+                f"but the model is for {self.sfreq:g} Hz."
+            )
+
+    @classmethod
+    def of(
+        cls, decoder: Decoder, calibration: Epochs, window: float, sources: Sequence[Epochs] = ()
+    ) -> Self:
+        """The model with a decoder's options, for the channels of a calibration."""
+        options = decoder.get_params()
+        shared = (one.shared_with(calibration.channels) for one in sources if decoder.uses_sources)
+        return cls(
+            decoder.name,
+            **{name: options.pop(name) for name in _DECODER_SETTINGS},
+            options=options,
+            channels=calibration.channels,
+            window=window,
+            calibration=calibration,
+            sources=tuple(shared),
+        )
+
+    @property
+    def samples(self) -> int:
+        """Samples from onset to the end of the window."""
+        return round(self.latency * self.sfreq) + round(self.window * self.sfreq)
+
+    def create(self) -> Decoder:
+        """The decoder, not yet fitted."""
+        settings = {name: getattr(self, name) for name in _DECODER_SETTINGS}
+        return create(self.decoder, **{**self.options, **settings})
+
+    def fit(self) -> Decoder:
+        """The decoder, calibrated and then adapted as it was online."""
+        decoder = self.create()
+        if self.calibration is None:
+            decoder.fit()
+        else:
+            calibration = self.calibration.pick(self.channels)
+            sources = self.sources if decoder.uses_sources else ()
+            decoder.fit(
+                self._training_data(decoder, calibration),
+                calibration.y,
+                sources=[source.shared_with(self.channels) for source in sources],
+                codes=calibration.codes,
+            )
+        if decoder.adaptive:
+            for epoch, target in self.adapted:
+                decoder.adapt(epoch[None, :, : self.samples], [target])
+        return decoder
+
+    def pick(self, channels: Sequence[str]) -> Self:
+        """The model for fewer channels, or for another order."""
+        rows = channel_rows(channels, self.channels)
+        return replace(
+            self,
+            channels=tuple(channels),
+            calibration=self.calibration and self.calibration.pick(channels),
+            adapted=tuple((epoch[rows], target) for epoch, target in self.adapted),
+        )
+
+    def cross_validate(self) -> float:
+        """Accuracy at the model's window, leaving out one calibration block at a time."""
+        if self.calibration is None:
+            raise DecodingError("The model has no calibration trials to test on.")
+        epochs = self.calibration.pick(self.channels)
+        base = replace(self, adapted=())
+        targets = match_codes(epochs.codes, as_codes(self.freqs, self.phases))[epochs.y]
+        if targets.min() < 0:  # calibrated on other codes, so it can only be tested on those
+            base, targets = replace(base, freqs=epochs.freqs, phases=epochs.phases), epochs.y
+        X = epochs.cut(self.window, self.latency)
+        if not base.create().needs_calibration:
+            return float(np.mean(base.fit().predict(X) == targets))
+        blocks = np.unique(epochs.block)
+        if len(blocks) < 2:
+            raise DecodingError("Cross-validation needs at least 2 blocks, and there is only one.")
+        try:
+            folds = base.cross_fit(block_folds(epochs.block))
+            correct = sum(np.sum(fit.predict(X[f.test]) == targets[f.test]) for fit, f in folds)
+        except DecodingError as error:
+            raise DecodingError(
+                f"{len(blocks)} blocks are too few to cross-validate. With one left out: {error}"
+            ) from error
+        return float(correct / len(X))
+
+    def cross_fit(self, folds: Iterable[Fold]) -> Iterator[tuple[Decoder, Fold]]:
+        """The one loop of every cross-validation that reports an accuracy.
+
+        Yields, for each fold of the calibration, the decoder fitted on its training trials alone.
+        """
+        assert self.calibration is not None
+        for fold in folds:
+            trials = self.calibration.select(fold.train) if fold.train.size else None
+            yield replace(self, calibration=trials).fit(), fold
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model to exactly this path, atomically."""
+        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings |= {"options": dict(self.options), "sources": len(self.sources)}
+        arrays: dict[str, Any] = {"model": json.dumps(settings, default=lambda x: x.tolist())}
+        if self.calibration is not None:
+            arrays |= self.calibration.to_arrays()  # so the file is an epochs file too
+        for number, source in enumerate(self.sources):
+            arrays |= source.to_arrays(f"source{number}_")
+        if self.adapted:
+            arrays["adapted_X"] = np.concatenate([epoch for epoch, _ in self.adapted], axis=1)
+            arrays["adapted_ends"] = np.cumsum([epoch.shape[1] for epoch, _ in self.adapted])
+            arrays["adapted_y"] = [target for _, target in self.adapted]
+        write_arrays(Path(path), arrays)
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        """The model that `save` wrote."""
+        settings = {"hardware_onsets": None, "depth": 1.0} | json.loads(arrays["model"].item())
+        model = cls(
+            **{name: settings[name] for name in _SETTINGS},
+            calibration=Epochs.from_arrays(arrays) if "X" in arrays else None,
+            sources=tuple(
+                Epochs.from_arrays(arrays, f"source{number}_")
+                for number in range(settings["sources"])
+            ),
+        )
+        model.create()  # checks the name and the options
+        if not model.channels or not all(isinstance(label, str) for label in model.channels):
+            raise ValueError("its channel labels are not text")
+        if "adapted_X" not in arrays:
+            return model
+        joined = as_trials(arrays["adapted_X"][None])[0]
+        if len(joined) != len(model.channels):
+            raise ValueError("its online trials have other channels")
+        epochs = np.split(joined, arrays["adapted_ends"][:-1], axis=1)
+        targets = as_targets(arrays["adapted_y"], len(epochs), len(model.freqs))
+        return replace(model, adapted=tuple(zip(epochs, targets.tolist(), strict=True)))
+
+    def _training_data(self, decoder: Decoder, calibration: Epochs) -> np.ndarray:
+        """As much of each trial as the sources can match: longer trials make better filters."""
+        if decoder.needs_calibration and not decoder.any_length:
+            calibration.cut(self.window, self.latency)  # refuses a window that is too long
+        X = calibration.X[..., calibration.onset :]
+        if decoder.uses_sources and self.sources:
+            shortest = min(source.duration for source in self.sources)
+            X = X[..., : max(self.samples, int(shortest * self.sfreq))]
+        return X
+
+
+def load_model(path: str | PathLike[str]) -> Model:
+    """Read a file that `Model.save` wrote."""
+    path = Path(path)
+    with reading(path, "a model file"):
+        arrays = read_arrays(path)
+        if "model" not in arrays and "X" in arrays:
+            raise DecodingError("It holds epochs, not a model. Make one with `speller train`.")
+        return Model.from_arrays(arrays)
