@@ -4,20 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from app.analysis.export import to_mne_epochs
+    from app.analysis.replay import replay
     from app.config import load_config
     from app.errors import UsageError
-    from app.export import to_mne_epochs
-    from app.offline.cutting import read_epochs
-    from app.offline.replay import replay
+    from app.training.cutting import read_epochs
 
 __all__ = ["UsageError", "load_config", "read_epochs", "replay", "to_mne_epochs"]
+
+# Released programs import app.evaluation, app.export and app.report, which are found here.
+__path__.append(f"{__path__[0]}/_former")
 
 _HOMES = {
     "UsageError": "app.errors",
     "load_config": "app.config",
-    "read_epochs": "app.offline.cutting",
-    "replay": "app.offline.replay",
-    "to_mne_epochs": "app.export",
+    "read_epochs": "app.training.cutting",
+    "replay": "app.analysis.replay",
+    "to_mne_epochs": "app.analysis.export",
 }
 
 

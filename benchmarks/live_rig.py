@@ -14,13 +14,13 @@ from pathlib import Path
 from acquisition import LslSettings
 from acquisition.simulator.stand_in import Simulation
 from app.config import Config
-from app.folders import RunFolder
-from app.live.calibration import calibrate
-from app.live.spelling import open_writing, spell
-from app.models import configured
-from app.results import Result
 from app.rig.rig import open_rig
 from app.rig.simulator import simulator_process
+from app.runs.folders import RunFolder
+from app.runs.results import Result
+from app.session.calibration import calibrate
+from app.session.spelling import open_writing, spell
+from app.training.models import configured
 from decoding import Epochs, Model, load_epochs, load_model
 
 

@@ -55,10 +55,10 @@ def evaluate(
 
     def work() -> Printable:
         import decoding
+        from app.analysis.evaluation import result_rows, results_table, save_results
         from app.config import PLAIN_PRESET, load_config
-        from app.evaluation import result_rows, results_table, save_results
-        from app.offline.cutting import read_epochs
         from app.progress import progress
+        from app.training.cutting import read_epochs
 
         settings = load_config(config or PLAIN_PRESET)
         timing = settings.timing

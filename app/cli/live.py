@@ -35,7 +35,7 @@ def demo(
 
     def work() -> Printable:
         from app.config import load_config
-        from app.live.demo import run_demo
+        from app.session.demo import run_demo
 
         settings = with_flags(
             load_config(config),
@@ -117,8 +117,8 @@ def calibrate(
 
     def work() -> Printable:
         from app.config import load_config
-        from app.folders import RunFolder
-        from app.live.tasks import resume_calibration, run_calibration
+        from app.runs.folders import RunFolder
+        from app.session.tasks import resume_calibration, run_calibration
 
         base = load_config(config)
         if resume:
@@ -154,7 +154,7 @@ def spell(
 
     def work() -> Printable:
         from app.config import chosen_decoder, load_config
-        from app.live.tasks import run_spelling
+        from app.session.tasks import run_spelling
 
         return run_spelling(
             with_flags(load_config(config), stop=stop),

@@ -25,14 +25,14 @@ def train(
 
     def work() -> Printable:
         from app.config import load_config
-        from app.offline.training import check_destination, gather, load_sources, train
+        from app.training.fitting import check_destination, gather, load_sources, train
 
         check_destination(model)
-        material, settings = gather(recordings, load_config(config) if config else None)
+        data, settings = gather(recordings, load_config(config) if config else None)
         settings = with_flags(settings, decoder=decoder, sources=sources)
-        warn_of(material.warnings)  # first, since they may be why training fails
-        training = train(material, settings, load_sources(settings), model)
-        warn_of(text for text in training.warnings if text not in material.warnings)
+        warn_of(data.warnings)  # first, since they may be why training fails
+        training = train(data, settings, load_sources(settings), model)
+        warn_of(text for text in training.warnings if text not in data.warnings)
         return training
 
     run_command(work, as_json=as_json)
@@ -56,9 +56,9 @@ def replay(
     def work() -> Printable:
         from dataclasses import replace
 
+        from app.analysis.replay import keep, replay_run
         from app.config import chosen_decoder, load_config
-        from app.offline.replay import keep, replay_run
-        from app.offline.stored import open_run
+        from app.runs.stored import open_run
 
         run = open_run(recording, load_config(config) if config else None)
         run = replace(run, config=with_flags(run.config, stop=stop))
@@ -105,9 +105,9 @@ def inspect(
 
     def work() -> Printable:
         from acquisition.files.summary import describe
+        from app.analysis.inspection import Inspection
         from app.config import load_config
-        from app.folders import RunFolder
-        from app.offline.inspection import Inspection
+        from app.runs.folders import RunFolder
 
         path = RunFolder.open(file).recordings[0] if file.is_dir() else file
         return Inspection(describe(path, load_config(config).eeg))

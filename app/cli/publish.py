@@ -24,7 +24,7 @@ def report(
     """Write a run's report, or a subject's progress, as one HTML file."""
 
     def work() -> Printable:
-        from app.report import write_report
+        from app.analysis.report import write_report
 
         path, figures = write_report(folder, out)
         return Printed(f"Report: {path}", {"report": str(path), **figures})
@@ -53,8 +53,8 @@ def export(
     def work() -> Printable:
         if not (bids or epochs):
             raise UsageError("Say what to export: give --bids DIR, --epochs OUT.npz or both.")
-        from app.export.bids import check_bids, export_bids
-        from app.export.epochs import export_epochs
+        from app.analysis.export.bids import check_bids, export_bids
+        from app.analysis.export.epochs import export_epochs
 
         lines: list[str] = []
         warnings: list[str] = []
@@ -62,9 +62,9 @@ def export(
         if bids:
             check_bids(bids)
         if epochs:
-            material = export_epochs(folder, epochs)
-            warnings += material.warnings
-            lines.append(f"Epochs: {epochs} ({len(material.epochs.y)} trials)")
+            data = export_epochs(folder, epochs)
+            warnings += data.warnings
+            lines.append(f"Epochs: {epochs} ({len(data.epochs.y)} trials)")
             result["epochs"] = str(epochs)
         if bids:
             exported = export_bids(folder, bids, subject=subject, include_text=include_text)

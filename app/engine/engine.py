@@ -11,7 +11,7 @@ from acquisition.quality import dead_channels
 from acquisition.streams import Packet
 from app.config import Config
 from app.engine.events import Decision, Task
-from app.engine.script import Learn, Read, Script, Unlearn
+from app.engine.sequencer import Learn, Read, TrialSequencer, Unlearn
 from decoding import Model, Selection, Selector
 
 
@@ -37,7 +37,9 @@ class Engine:
         config, model = plan.config, plan.model
         settings = replace(config.eeg, channels=model.channels) if model else config.eeg
         self._timeline = Timeline(eeg, settings)
-        self._script = Script(self._timeline, task=plan.task, n_targets=config.keyboard.n_targets)
+        self._sequencer = TrialSequencer(
+            self._timeline, task=plan.task, n_targets=config.keyboard.n_targets
+        )
         self._selector = model and Selector(
             model, stop=config.decoder.stop, adapt=config.decoder.adapt
         )
@@ -58,7 +60,7 @@ class Engine:
         self._suspects: set[str] | None = None
         self._wired = bool(config.triggers.serial or config.triggers.parallel)
         self._timed_by_edges = False
-        self._lesson: tuple[int, np.ndarray, Selection] | None = None
+        self._labelled: tuple[int, np.ndarray, Selection] | None = None
 
     @property
     def model(self) -> Model | None:
@@ -67,7 +69,7 @@ class Engine:
 
     @property
     def finished(self) -> bool:
-        return self._script.finished
+        return self._sequencer.finished
 
     def feed(self, packet: Packet) -> Iterator[Outcome]:
         """Take a packet. Each outcome is yielded before the adaptation that follows it is done."""
@@ -81,21 +83,23 @@ class Engine:
         return self._advance()
 
     def _advance(self) -> Iterator[Outcome]:
-        self._script.catch_up()
+        self._sequencer.catch_up()
         while True:
             if self._reading:
                 if not (outcome := self._read(self._reading)):
                     return
                 self._reading = None
                 yield outcome
-            match self._script.next_step():
+            match self._sequencer.next_step():
                 case None:
                     return
                 case Read() as read:
-                    self._lost, self._lesson = [], None
+                    self._lost, self._labelled = [], None
                     self._begin(read)
-                case Learn(trial) if self._selector and self._lesson and self._lesson[0] == trial:
-                    self._selector.learn(*self._lesson)
+                case Learn(trial) if (
+                    self._selector and self._labelled and self._labelled[0] == trial
+                ):
+                    self._selector.learn(*self._labelled)
                 case Unlearn(trials) if self._selector:
                     for trial in trials:
                         self._selector.unlearn(trial)
@@ -139,7 +143,7 @@ class Engine:
             self._checkpoint += 1
             if selection := self._selector.check(living):
                 if not read.announced.probe:
-                    self._lesson = read.announced.trial, living, selection
+                    self._labelled = read.announced.trial, living, selection
                 selected, confidence = selection.target, selection.confidence
                 return Outcome(
                     self._decision(read, selected=selected, confidence=confidence, seconds=seconds),

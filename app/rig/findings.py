@@ -10,7 +10,7 @@ from acquisition import Onset
 from acquisition.quality import ChannelQuality
 from acquisition.timing.photodiode import ScreenDelay
 from app.config import Config
-from app.models import same_refresh
+from app.config.codes import same_refresh
 from stimuli import Display
 
 Status = Literal["pass", "warn", "fail"]

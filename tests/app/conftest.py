@@ -24,13 +24,13 @@ from app.config import dump_config, load_config
 from app.engine.engine import Engine, Plan
 from app.engine.events import Announced, Ended, Finished, Started
 from app.engine.trials import onset_code, trials_of
-from app.folders import RunFolder
-from app.offline.cutting import cut_epochs
-from app.offline.stored import open_run
-from app.offline.training import train
-from app.results import written
-from app.tables import write_csv
+from app.runs.folders import RunFolder
+from app.runs.results import written
+from app.runs.stored import open_run
+from app.runs.tables import write_csv
 from app.text import TextSettings, open_writer
+from app.training.cutting import cut_epochs
+from app.training.fitting import train
 from decoding import load_model
 
 EVENTS_ID = 9

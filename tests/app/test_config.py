@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from app.config import chosen_decoder, dump_config, load_config, parse_config
 from app.errors import UsageError
-from app.folders import RunFolder, subject_folder
+from app.runs.folders import RunFolder, subject_folder
 
 PRESETS = ["jfpm40", "sjfpm120", "jfpm12", "single16", "words40", "words120", "pinyin120"]
 SIX = """\

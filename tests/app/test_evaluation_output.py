@@ -4,8 +4,8 @@ import pytest
 from matplotlib.image import imread
 from rich.console import Console
 
+from app.analysis.evaluation import result_rows, results_table, save_results
 from app.errors import UsageError
-from app.evaluation import result_rows, results_table, save_results
 from decoding import Result
 
 RESULTS = [

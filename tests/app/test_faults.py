@@ -12,8 +12,8 @@ import pytest
 
 from acquisition import local_clock
 from app.engine.trials import trials_of
-from app.folders import runs_in
-from app.offline.stored import open_run
+from app.runs.folders import runs_in
+from app.runs.stored import open_run
 
 
 def start_calibration(terminal, *, config=None, **options):

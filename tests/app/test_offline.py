@@ -17,8 +17,8 @@ from app import replay
 from app.config import dump_config, load_config
 from app.engine.events import parse_event
 from app.errors import UsageError
-from app.models import latest_model
-from app.tables import write_csv
+from app.runs.tables import write_csv
+from app.training.models import latest_model
 from decoding import load_model
 
 TARGETS = [2, 0, 1, 3, 0]

@@ -13,10 +13,10 @@ from mne_bids import get_bids_path_from_fname, read_raw_bids
 
 from acquisition.simulator.stand_in import Simulation
 from acquisition.streams import Chunk
+from app.analysis.export import bids
+from app.analysis.export.bids import export_bids
+from app.analysis.export.naming import subject_label
 from app.engine.engine import Plan
-from app.export import bids
-from app.export.bids import export_bids
-from app.export.naming import subject_label
 
 LABELS = ["<script>", "=1+1", '"', "秘密"]
 TARGETS = [3, 0, 2, 1, 3]

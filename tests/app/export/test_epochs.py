@@ -3,8 +3,8 @@ import shutil
 import numpy as np
 import pytest
 
+from app.analysis.export import to_mne_epochs
 from app.errors import UsageError
-from app.export import to_mne_epochs
 from decoding import load_epochs, load_model
 
 

@@ -5,13 +5,13 @@ import pytest
 
 from acquisition.simulator.stand_in import Simulation
 from acquisition.streams import Chunk
+from app.analysis.report.evidence import Evidence
+from app.analysis.report.health import channels_of, warnings_of
+from app.analysis.report.outcome import Outcome
+from app.analysis.report.response import measure_response
+from app.analysis.report.sections import accuracy, rig
 from app.config import load_config
 from app.engine.engine import Plan
-from app.report.evidence import Evidence
-from app.report.health import channels_of, warnings_of
-from app.report.outcome import Outcome
-from app.report.response import measure_response
-from app.report.sections import accuracy, rig
 from decoding import load_model
 
 TARGETS = [0, 1, 2, 3] * 6

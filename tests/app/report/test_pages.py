@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
+from app.analysis.report import write_report
+from app.analysis.report.evidence import Evidence
+from app.analysis.report.outcome import Outcome
+from app.analysis.report.sections import accuracy
 from app.config import load_config
-from app.report import write_report
-from app.report.evidence import Evidence
-from app.report.outcome import Outcome
-from app.report.sections import accuracy
 
 LABELS = ["<script>alert(1)</script>", "=1+1", r"$\frac{$", "你好{{7*7}}"]
 

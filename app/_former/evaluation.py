@@ -1,0 +1,3 @@
+"""The former name of ``app.analysis.evaluation``."""
+
+from app.analysis.evaluation import *  # noqa: F403

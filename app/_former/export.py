@@ -1,0 +1,3 @@
+"""The former name of ``app.analysis.export``."""
+
+from app.analysis.export import *  # noqa: F403

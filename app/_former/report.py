@@ -1,0 +1,3 @@
+"""The former name of ``app.analysis.report``."""
+
+from app.analysis.report import *  # noqa: F403

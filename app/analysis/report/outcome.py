@@ -1,0 +1,74 @@
+"""A run's headline figures: as selected in spelling, or cross-validated for a calibration."""
+
+from functools import cached_property
+
+from app.analysis.report.evidence import Evidence
+from app.analysis.report.held_out import Curve, Trials, trials_to_test
+from app.analysis.report.page import SETBACKS, Unavailable
+from app.runs.results import score
+from decoding import itr
+
+#: A trial's cued key and its selected one.
+Pair = tuple[int, int | None]
+
+
+class Outcome:
+    """``brief`` tests only the longest window, for a page that draws no curve."""
+
+    def __init__(self, evidence: Evidence, *, brief: bool = False) -> None:
+        self._evidence, self._brief = evidence, brief
+        self.accuracy: float | None = None
+        self.itr: float | None = None
+        self.characters_per_minute: float | None = None
+        self.text: str | None = None
+        #: How the accuracy came about, and why there is none if there is none.
+        self.method = self.reason = ""
+        self._pairs: list[Pair] = []
+        try:
+            if evidence.task == "calibration":
+                self._cross_validate()
+            else:
+                self._score()
+        except SETBACKS as reason:
+            self.reason = str(reason)
+
+    def require_pairs(self) -> list[Pair]:
+        if not self._pairs:
+            raise Unavailable(self.reason)
+        return self._pairs
+
+    @cached_property
+    def trials(self) -> Trials:
+        return trials_to_test(self._evidence)
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The run's own decoder against the window."""
+        windows = self.trials.windows
+        return self.trials.test(windows[-1:] if self._brief else windows)
+
+    def _cross_validate(self) -> None:
+        config, curve = self._evidence.config, self.curve
+        self._pairs = list(zip(curve.cued.tolist(), curve.selected[-1].tolist(), strict=True))
+        self.accuracy = curve.accuracies[-1]
+        seconds = curve.windows[-1] + config.timing.gaze_shift
+        self.itr = itr(config.keyboard.n_targets, self.accuracy, seconds)
+        self.method = self.trials.method
+
+    def _score(self) -> None:
+        evidence = self._evidence
+        evidence.require_trials()
+        result = score(
+            evidence.trials,
+            evidence.config,
+            goal=evidence.goal,
+            folder=None,
+            simulated=evidence.run.simulated,
+            warnings=(),
+        )
+        self.accuracy, self.itr, self.text = result.accuracy, result.itr, result.text
+        self.characters_per_minute = result.characters_per_minute
+        self._pairs = [(t.cued, t.selected) for t in result.trials if t.cued is not None]
+        if not self._pairs:
+            raise Unavailable("Free spelling has no cues, so no selection is right or wrong.")
+        self.method = "as selected during the run"

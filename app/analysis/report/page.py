@@ -1,0 +1,107 @@
+"""The parts that a page is made of, and the HTML that they become.
+
+Every string is escaped. Only a chart goes in as markup, and no chart holds text of the user's.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from acquisition import AcquisitionError
+from app.errors import UsageError
+from decoding import DecodingError
+
+NOTHING = "\N{EN DASH}"
+
+
+class Unavailable(Exception):
+    """The run lacks what a section needs. The message is shown in its place."""
+
+
+#: What costs a report one section, or a subject's page one run, and no more.
+SETBACKS = (Unavailable, AcquisitionError, DecodingError, UsageError)
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    #: From 0 to 1: the length of a bar behind the text.
+    bar: float | None = None
+    alarming: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell | str]]
+    #: How many columns, from the left, hold words rather than figures.
+    words: int = 1
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One key of a drawn keyboard."""
+
+    label: str
+    value: str
+    hint: str
+    #: The style sheet's name for its colour.
+    shade: str
+
+
+@dataclass(frozen=True)
+class Board:
+    columns: int
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Body:
+    """What a section shows: a few sentences, and then its pictures side by side."""
+
+    text: str
+    charts: Sequence[Markup] = ()
+    table: Table | None = None
+    board: Board | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    body: Body
+    available: bool = True
+
+
+def section(title: str, build: Callable[[], Body]) -> Section:
+    try:
+        return Section(title, build())
+    except SETBACKS as reason:
+        return Section(title, Body(str(reason)), available=False)
+
+
+def render(template: str, **context: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("app.analysis.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"percent": percent, "figure": figure}
+    return environment.get_template(template).render(version=version("ssvep-speller"), **context)
+
+
+def percent(share: float | None) -> str:
+    return NOTHING if share is None else f"{100 * share:.1f} %"
+
+
+def figure(value: float | None, decimals: int = 0) -> str:
+    return NOTHING if value is None else f"{value:.{decimals}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

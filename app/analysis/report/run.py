@@ -1,0 +1,87 @@
+"""The page of one run."""
+
+from functools import cache
+from typing import Any
+
+from app.analysis.report.evidence import Evidence
+from app.analysis.report.health import warnings_of
+from app.analysis.report.outcome import Outcome
+from app.analysis.report.page import NOTHING, Cell, Table, counted, figure, render, section
+from app.analysis.report.response import measure_response
+from app.analysis.report.sections import accuracy, rig, signal
+from app.config import dump_config
+from app.engine.trials import Trial
+
+
+def run_page(evidence: Evidence) -> tuple[str, dict[str, Any]]:
+    """The HTML, and the figures that it leads with."""
+    outcome = Outcome(evidence)
+    response = cache(lambda: measure_response(evidence))
+    sections = [
+        section("Accuracy per key", lambda: accuracy.per_key(evidence, outcome)),
+        section("Confusions", lambda: accuracy.confusions(evidence, outcome)),
+        section(
+            "Accuracy and ITR against window", lambda: accuracy.against_window(evidence, outcome)
+        ),
+        section("Spectra", lambda: signal.spectra(evidence, response())),
+        section("Spatial pattern", lambda: signal.spatial_pattern(response())),
+        section("Decision times", lambda: rig.decision_times(evidence)),
+        section("Frame timing", lambda: rig.frame_timing(evidence)),
+        section("Trigger jitter", lambda: rig.trigger_jitter(evidence)),
+        section("Channel quality", lambda: rig.channel_quality(evidence)),
+    ]
+    warnings = warnings_of(evidence, outcome.accuracy)
+    html = render(
+        "run.html",
+        evidence=evidence,
+        outcome=outcome,
+        simulated=evidence.run.simulated,
+        warnings=warnings,
+        sections=sections,
+        trials=_trial_table(evidence),
+        setup=_setup_table(evidence),
+        config=dump_config(evidence.config),
+    )
+    return html, figures_of(evidence, outcome) | {"warnings": warnings}
+
+
+def figures_of(evidence: Evidence, outcome: Outcome) -> dict[str, Any]:
+    return {
+        "folder": str(evidence.folder.path),
+        "task": evidence.task,
+        "trials": len(evidence.counted),
+        "accuracy": outcome.accuracy,
+        "itr": outcome.itr,
+        "characters_per_minute": outcome.characters_per_minute,
+        "simulated": evidence.run.simulated,
+    }
+
+
+def _trial_table(evidence: Evidence) -> Table:
+    def row(trial: Trial) -> tuple[Cell | str, ...]:
+        wrong = trial.key is not None and trial.cued not in (None, trial.selected)
+        labels = [key.label for key in evidence.boards.get(trial.number, ())] or evidence.labels
+        return (
+            str(trial.number),
+            NOTHING if trial.cued is None else labels[trial.cued],
+            Cell(trial.key.label if trial.key else NOTHING, alarming=wrong),
+            trial.spoiled or ("only to wake the board" if trial.probe else ""),
+            figure(trial.decision.confidence, 2),
+            f"{trial.seconds:.2f} s",
+        )
+
+    columns = ("Trial", "Cued", "Selected", "Does not count", "Confidence", "Flicker")
+    return Table(columns, [row(trial) for trial in evidence.trials], words=4)
+
+
+def _setup_table(evidence: Evidence) -> Table:
+    run = evidence.run
+    eeg = run.parts[0].recording.eeg
+    versions = run.started.versions if run.started else {}
+    rows = [
+        ("Folder", evidence.folder.path.resolve().name),
+        ("Recordings", ", ".join(part.path.name for part in run.parts)),
+        ("EEG stream", f"{eeg.name}: {counted(len(eeg.channels), 'channel')} at {eeg.sfreq:g} Hz"),
+        *versions.items(),
+    ]
+    return Table(("Recorded with", ""), rows, words=2)

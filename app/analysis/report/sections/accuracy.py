@@ -1,0 +1,156 @@
+"""Which keys were right, which were confused, and what another window would have given."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from markupsafe import Markup
+
+from app.analysis.report.charts import BLUE, GREY, LINE, ORANGE, chart
+from app.analysis.report.evidence import Evidence
+from app.analysis.report.held_out import BASELINE, Curve
+from app.analysis.report.outcome import Outcome, Pair
+from app.analysis.report.page import (
+    NOTHING,
+    SETBACKS,
+    Board,
+    Body,
+    Table,
+    Tile,
+    counted,
+    figure,
+    percent,
+)
+from decoding import itr
+
+MOST_CONFUSIONS = 10
+#: The least share of right selections for each of the style sheet's shades.
+SHADES = {"perfect": 1.0, "good": 0.75, "fair": 0.5, "poor": 0.0}
+#: A single square's codes are laid out in rows of so many.
+SQUARE_COLUMNS = 8
+
+
+def per_key(evidence: Evidence, outcome: Outcome) -> Body:
+    keyboard = evidence.config.keyboard
+    if evidence.task == "spelling" and outcome.accuracy is None:
+        evidence.require_trials()
+        uses = Counter(trial.selected for trial in evidence.counted)
+        text = "Free spelling has no right answer, so this shows how often each key was selected."
+        marks = {key: (str(count), "used") for key, count in uses.items()}
+    else:
+        pairs = outcome.require_pairs()
+        cues = Counter(cued for cued, _ in pairs)
+        hits = Counter(cued for cued, selected in pairs if cued == selected)
+        text = f"Right selections out of each key's cues, {outcome.method}."
+        marks = {key: (f"{hits[key]}/{n}", _shade(hits[key] / n)) for key, n in cues.items()}
+
+    one_square = keyboard.n_keys < keyboard.n_targets
+    if one_square:
+        text += " The codes were shown one at a time, on a single square."
+    elif evidence.task == "spelling" and evidence.config.text.layout != "plain":
+        text += " Each key has the label that it showed most often."
+    tiles = []
+    for key, (freq, phase) in enumerate(zip(keyboard.freqs, keyboard.phases, strict=True)):
+        value, shade = marks.get(key, (NOTHING, "unused"))
+        label = f"{freq:g} Hz" if one_square else evidence.labels[key]
+        tiles.append(Tile(label, value, f"Target {key}: {freq:g} Hz, {phase % 2:g} π", shade))
+    return Body(text, board=Board(SQUARE_COLUMNS if one_square else keyboard.columns, tiles))
+
+
+def confusions(evidence: Evidence, outcome: Outcome) -> Body:
+    pairs = outcome.require_pairs()
+    errors = Counter(pair for pair in pairs if pair[0] != pair[1])
+    if not errors:
+        return Body(f"There was no error in {counted(len(pairs), 'trial')}.")
+    keyboard = evidence.config.keyboard
+
+    def name(key: int | None) -> str:
+        return "no key" if key is None else f"{evidence.labels[key]} ({keyboard.freqs[key]:g} Hz)"
+
+    def touch(one: int, other: int) -> bool:
+        places = np.array([divmod(key, keyboard.columns) for key in (one, other)])
+        return keyboard.n_keys > 1 and np.ptp(places, axis=0).max() == 1
+
+    beside = sum(n for (cued, got), n in errors.items() if got is not None and touch(cued, got))
+    rows = [(name(cued), name(got), str(n)) for (cued, got), n in errors.most_common()]
+    return Body(
+        f"{counted(errors.total(), 'error')} in {counted(len(pairs), 'trial')}; {beside} on a key "
+        "that touches the cued one. Errors on such neighbours point to the gaze, errors near the "
+        "diagonal to a window too short for close frequencies, and scattered ones to noise.",
+        [_confusion_chart(pairs, keyboard.freqs)],
+        Table(("Cued", "Selected", "Times"), rows[:MOST_CONFUSIONS], words=2),
+    )
+
+
+def against_window(evidence: Evidence, outcome: Outcome) -> Body:
+    trials = outcome.trials
+    text = f"{counted(len(trials.y), 'cued trial')}, {trials.method}. "
+    curves = []
+    try:
+        curves.append(outcome.curve)
+    except SETBACKS as reason:
+        if trials.model.decoder == BASELINE:
+            raise
+        text = f"{reason} "
+    if trials.model.decoder != BASELINE:
+        curves.append(baseline := trials.test_baseline())
+        some = f", tested on {len(baseline.cued)} trials," * (len(baseline.cued) < len(trials.y))
+        text += f"For comparison, {BASELINE}{some} needs no training and ignores phase. "
+    timing, keys = evidence.config.timing, evidence.config.keyboard.n_targets
+    text += f"ITR counts the window and a gaze shift of {timing.gaze_shift:g} s."
+    if trials.longest < trials.model.window:
+        text += (
+            f" Trials stopped early, the first after {trials.longest:g} s. Longer windows are left "
+            "out, since not all trials flickered through them."
+        )
+
+    def rates(curve: Curve) -> list[float]:
+        points = zip(curve.accuracies, curve.windows, strict=True)
+        return [itr(keys, accuracy, window + timing.gaze_shift) for accuracy, window in points]
+
+    with chart("Accuracy and ITR against the window's length", 6.4, 2.9) as canvas:
+        left, right = canvas.figure.subplots(1, 2, sharex=True)
+        for curve in curves:
+            look = {"marker": "o", "clip_on": False, "color": BLUE}
+            if curve.decoder != trials.model.decoder:
+                look |= {"color": GREY, "linestyle": "--", "markerfacecolor": "white"}
+            left.plot(curve.windows, 100 * np.array(curve.accuracies), label=curve.decoder, **look)
+            right.plot(curve.windows, rates(curve), **look)
+        left.set(title="Accuracy (%)", xlabel="Window (s)", ylim=(0, 100), xticks=trials.windows)
+        right.set(title="ITR (bits/min)", xlabel="Window (s)", ylim=(0, None))
+        left.legend()
+    first = curves[0]
+    rows = [
+        (f"{window:g} s", percent(accuracy), figure(rate))
+        for window, accuracy, rate in zip(
+            first.windows, first.accuracies, rates(first), strict=True
+        )
+    ]
+    return Body(text, [canvas.svg], Table(("Window", first.decoder, "bits/min"), rows))
+
+
+def _shade(share: float) -> str:
+    return next(shade for shade, least in SHADES.items() if share >= least)
+
+
+def _confusion_chart(pairs: Sequence[Pair], freqs: Sequence[float]) -> Markup:
+    counts = Counter((cued, got) for cued, got in pairs if got is not None)
+    area = 2500 / max(len(freqs), 20) / max(counts.values(), default=1)
+    with chart("The selected key's frequency against the cued key's", 4.4, 3.9) as canvas:
+        axes = canvas.figure.subplots()
+        ends = [min(freqs), max(freqs)]
+        axes.plot(ends, ends, color=LINE, zorder=0)
+        for name, colour, right in (("right", BLUE, True), ("wrong", ORANGE, False)):
+            cells = [cell for cell in counts if (cell[0] == cell[1]) == right]
+            axes.scatter(
+                [freqs[cued] for cued, _ in cells],
+                [freqs[got] for _, got in cells],
+                [max(area * counts[cell], 10 if right else 24) for cell in cells],
+                color=colour,
+                linewidths=0,
+                label=name,
+            )
+        axes.set(xlabel="Cued (Hz)", ylabel="Selected (Hz)", aspect="equal")
+        axes.grid(visible=False)
+        canvas.figure.legend(loc="outside upper center", ncols=2)
+    return canvas.svg

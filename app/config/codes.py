@@ -1,0 +1,31 @@
+"""Whether a keyboard and a screen are those that a model or a recording was made with."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decoding import Codes
+from decoding.data import as_codes, match_codes
+from stimuli import Keyboard
+
+#: Refresh rates this close are the same rate: 59.94 Hz passes for 60 Hz.
+REFRESH_TOLERANCE = 0.01
+
+
+def codes_of(keyboard: Keyboard) -> Codes:
+    return Codes(np.array(keyboard.freqs), keyboard.radians)
+
+
+def has_codes(keyboard: Keyboard, freqs: ArrayLike, phases: ArrayLike) -> bool:
+    """Whether a keyboard has exactly these codes, in this order."""
+    codes = as_codes(freqs, phases)
+    return np.array_equal(match_codes(codes_of(keyboard), codes), np.arange(len(codes.freqs)))
+
+
+def describe_codes(freqs: Sequence[float] | np.ndarray) -> str:
+    return f"{len(freqs)} targets from {min(freqs):g} to {max(freqs):g} Hz"
+
+
+def same_refresh(one: float, other: float) -> bool:
+    return abs(one - other) <= REFRESH_TOLERANCE * other

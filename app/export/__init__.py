@@ -1,5 +1,0 @@
-"""Runs in other people's formats: BIDS, epoch files and MNE's objects."""
-
-from app.export.epochs import export_epochs, to_mne_epochs
-
-__all__ = ["export_epochs", "to_mne_epochs"]

@@ -1,1 +1,0 @@
-"""Work on recordings: training, replay and inspection."""

@@ -1,0 +1,1 @@
+"""A run on disk: its folder, its tables, its result, and reading it back."""

@@ -1,0 +1,220 @@
+"""The calibration task: cued blocks in random order, and then a model."""
+
+import logging
+import random
+import time
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from app.config import Config
+from app.engine.engine import Plan
+from app.engine.trials import trials_of
+from app.progress import progress
+from app.rig.processes import Stopped
+from app.rig.rig import Rig
+from app.runs.folders import RunFolder
+from app.runs.stored import open_run
+from app.session.presenter import DROPPED_FRAMES, Presenter, TrialSpec
+from app.session.run import Run, logging_to, record
+from app.text import TextSettings, open_writer
+from app.training.cutting import CalibrationData, count_trials, cut_epochs
+from app.training.fitting import Training, model_of, train
+from app.training.models import new_model
+from decoding import DecodingError, Epochs, decoder_class, estimate_accuracy, spread_targets
+from stimuli import Scene, luminance
+
+log = logging.getLogger(__name__)
+
+#: How often a trial is repeated for its dropped frames, before it is taken as it is.
+MAX_REPEATS = 2
+#: A decoder that can do without some targets has its accuracy estimated after so many trials.
+ESTIMATE_EVERY = 20
+#: By then the last trial is in the recording, from which the accuracy is estimated.
+FLUSH_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    folder: Path
+    complete: bool
+    training: Training
+
+    @property
+    def summary(self) -> str:
+        return f"{self.training.summary}\nFolder: {self.folder}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"folder": str(self.folder), "complete": self.complete, **self.training.to_json()}
+
+
+def check_plan(config: Config, sources: Sequence[Epochs]) -> str | None:
+    """Say why a calibration would give no model, before anyone sits through it."""
+    decoder = new_model(config, channels=["Oz"], sfreq=250, refresh=60).create()
+    counts = np.zeros(config.keyboard.n_targets, int)
+    counts[_targets(config)] = config.calibration.blocks
+    try:
+        decoder.check_calibration(counts, sources=len(sources))
+    except DecodingError as error:
+        return str(error)
+    return None
+
+
+def calibrate(
+    rig: Rig, folder: RunFolder, *, subject: str, sources: Sequence[Epochs]
+) -> Calibrated:
+    """Run the blocks that the folder still lacks, and train on all that it then holds."""
+    config = rig.config
+    before = open_run(folder.path) if folder.recordings else None
+    earlier = trials_of(before.events) if before else []
+    done = count_trials(before) if before else Counter[int]()
+    rig.next_trial = max([rig.next_trial, *(trial.number + 1 for trial in earlier)])
+    with logging_to(folder):
+        with record(rig, folder, Plan(config, "calibration"), earlier=earlier) as run:
+            blocks = _Blocks(run, folder, sources, done)
+            run.begin(blocks.scene, subject=subject)
+            blocks.show()
+
+        training = Training(
+            path=None,
+            decoder=config.decoder.name,
+            trials=done.total(),
+            reason=f'It was stopped. Carry on with: speller calibrate --resume "{folder.path}"',
+            simulated=rig.survey.eeg.simulated,
+        )
+        if run.complete:
+            try:
+                training = rig.work(
+                    replace(blocks.scene, message="Calibration done\nTraining the model..."),
+                    lambda: train(_calibration_data(folder, config), config, sources, folder.model),
+                )
+            except DecodingError as error:
+                training = replace(training, reason=str(error))
+            except Stopped:
+                pass
+        for warning in training.warnings:
+            if warning not in run.warnings:
+                log.warning("%s", warning)
+        log.debug("%s", training.summary)
+    warnings = tuple(dict.fromkeys([*run.warnings, *training.warnings]))
+    return Calibrated(folder.path, run.complete, replace(training, warnings=warnings))
+
+
+class _Blocks:
+    def __init__(
+        self, run: Run, folder: RunFolder, sources: Sequence[Epochs], done: Counter[int]
+    ) -> None:
+        self._rig, self._folder, self._sources = run.rig, folder, sources
+        self._config = config = run.plan.config
+        self._presenter = Presenter(run)
+        self._targets = _targets(config)
+        self._done = done
+
+        keyboard, refresh = config.keyboard, run.rig.display.refresh
+        frames = round(config.timing.calibration_window * refresh)
+        self._table = luminance(keyboard.freqs, keyboard.radians, refresh=refresh, frames=frames)
+        self._one_square = keyboard.n_keys < keyboard.n_targets
+        keys = open_writer(TextSettings(), keyboard.labels).keys
+        self.scene = Scene(("",) if self._one_square else tuple(key.label for key in keys))
+
+    def show(self) -> None:
+        plan = self._config.calibration
+        seconds = self._config.timing.calibration_window + self._config.timing.gaze_shift
+        log.info(
+            "Calibration: %s%d x %d trials, %.1f minutes without breaks.",
+            "at most " if plan.until else "",
+            plan.blocks,
+            len(self._targets),
+            plan.blocks * len(self._targets) * seconds / 60,
+        )
+        for block in range(plan.blocks):
+            lacking = [target for target in self._targets if self._done[target] <= block]
+            if not lacking:
+                continue
+            with progress(f"Block {block + 1}", len(lacking)) as step:
+                for left in self._show_block(block, lacking):
+                    step()
+                    if plan.until and self._estimate_is_due(left) and self._reaches(plan.until):
+                        return
+            status = f"Block {block + 1} of {plan.blocks} done"
+            log.info("%s.", status)
+            if block + 1 < plan.blocks:
+                self._take_break(status)
+
+    def _show_block(self, block: int, targets: Sequence[int]) -> Iterator[int]:
+        """Show each target until it counts, and yield after each how many are left."""
+        config = self._config
+        queue = deque(random.sample(targets, len(targets)))
+        repeats: Counter[int] = Counter()
+        prompt = f"Block {block + 1} of {config.calibration.blocks}: look at the marked key"
+        while queue:
+            target = queue.popleft()
+            trial = self._presenter.present(
+                TrialSpec(
+                    replace(self._scene_now, prompt=prompt, cue=self._key(target)),
+                    self._table[:, [target]] if self._one_square else self._table,
+                    wait=config.timing.gaze_shift,
+                    cued=target,
+                    next_cue=self._key(queue[0]) if queue else None,
+                    block=block,
+                    repeatable=repeats[target] < MAX_REPEATS,
+                )
+            )
+            if trial.counts:
+                self._done[target] += 1
+                yield len(queue)
+            else:
+                repeats[target] += trial.spoiled == DROPPED_FRAMES
+                queue.append(target)
+
+    def _estimate_is_due(self, left: int) -> bool:
+        needs_whole_blocks = decoder_class(self._config.decoder.name).min_trials > 0
+        return left == 0 or (not needs_whole_blocks and self._done.total() % ESTIMATE_EVERY == 0)
+
+    def _reaches(self, goal: float) -> bool:
+        def estimate() -> float:
+            time.sleep(FLUSH_SECONDS)
+            data = _calibration_data(self._folder, self._config)
+            return estimate_accuracy(model_of(data, self._config, self._sources))
+
+        scene = replace(self._scene_now, prompt="Estimating the accuracy...")
+        try:
+            accuracy = self._rig.work(scene, estimate)
+        except DecodingError as error:
+            log.info("No estimate of the accuracy yet. %s", error)
+            return False
+        finally:
+            self._presenter.start_afresh()
+        trials = self._done.total()
+        log.info("Estimated accuracy after %d trials: %.1f %%.", trials, 100 * accuracy)
+        return accuracy >= goal
+
+    def _take_break(self, status: str) -> None:
+        scene, seconds = self._scene_now, self._config.calibration.pause
+        if seconds is None:
+            self._rig.ask(replace(scene, message=f"{status}\nRest your eyes. A key goes on."))
+        else:
+            self._rig.display.show(replace(scene, message=f"{status}\nRest your eyes."))
+            self._rig.hold(seconds)
+        self._presenter.start_afresh()
+
+    @property
+    def _scene_now(self) -> Scene:
+        planned = self._config.calibration.blocks * len(self._targets)
+        return replace(self.scene, progress=min(1.0, self._done.total() / planned))
+
+    def _key(self, target: int) -> int:
+        return 0 if self._one_square else target
+
+
+def _calibration_data(folder: RunFolder, config: Config) -> CalibrationData:
+    return cut_epochs([open_run(folder.path)], config)
+
+
+def _targets(config: Config) -> list[int]:
+    freqs = config.keyboard.freqs
+    return spread_targets(freqs, config.calibration.targets or len(freqs)).tolist()

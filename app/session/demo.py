@@ -1,0 +1,146 @@
+"""The demo: a simulated amplifier, a calibration and a spelling run, on the code that rigs use."""
+
+import logging
+import uuid
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from app.config import Config
+from app.config.codes import codes_of, describe_codes
+from app.errors import Crash, UsageError
+from app.rig.processes import Stopped
+from app.rig.rig import open_rig
+from app.rig.simulator import simulation_of, simulator_process
+from app.runs.folders import RunFolder, subject_folder
+from app.runs.results import Result
+from app.session.calibration import calibrate, check_plan
+from app.session.spelling import Speller, open_writing, spell
+from app.text import Transcript, Writer
+from app.training.fitting import load_sources
+from app.training.models import configured
+from decoding import Epochs, load_epochs, load_model
+from decoding.data import match_codes
+from stimuli.display import has_screen
+
+log = logging.getLogger(__name__)
+
+SUBJECT = "demo"
+GREETINGS = ("hello world", "你好世界")
+BLOCKS = 2
+#: How many keys the likelihood decoder is shown, once each, unless blocks are asked for.
+SHORT_CALIBRATION = 20
+#: How long the demo waits for the mouse before it ends.
+INVITATION_SECONDS = 20.0
+
+
+def run_demo(
+    config: Config,
+    *,
+    root: Path,
+    headless: bool,
+    text: str | None,
+    played: Path | None,
+    blocks: int | None,
+) -> Result:
+    """Calibrate and spell. Raises ``Stopped`` if the user ends it before the spelling."""
+    if not (headless or has_screen()):
+        log.info("There is no screen, so the demo runs headless: no window, the same timing.")
+        headless = True
+    config = _demo_config(config, blocks)
+    home = subject_folder(root, SUBJECT)
+    writer = open_writing(config, text, home=None, headless=headless)
+    goal = text or _greeting(writer)
+    sources = load_sources(config)
+    if reason := check_plan(config, sources):
+        raise UsageError(reason)
+    epochs = _trials_to_play(played, config) if played else None
+    log.info("The amplifier is simulated. It plays %s.", played or "made-up EEG")
+
+    simulation = simulation_of(epochs, config.eeg)
+    with (
+        simulator_process(simulation, config.lsl) as simulator,
+        open_rig(config, headless=headless) as rig,
+    ):
+
+        def check_simulator() -> None:
+            if not simulator.is_alive():
+                raise Crash("The simulated amplifier died.")
+
+        rig.watchers.append(check_simulator)
+        folder = RunFolder.create(home, "calibration")
+        calibrated = calibrate(rig, folder, subject=SUBJECT, sources=sources)
+        if rig.stopping:
+            raise Stopped
+        if not calibrated.training.path:
+            raise UsageError(str(calibrated.training.reason))
+        log.info("%s", calibrated.training.summary)
+        model, warnings = configured(load_model(calibrated.training.path), config, decoder=None)
+        return spell(
+            rig,
+            RunFolder.create(home, "spelling"),
+            model,
+            writer,
+            subject=SUBJECT,
+            goal=goal,
+            warnings=warnings,
+            afterwards=None if headless or text else _hand_over,
+        )
+
+
+def _demo_config(config: Config, blocks: int | None) -> Config:
+    calibration = {"blocks": blocks or BLOCKS, "pause": 1.0}
+    if config.decoder.name == "likelihood" and not (blocks or config.calibration.targets):
+        count = config.keyboard.n_targets
+        calibration |= {"blocks": 1, "targets": min(count, max(SHORT_CALIBRATION, count // 3))}
+    # A session of its own keeps the demo and a lab's real streams from seeing each other.
+    lsl = replace(config.lsl, session=config.lsl.session or uuid.uuid4().hex)
+    eeg = replace(config.eeg, name=None, source_id=None, host=None)
+    return config.changed(calibration=calibration).model_copy(update={"lsl": lsl, "eeg": eeg})
+
+
+def _greeting(writer: Writer) -> str:
+    """A text that this keyboard can write."""
+    for greeting in reversed(GREETINGS) if writer.needs_cjk else GREETINGS:
+        with suppress(UsageError):
+            writer.copy(greeting)
+            return greeting
+    keys = [key for key in writer.keys if key.text.strip()]
+    transcript = Transcript()
+    for index in np.unique(np.linspace(0, len(keys) - 1, 10, dtype=int)):
+        transcript.press(keys[index], 0)
+    return transcript.text
+
+
+def _trials_to_play(path: Path, config: Config) -> Epochs:
+    epochs = load_epochs(path)
+    if (match_codes(codes_of(config.keyboard), epochs.codes) < 0).any():
+        raise UsageError(
+            f"{path} holds {describe_codes(epochs.freqs)}, and the keyboard has other codes "
+            f"({describe_codes(config.keyboard.freqs)}). Give the --config that fits the file."
+        )
+    timing = config.timing
+    epochs.cut(max(timing.flicker, timing.calibration_window), timing.latency)  # long enough?
+    available = int(np.bincount(epochs.y, minlength=len(epochs.freqs)).min())
+    if config.calibration.blocks >= available:
+        raise UsageError(
+            f"{path} has {available} trials of each target, and spelling needs one that "
+            f"calibration has not used. Use --blocks {max(available - 1, 1)} or fewer."
+        )
+    if any(path.samefile(source) for source in config.decoder.sources if Path(source).exists()):
+        raise UsageError(f"{path} is played, so it cannot be a source too. Leave it out there.")
+    return epochs
+
+
+def _hand_over(speller: Speller) -> None:
+    """Let the mouse stand in for gaze, if someone moves it."""
+    rig = speller.rig
+    prompt = "Your turn: the mouse pointer is your gaze. Escape ends the demo."
+    log.info("%s", prompt)
+    rig.display.show(speller.scene(prompt))
+    start = rig.display.pointer()
+    rig.hold(INVITATION_SECONDS, until=lambda: rig.display.pointer() != start)
+    if rig.display.pointer() != start:
+        speller.write_freely(prompt)

@@ -1,0 +1,239 @@
+"""One trial from cue to decision, and what is done when the rig fails in between."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from acquisition import local_clock
+from acquisition.lsl.outlets import Gaze
+from app.engine.events import Announced, Decision, Ended, Paused, Resumed
+from app.engine.trials import Trial, join, lost_warning, onset_code
+from app.errors import UsageError
+from app.rig.processes import Stopped
+from app.session.run import Run
+from app.text import Key
+from stimuli import Flicker, Scene
+
+log = logging.getLogger(__name__)
+
+DROPPED_FRAMES = "dropped frames"
+#: The share of dropped frames that spoils a calibration trial. Without vsync the EEG is simulated,
+#: and frames are late all the time.
+BADLY_HIT, BADLY_HIT_WITHOUT_VSYNC = 0.1, 0.8
+#: The mark on the selected key goes this long before the next flicker.
+CLEAR_SECONDS = 0.1
+DECISION_SECONDS = 60.0
+#: After Escape, how long the decision of a trial that was shown whole is still waited for.
+LAST_DECISION_SECONDS = 1.0
+FAULTS_IN_A_ROW = 3
+
+NO_EDGE = (
+    "A trigger was sent, but none arrived in the EEG, so onsets are timed by the LSL markers. "
+    "Check the trigger cable, and that the amplifier's program streams its trigger input."
+)
+OTHER_TIMING = (
+    "Trigger edges time the onsets now or did at calibration, but not both. Markers differ "
+    "from edges by the amplifier's delay. Restore the calibration's triggers, or calibrate again."
+)
+REMEDIES = {
+    "no onset": "No trigger marked the onset. Check the trigger cable and 'triggers' in the "
+    "configuration, with 'speller check'.",
+    "gap": "The EEG has gaps. Check the amplifier's cable and the network.",
+    "no signal": "Channels lost their signal in a trial. Check the ground and the reference.",
+}
+
+
+@dataclass(frozen=True)
+class TrialSpec:
+    """A trial to be shown."""
+
+    scene: Scene
+    #: Luminance, (frames, keys).
+    table: np.ndarray
+    #: Seconds from the last flicker to this one.
+    wait: float
+    cued: int | None = None
+    #: The target that a simulated participant watches, asked just before the flicker.
+    watched: Callable[[], int | None] | None = None
+    #: The next trial's cue, if known already. It appears while the decision is being made.
+    next_cue: int | None = None
+    block: int = 0
+    #: Whether dropped frames spoil the trial.
+    repeatable: bool = False
+    keys: tuple[Key, ...] = ()
+    prior: np.ndarray | None = None
+    rest: bool = False
+    probe: bool = False
+
+
+class Presenter:
+    def __init__(self, run: Run) -> None:
+        self._run, self._rig, self._link = run, run.rig, run.link
+        self._last_flicker: float | None = None
+        self._faults = 0
+
+    def start_afresh(self) -> None:
+        """After a break, the next gaze shift is given in full."""
+        self._last_flicker = None
+
+    def present(self, spec: TrialSpec) -> Trial:
+        """Show a trial and wait for its decision. The trial may come back spoiled."""
+        run, rig = self._run, self._rig
+        announced = Announced(
+            trial=rig.next_trial,
+            task=run.plan.task,
+            keys=spec.keys,
+            prior=None if spec.prior is None else tuple(spec.prior.tolist()),
+            rest=spec.rest,
+            probe=spec.probe,
+        )
+        rig.next_trial += 1
+        run.emit(announced)
+        self._shift_gaze(spec)
+        ended = self._flicker(spec, announced.trial)
+        run.emit(ended)
+        decision = None if ended.spoiled else self._await_decision(spec, announced.trial)
+        trial = join(announced, ended, decision)
+        run.trials.append(trial)
+        if decision:
+            run.emit(decision)
+            self._review(decision, spec.scene)
+        if trial.spoiled:
+            log.info("Trial %d does not count: %s.", trial.number, trial.spoiled)
+        return trial
+
+    def _shift_gaze(self, spec: TrialSpec) -> None:
+        """Give the user time to find the key, and start over after any interruption."""
+        rig = self._rig
+        while True:
+            rig.display.show(spec.scene)
+            # Waiting for the last decision was part of the gaze shift, but may not eat all of it.
+            now = local_clock()
+            onset = max((self._last_flicker or now) + spec.wait, now + spec.wait / 2)
+            if spec.scene.selected is not None:
+                rig.hold(onset - now - CLEAR_SECONDS, until=self._obstacle)
+                rig.display.show(replace(spec.scene, selected=None))
+            rig.hold(onset - local_clock(), until=self._obstacle)
+            if not self._obstacle():
+                return
+            self._sit_out(spec.scene)
+
+    def _obstacle(self) -> str | None:
+        """Why no flicker can be shown now."""
+        if self._rig.paused:
+            return "paused"
+        if self._link.stalled:
+            return "stall"
+        return "trigger" if self._rig.signals.triggers.fault else None
+
+    def _sit_out(self, scene: Scene) -> None:
+        run, rig = self._run, self._rig
+        while reason := self._obstacle():
+            if reason == "paused":
+                message = "Paused\nSpace resumes. Escape stops."
+            elif reason == "stall":
+                message = "Waiting for EEG\nThe run goes on when the amplifier's stream is back."
+                run.warn("The EEG stream stalled. Check the amplifier's cable and its program.")
+            else:
+                message = f"Waiting for the trigger port\n{rig.signals.triggers.fault}"
+                run.warn(str(rig.signals.triggers.fault))
+            run.emit(Paused(reason=reason))
+            log.info("%s", message.replace("\n", ". "))
+            rig.display.show(replace(scene, message=message, cue=None, selected=None))
+            while self._obstacle() == reason:
+                rig.hold(0.5, until=lambda: self._obstacle() != reason)
+                rig.signals.triggers.reconnect()
+        run.emit(Resumed())
+        log.info("Resumed.")
+        self.start_afresh()
+
+    def _flicker(self, spec: TrialSpec, trial: int) -> Ended:
+        rig, link = self._rig, self._link
+        on_onset = partial(rig.signals.start, self._gaze(spec))
+
+        def interruption() -> str | None:
+            return "stopped" if rig.stopping or link.over.is_set() else self._obstacle()
+
+        def over() -> bool:
+            rig.read_keys()
+            return trial in link.decisions or interruption() is not None
+
+        flicker = rig.display.flicker(spec.table, on_onset=on_onset, until=over)
+        self._last_flicker = flicker.onset + flicker.seconds
+        rig.signals.end()
+        spoiled = interruption()
+        if not spoiled and spec.repeatable and self._badly_hit(flicker):
+            spoiled = DROPPED_FRAMES
+        return Ended(
+            trial=trial,
+            cued=spec.cued,
+            seconds=flicker.seconds,
+            frames=flicker.frames,
+            dropped=flicker.dropped,
+            intervals=tuple(round(1000 * interval, 2) for interval in flicker.intervals),
+            spoiled=spoiled,
+        )
+
+    def _gaze(self, spec: TrialSpec) -> Gaze:
+        plan, code = self._run.plan, onset_code(spec.cued)
+        target = spec.watched() if spec.watched and self._rig.signals.gaze else spec.cued
+        if target is None:
+            return Gaze(plan.task, None, 0.0, code)
+        keyboard = plan.config.keyboard
+        return Gaze(plan.task, keyboard.freqs[target], keyboard.radians[target], code, spec.block)
+
+    def _badly_hit(self, flicker: Flicker) -> bool:
+        limit = BADLY_HIT if self._rig.display.vsync else BADLY_HIT_WITHOUT_VSYNC
+        return flicker.dropped > limit * (flicker.frames + flicker.dropped)
+
+    def _await_decision(self, spec: TrialSpec, trial: int) -> Decision | None:
+        rig, link = self._rig, self._link
+
+        def decided() -> bool:
+            return trial in link.decisions
+
+        if not decided():
+            scene = replace(spec.scene, cue=spec.next_cue, selected=None)
+            rig.display.show(scene)
+            try:
+                while not decided():
+                    if link.stalled:
+                        self._sit_out(scene)
+                    elif not rig.hold(DECISION_SECONDS, until=lambda: decided() or link.stalled):
+                        raise UsageError(
+                            f"No decision came within {DECISION_SECONDS:g} s. The EEG's time "
+                            "stamps may be on a wrong clock: test the rig with 'speller check'."
+                        )
+            except Stopped:  # the next wait raises it again
+                rig.display.hold(LAST_DECISION_SECONDS, until=decided)
+        return link.decisions.pop(trial, None)
+
+    def _review(self, decision: Decision, scene: Scene) -> None:
+        """Tell the operator of a fault at the trial where it shows."""
+        run, rig = self._run, self._rig
+        for channel in decision.lost:
+            run.warn(lost_warning(channel))
+        self._faults = self._faults + 1 if decision.fault else 0
+        if decision.fault:
+            remedy = REMEDIES[decision.fault]
+            never_worked = decision.fault == "no onset" and not any(t.counts for t in run.trials)
+            if never_worked or (rig.headless and self._faults == FAULTS_IN_A_ROW):
+                raise UsageError(remedy)
+            run.warn(remedy)
+            if self._faults == FAULTS_IN_A_ROW:
+                self._faults = 0
+                rig.ask(replace(scene, message=f"Trials are failing\n{remedy}\nA key resumes."))
+        elif (doubt := self._doubt_about_timing(decision)) and doubt not in run.warnings:
+            run.warn(doubt)
+            rig.ask(replace(scene, message=f"Timing\n{doubt}\nA key goes on. Escape stops."))
+
+    def _doubt_about_timing(self, decision: Decision) -> str | None:
+        if self._rig.signals.triggers.wired and not decision.has_edge:
+            return NO_EDGE
+        model = self._run.plan.model
+        if model and model.hardware_onsets not in (None, decision.hardware):
+            return OTHER_TIMING
+        return None

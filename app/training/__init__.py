@@ -1,0 +1,1 @@
+"""From recordings to a model: cutting trials, and choosing, fitting and finding models."""

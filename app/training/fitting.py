@@ -1,0 +1,161 @@
+"""A model from recordings, and how well it will do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from app.config import PLAIN_PRESET, Config, load_config
+from app.errors import UsageError
+from app.progress import progress
+from app.runs.stored import EPOCH_SUFFIXES, open_run
+from app.training.cutting import CalibrationData, cut_epochs, fingerprints, read_epochs
+from app.training.models import new_model
+from decoding import DecodingError, Epochs, Model, decoder_class, estimate_accuracy, load_model
+
+#: Seconds kept of a source beyond the window, so that resampling has no edge inside it.
+RESAMPLING_MARGIN = 0.1
+
+
+@dataclass(frozen=True)
+class Training:
+    #: Where the model was saved. None if the trials were too few for one.
+    path: Path | None
+    decoder: str
+    trials: int
+    #: Cross-validated, leaving out one block at a time.
+    accuracy: float | None = None
+    #: What the decoder expects of itself, where the blocks are too few for that.
+    estimate: float | None = None
+    #: Why there is no accuracy, or no model.
+    reason: str | None = None
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        if not self.path:
+            return f"No model. {self.reason}"
+        model = f"Model: {self.path} ({self.decoder}, {self.trials} trials)"
+        label = " (simulated amplifier)" if self.simulated else ""
+        if self.accuracy is not None:
+            return f"{model}\nCross-validated accuracy: {100 * self.accuracy:.1f} %{label}"
+        if self.estimate is not None:
+            return f"{model}\nEstimated accuracy: {100 * self.estimate:.1f} %{label}. {self.reason}"
+        return f"{model}\nNo cross-validated accuracy. {self.reason}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "model": str(self.path) if self.path else None,
+            "decoder": self.decoder,
+            "trials": self.trials,
+            "accuracy": self.accuracy,
+            "estimate": self.estimate,
+            "reason": self.reason,
+            "simulated": self.simulated,
+            "warnings": list(self.warnings),
+        }
+
+
+def gather(paths: Sequence[Path], config: Config | None) -> tuple[CalibrationData, Config]:
+    """The trials of recordings or of one epoch file, and the configuration that they go with."""
+    if len(paths) == 1 and paths[0].suffix.lower() in EPOCH_SUFFIXES:
+        data = CalibrationData(read_epochs(paths[0], config), _is_simulated(paths[0]), warnings=())
+        return data, config or load_config(PLAIN_PRESET)
+    runs = [open_run(path, config) for path in paths]
+    return cut_epochs(runs, runs[0].config), runs[0].config
+
+
+def train(data: CalibrationData, config: Config, sources: Sequence[Epochs], out: Path) -> Training:
+    """Save a model of the trials, or raise ``DecodingError`` if they are too few."""
+    model = model_of(data, config, sources)
+    with progress("Fitting and cross-validating"):
+        model.fit()
+        model.save(out)
+        training = Training(
+            out,
+            model.decoder,
+            len(data.epochs.y),
+            simulated=data.simulated,
+            warnings=data.warnings,
+        )
+        try:
+            accuracy = model.cross_validate()
+        except DecodingError as error:
+            return replace(training, estimate=_estimate(model), reason=str(error))
+        warnings = (*training.warnings, *_phase_warnings(model, accuracy))
+        return replace(training, accuracy=accuracy, warnings=warnings)
+
+
+def check_destination(out: Path) -> None:
+    """Refuse a path where saving a model would destroy something else."""
+    if out.suffix != ".npz":
+        raise UsageError(f"A model is saved as .npz, and --model is {out}. Rename it.")
+    if out.exists():
+        try:
+            load_model(out)
+        except DecodingError:
+            raise UsageError(f"{out} exists and is not a model. Choose another name.") from None
+    out.parent.mkdir(parents=True, exist_ok=True)
+
+
+def model_of(data: CalibrationData, config: Config, sources: Sequence[Epochs]) -> Model:
+    epochs = data.epochs
+    own = fingerprints(epochs)
+    if any(own & fingerprints(source.shared_with(epochs.channels)) for source in sources):
+        raise UsageError("A source holds the very trials that are trained on. Leave it out.")
+    model = new_model(
+        config,
+        channels=epochs.channels,
+        sfreq=epochs.sfreq,
+        refresh=epochs.refresh,
+        calibration=epochs,
+        sources=sources,
+        simulated=data.simulated,
+    )
+    return replace(model, hardware_onsets=data.hardware_onsets)
+
+
+def load_sources(config: Config) -> list[Epochs]:
+    """Other people's trials, cut to the length that a calibration can use."""
+    if not decoder_class(config.decoder.name).uses_sources:
+        return []
+    timing = config.timing
+    seconds = timing.latency + max(timing.flicker, timing.calibration_window) + RESAMPLING_MARGIN
+    sources = map(read_epochs, map(Path, config.decoder.sources))
+    return [
+        replace(each, X=np.array(each.X[..., : each.onset + round(seconds * each.sfreq)]))
+        for each in sources
+    ]
+
+
+def _is_simulated(path: Path) -> bool:
+    """A model knows; an epoch file is taken to be real."""
+    try:
+        return load_model(path).simulated
+    except DecodingError:
+        return False
+
+
+def _estimate(model: Model) -> float | None:
+    try:
+        return estimate_accuracy(model)
+    except DecodingError:
+        return None
+
+
+def _phase_warnings(model: Model, accuracy: float) -> list[str]:
+    """Templates fail where onsets are mistimed, and sine references do not."""
+    chance = 1 / len(model.freqs)
+    if accuracy > (1 + chance) / 2 or model.decoder in ("cca", "fbcca"):
+        return []
+    untrained = replace(model, decoder="fbcca", options={}).cross_validate()
+    if untrained - chance < max(0.3 * (1 - chance), 2 * (accuracy - chance)):
+        return []
+    return [
+        f"The trials do not seem to be phase-locked: {model.decoder} gets {accuracy:.0%} right, "
+        f"and fbcca, which ignores phase, {untrained:.0%}. Timing is the likely cause. "
+        "Test the triggers and the screen with 'speller check', or decode with fbcca."
+    ]
