@@ -1,13 +1,15 @@
 """Keyboards and their codes, the display that flickers them, and triggers for the amplifier."""
 
-from stimuli.display import Display, Flicker, open_display
+from stimuli.display import Display, Flicker, check_font, has_screen, open_display
 from stimuli.errors import StimulusError
 from stimuli.keyboard import Keyboard, luminance
 from stimuli.scene import DisplaySettings, Scene
+from stimuli.surface import CONSENT_KEYS
 from stimuli.triggers.boxes import TriggerSettings
 from stimuli.triggers.sender import Triggers, open_triggers
 
 __all__ = [
+    "CONSENT_KEYS",
     "Display",
     "DisplaySettings",
     "Flicker",
@@ -16,6 +18,8 @@ __all__ = [
     "StimulusError",
     "TriggerSettings",
     "Triggers",
+    "check_font",
+    "has_screen",
     "luminance",
     "open_display",
     "open_triggers",

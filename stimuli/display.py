@@ -156,6 +156,11 @@ class Display:
         """Keys pressed since the last call: "escape", "space", "p"... Closing counts as Escape."""
         return self._surface.keys()
 
+    @property
+    def focused(self) -> bool:
+        """Whether key presses reach the window. True without a window, since nothing flickers."""
+        return self._surface.focused()
+
     def pointer(self) -> int | None:
         """The key under the mouse."""
         return self._surface.pointer()

@@ -23,6 +23,10 @@ class DisplaySettings:
     photodiode: bool = False
     #: Whether to beep on a correct cued trial, where there is audio.
     beep: bool = True
+    #: The modulation depth: 1 swings from black to white, and 0.5 half as far about the same mean.
+    depth: float = 1.0
+    #: Whether a run with real EEG goes on although the screen failed its timing checks.
+    allow_bad_timing: bool = False
 
     def __post_init__(self) -> None:
         if self.screen < 0:
@@ -34,6 +38,10 @@ class DisplaySettings:
             )
         if self.refresh is not None and not 20 <= self.refresh <= 1000:
             raise StimulusError(f"display.refresh must be 20 to 1000 Hz, got {self.refresh:g}.")
+        if not 0.05 <= self.depth <= 1:
+            raise StimulusError(
+                f"display.depth must be 0.05 to 1, such as 0.6 for 60 %, got {self.depth:g}."
+            )
         if self.gamma is not None and not 0.5 <= self.gamma <= 5:
             raise StimulusError(
                 f"display.gamma must be 0.5 to 5 (most screens have 2.2), got {self.gamma:g}."

@@ -9,6 +9,9 @@ from stimuli.errors import StimulusError
 from stimuli.scene import Scene
 from stimuli.timing import HEADLESS
 
+#: The only keys that answer a warning. Alt, for one, also starts a switch to another window.
+CONSENT_KEYS = ("space", "enter", "num_enter")
+
 
 class Surface(Protocol):
     """Pixels and input. A surface knows nothing of time."""
@@ -27,6 +30,9 @@ class Surface(Protocol):
 
     def keys(self) -> list[str]:
         """The names of the computer's keys that were pressed since the last call."""
+
+    def focused(self) -> bool:
+        """Whether key presses reach this surface."""
 
     def pointer(self) -> int | None:
         """The key under the mouse."""
@@ -57,6 +63,9 @@ class Headless:
 
     def keys(self) -> list[str]:
         return []
+
+    def focused(self) -> bool:
+        return True
 
     def pointer(self) -> int | None:
         return None

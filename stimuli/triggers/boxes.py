@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from stimuli.errors import StimulusError
 
+#: The code that raises all eight lines, so that a single wire sees it on whichever pin it is.
+ALL_LINES = 255
+
 
 @dataclass(frozen=True)
 class Box:
@@ -24,6 +27,7 @@ class Box:
 
 BOXES = {
     "triggerbox": Box(idle=b"\x00"),
+    "triggerbox-plus": Box(baud=2_000_000, idle=b"\x00"),
     "arduino": Box(idle=b"\x00", boot=2.0),
     "biosemi": Box(),
     # Its switch chooses between ending pulses itself and waiting for a 0, which suits both.
@@ -45,14 +49,17 @@ class TriggerSettings:
     lsl: bool = True
     #: A trigger box's port, such as COM3 or /dev/ttyUSB0, or a pyserial URL.
     serial: str | None = None
-    #: Its protocol: triggerbox, arduino, biosemi, mmbt-s, bbtk, cedrus or neuracle.
+    #: Its protocol, as named in ``BOXES``.
     box: str = "triggerbox"
     #: Its baud rate. None: the usual one for that box.
     baud: int | None = None
-    #: A parallel port: an address such as 0x378 on Windows, /dev/parport0 on Linux.
+    #: A parallel port: an address such as 0378 or D010 on Windows, /dev/parport0 on Linux.
     parallel: str | None = None
     #: Seconds for which a code is held; never less than two EEG samples.
     pulse: float = 0.01
+    #: A fixed code that the ports send for every trial, for a trigger input with a single wire.
+    #: 255 raises all eight lines. None: each trial's own code.
+    code: int | None = None
 
     def __post_init__(self) -> None:
         if self.box not in BOXES:
@@ -61,5 +68,7 @@ class TriggerSettings:
             )
         if self.baud is not None and not 50 <= self.baud <= 12_000_000:
             raise StimulusError(f"triggers.baud must be 50 to 12000000, got {self.baud}.")
+        if self.code is not None and not 1 <= self.code <= ALL_LINES:
+            raise StimulusError(f"triggers.code must be 1 to {ALL_LINES}, got {self.code}.")
         if not 0.001 <= self.pulse <= 0.2:
             raise StimulusError(f"triggers.pulse must be 0.001 to 0.2 seconds, got {self.pulse:g}.")

@@ -8,8 +8,9 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 
 from stimuli.errors import StimulusError
-from stimuli.triggers.boxes import BOXES, TriggerSettings
-from stimuli.triggers.ports import ParallelPort, Port, SerialPort
+from stimuli.triggers.boxes import ALL_LINES, BOXES, TriggerSettings
+from stimuli.triggers.parallel import ParallelPort
+from stimuli.triggers.ports import Port, SerialPort
 
 #: The longest that sending gives way to the ports' threads, in seconds.
 HANDOVER = 0.002
@@ -81,10 +82,17 @@ class Line:
 
 
 class Triggers:
-    """Every configured port; there may be none."""
+    """Every configured trigger port; there may be none. ``open_triggers`` makes one.
 
-    def __init__(self, lines: Sequence[Line]) -> None:
+    Attributes
+    ----------
+    fixed_code
+        The code that the ports send in place of every other, or None.
+    """
+
+    def __init__(self, lines: Sequence[Line], fixed_code: int | None = None) -> None:
         self._lines = lines
+        self.fixed_code = fixed_code
 
     @property
     def wired(self) -> bool:
@@ -100,6 +108,7 @@ class Triggers:
         """Pulse a code from 1 to 254 on every working port. A failure shows in ``fault``."""
         if not 1 <= code <= 254:
             raise ValueError(f"a trigger code must be 1 to 254, got {code}")
+        code = self.fixed_code or code
         deadline = time.perf_counter() + HANDOVER
         # Waiting releases the interpreter's lock, so that the edge is not held up by drawing.
         for begun in [line.post(code) for line in self._lines if not line.fault]:
@@ -114,8 +123,26 @@ class Triggers:
 
 
 @contextmanager
-def open_triggers(settings: TriggerSettings, *, min_pulse: float = 0.0) -> Iterator[Triggers]:
-    """Open the configured ports, or raise StimulusError. Pulses last at least ``min_pulse``."""
+def open_triggers(
+    settings: TriggerSettings, *, min_pulse: float = 0.0, one_wire: bool = False
+) -> Iterator[Triggers]:
+    """Open the configured trigger ports for the length of a ``with`` block.
+
+    Parameters
+    ----------
+    settings
+        The ports and their protocol.
+    min_pulse
+        The shortest pulse in seconds, such as two sampling periods of the amplifier.
+    one_wire
+        Whether the amplifier's trigger input is a single wire. Every pulse then raises all
+        eight lines, unless ``settings.code`` names another fixed code.
+
+    Raises
+    ------
+    StimulusError
+        If a port cannot be opened.
+    """
     pulse = max(settings.pulse, min_pulse)
     openers: list[Callable[[], Port]] = []
     if settings.parallel is not None:
@@ -124,4 +151,5 @@ def open_triggers(settings: TriggerSettings, *, min_pulse: float = 0.0) -> Itera
         box = BOXES[settings.box]
         openers.append(partial(SerialPort, settings.serial, box, baud=settings.baud, pulse=pulse))
     with ExitStack() as stack:
-        yield Triggers([stack.enter_context(closing(Line(each, pulse=pulse))) for each in openers])
+        lines = [stack.enter_context(closing(Line(each, pulse=pulse))) for each in openers]
+        yield Triggers(lines, settings.code or (ALL_LINES if one_wire else None))

@@ -18,13 +18,13 @@ from stimuli.timing import SOFTWARE
 from stimuli.window.beeper import Beeper
 from stimuli.window.board import paint_board, resting_colours
 from stimuli.window.fonts import Typeface
+from stimuli.window.input import Input, disable_input_methods
 from stimuli.window.layout import lay_out
 from stimuli.window.panel import paint_panel
 
 SOFTWARE_RENDERERS = re.compile("llvmpipe|softpipe|swrast|software|gdi generic|basic render", re.I)
-#: The level that gives a usual screen's mean light during uncorrected flicker. Keys rest at the
-#: mean, so that the start of a trial is not also a flash.
-MEAN_LEVEL = 0.63
+#: The gamma that is assumed of a screen when the settings give none.
+USUAL_GAMMA = 2.2
 
 
 class Window:
@@ -44,11 +44,11 @@ class Window:
 
         # Gamma is corrected in the pixels, so the system's ramp is neither read nor left changed.
         self._exponent = 1 / (settings.gamma or 1)
-        self._resting_grey = 255 * (0.5**self._exponent if settings.gamma else MEAN_LEVEL)
+        self._depth = settings.depth
+        self._resting_grey = self._mean_grey(settings.gamma or USUAL_GAMMA)
         self._resting = np.zeros((keyboard.n_keys, 3), dtype=np.uint8)
         self._beeper = Beeper() if settings.beep else None
-        self._input = Input()
-        self._window.winHandle.push_handlers(self._input)
+        self._input = Input(self._window.winHandle)
 
     def compose(self, scene: Scene) -> None:
         self._resting = resting_colours(scene, self._resting_grey)
@@ -61,8 +61,7 @@ class Window:
         if levels is None:
             self.renderer.draw(self._resting, lit=False)
         else:
-            greys = np.rint(255 * levels.clip(0, 1) ** self._exponent)
-            self.renderer.draw(greys[:, np.newaxis], lit=True)
+            self.renderer.draw(np.rint(self._greys(levels))[:, np.newaxis], lit=True)
 
     def flip(self) -> None:
         self._window.flip()
@@ -71,6 +70,10 @@ class Window:
         self._window.winHandle.dispatch_events()
         pressed, self._input.pressed = self._input.pressed, []
         return pressed
+
+    def focused(self) -> bool:
+        self._window.winHandle.dispatch_events()
+        return self._input.focused
 
     def pointer(self) -> int | None:
         # The mouse would only distract from the keys, until it is what points at them.
@@ -101,33 +104,15 @@ class Window:
         if self._beeper:
             self._beeper.close()
 
+    def _greys(self, levels: np.ndarray) -> np.ndarray:
+        """Pixel values from 0 to 255 for luminances from 0 to 1."""
+        return 255 * (0.5 + self._depth * (levels.clip(0, 1) - 0.5)) ** self._exponent
 
-class Input:
-    """Handlers of pyglet's events. Returning True keeps an event from PsychoPy's and pyglet's."""
-
-    def __init__(self) -> None:
-        self.pressed: list[str] = []
-        self.mouse: tuple[int, int] | None = None
-
-    def on_key_press(self, symbol: int, modifiers: int) -> bool:
-        from pyglet.window.key import symbol_string
-
-        self.pressed.append(symbol_string(symbol).lower().lstrip("_"))
-        return True
-
-    def on_close(self) -> bool:
-        self.pressed.append("escape")
-        return True
-
-    def on_mouse_motion(self, x: int, y: int, *details: int) -> bool:
-        self.mouse = (x, y)
-        return True
-
-    on_mouse_enter = on_mouse_drag = on_mouse_motion
-
-    def on_mouse_leave(self, x: int, y: int) -> bool:
-        self.mouse = None
-        return True
+    def _mean_grey(self, gamma: float) -> float:
+        """The grey with the flicker's mean light. Keys rest at it, so an onset is no flash."""
+        cycle = (1 + np.sin(np.linspace(0, 2 * np.pi, 360, endpoint=False))) / 2
+        light = np.mean((self._greys(cycle) / 255) ** gamma)
+        return 255 * round(float(light) ** (1 / gamma), 2)
 
 
 def _open_window(settings: DisplaySettings) -> Any:
@@ -135,6 +120,7 @@ def _open_window(settings: DisplaySettings) -> Any:
         # Otherwise Windows reports a scaled-down screen, and blurs it to fill the real one.
         with suppress(OSError, AttributeError):
             ctypes.windll.shcore.SetProcessDpiAwareness(2)
+    disable_input_methods()
     try:
         with quiet_psychopy():
             from psychopy import visual

@@ -13,6 +13,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import Xlib.display
 from PIL import Image, ImageGrab
 
 import stimuli
@@ -51,10 +52,10 @@ class Camera(Window):
         super().flip()
 
 
-def film(keyboard, rate, gamma=None):
+def film(keyboard, rate, **settings):
     """A second of flicker: the darkest and lightest pixel round each key and the patch."""
     styles = ("plain", "suggestion", "command", "plain") * (keyboard.n_keys // 4)
-    with closing(Camera(keyboard, replace(SMALL, gamma=gamma))) as camera:
+    with closing(Camera(keyboard, replace(SMALL, **settings))) as camera:
         display = Display(camera, keyboard, clock=lambda: camera.now, rate=rate, sleep=camera.sleep)
         display.show(Scene(keyboard.labels, styles, text="typed", cue=9, selected=4))
         camera.frames.clear()
@@ -112,7 +113,34 @@ def use_full_screen(folder):
             until=lambda: pressed.extend(display.keys()) or "escape" in pressed,
         )
         seen |= {"pressed": pressed, "seconds": flicker.seconds}
+        seen |= lose_the_focus(display)
     return seen
+
+
+def lose_the_focus(display):
+    """Press keys that are no consent, then hand the focus to a second window and click back."""
+    pressed = []
+    xdotool("key", "alt", "ctrl+space", "alt+Return", "shift", "KP_Enter", "Return", "alt+Escape")
+    wait_for(display, lambda: pressed.extend(display.keys()) or "escape" in pressed, True)
+
+    screen = Xlib.display.Display()
+    other = screen.screen().root.create_window(0, 0, 50, 50, 0, Xlib.X.CopyFromParent)
+    other.map()
+    focused, frames = [display.focused], []
+
+    def unfocused():
+        frames.append(None)
+        if len(frames) == 3:
+            other.set_input_focus(Xlib.X.RevertToParent, Xlib.X.CurrentTime)
+            screen.sync()
+        return not display.focused
+
+    display.flicker(np.ones((60 * 30, 40)), on_onset=lambda onset: None, until=unfocused)
+    focused.append(display.focused)
+    xdotool("mousemove", 960, 540, "click", 1)
+    focused.append(wait_for(display, lambda: display.focused, True))
+    screen.close()
+    return {"chords": pressed, "focused": focused, "frames_without_focus": len(frames) - 3}
 
 
 def press_close_button():
@@ -142,6 +170,7 @@ if __name__ == "__main__":
             "60 Hz": film(JFPM40, 60),
             "120 Hz": film(SJFPM120, 120),
             "gamma": film_without_a_gamma_ramp(),
+            "depth": film(JFPM40, 60, depth=0.4),
             "close_button": press_close_button(),
             "second_screen": refusal(replace(SMALL, screen=1)),
         }

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from stimuli import StimulusError, TriggerSettings, open_triggers
-from stimuli.triggers import ports
+from stimuli.triggers import parallel
 from stimuli.triggers.boxes import BOXES
 
 termios = pytest.importorskip("termios", reason="needs pseudo-terminals")
@@ -61,6 +61,7 @@ def fault_of(triggers):
 #: Each box's baud rate, and all that it is sent for the codes 10, 200 and 200.
 PROTOCOLS = {
     "triggerbox": (115200, b"\x00" + b"\x0a\x00" + b"\xc8\x00" * 2),
+    "triggerbox-plus": (2000000, b"\x00" + b"\x0a\x00" + b"\xc8\x00" * 2),
     "arduino": (115200, b"\x00" + b"\x0a\x00" + b"\xc8\x00" * 2),
     "biosemi": (115200, b"\x0a\xc8\xc8"),
     "mmbt-s": (9600, b"\x00" + b"\x0a\x00" + b"\xc8\x00" * 2),
@@ -90,6 +91,18 @@ def test_every_code_arrives_as_one_byte_and_the_line_returns_to_idle(cable):
             triggers.send(code)
         assert cable.read(500) == b"".join(bytes([code, 0]) for code in range(1, 251))
         assert (triggers.wired, triggers.fault) == (True, None)
+
+
+@pytest.mark.parametrize(
+    ("code", "one_wire", "sent"), [(None, True, 255), (4, True, 4), (1, False, 1)]
+)
+def test_a_single_wire_gets_the_same_code_for_every_trial(cable, code, one_wire, sent):
+    settings = TriggerSettings(serial=str(cable.path), code=code)
+    with open_triggers(settings, one_wire=one_wire) as triggers:
+        for own in (1, 2, 250):
+            triggers.send(own)
+    assert triggers.fixed_code == sent
+    assert cable.read(7) == b"\x00" + bytes([sent, 0]) * 3
 
 
 def test_a_pulse_lasts_the_minimum_without_being_waited_for(cable):
@@ -166,8 +179,13 @@ def system(monkeypatch):
     def pretend(platform, driver):
         psychopy = SimpleNamespace(parallel=SimpleNamespace(ParallelPort=driver))
         monkeypatch.setitem(sys.modules, "psychopy", psychopy)
-        monkeypatch.setattr(ports, "quiet_psychopy", nullcontext)
-        monkeypatch.setattr(ports, "sys", SimpleNamespace(platform=platform))
+        monkeypatch.setattr(parallel, "quiet_psychopy", nullcontext)
+        python = SimpleNamespace(platform=platform, executable="/venv/Scripts/python.exe")
+        monkeypatch.setattr(parallel, "sys", python)
+        searched = []
+        windows = SimpleNamespace(add_dll_directory=lambda path: nullcontext(searched.append(path)))
+        monkeypatch.setattr(parallel, "os", windows)
+        return searched
 
     return pretend
 
@@ -210,6 +228,38 @@ def test_a_parallel_port_without_a_driver_is_an_error(system, platform, found, m
         open_triggers(TriggerSettings(parallel="0x378")),
     ):
         pass
+
+
+def test_windows_looks_for_the_driver_where_the_remedy_says_to_put_it(system):
+    searched = system("win32", None)
+    with pytest.raises(StimulusError, match="into /venv/Scripts,"):
+        parallel.ParallelPort("0378")
+    assert "/venv/Scripts" in searched
+
+
+@pytest.mark.parametrize(
+    ("typed", "address"),
+    {
+        "4000": 0x4000,
+        "D010": 0xD010,
+        "e010": 0xE010,
+        "0378": 0x378,
+        "378": 0x378,
+        "3BCh": 0x3BC,
+        "3FF8 - 3FFF": 0x3FF8,
+        "000000000000D010 - 000000000000D017": 0xD010,
+        "53264": 0xD010,
+        "8184": 0x1FF8,
+    }.items(),
+)
+def test_an_address_is_read_as_the_device_manager_shows_it(typed, address):
+    assert parallel.io_address(typed) == address
+
+
+@pytest.mark.parametrize("typed", ["LPT1", "/dev/parport0", "", "1", "0x70", "123456", "-378"])
+def test_nothing_is_written_to_what_cannot_be_a_parallel_port(typed):
+    with pytest.raises(StimulusError, match="Device Manager"):
+        parallel.io_address(typed)
 
 
 def test_the_real_parallel_driver_reports_a_missing_device(tmp_path, capfd):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from stimuli.display import has_screen
+from stimuli import CONSENT_KEYS, has_screen
 from stimuli.window.picture import AMBER, BLUE
 
 
@@ -31,12 +31,13 @@ def seen(xvfb, tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("film", "rate", "gamma"), [("60 Hz", 60, 1), ("120 Hz", 120, 1), ("gamma", 60, 2.2)]
+    ("film", "rate", "gamma", "depth"),
+    [("60 Hz", 60, 1, 1), ("120 Hz", 120, 1, 1), ("gamma", 60, 2.2, 1), ("depth", 60, 1, 0.4)],
 )
-def test_every_key_is_within_a_grey_level_of_the_formula_on_every_frame(seen, film, rate, gamma):
+def test_every_key_is_within_a_grey_level_of_the_formula(seen, film, rate, gamma, depth):
     freqs, phases, frames = (np.array(seen[film][name]) for name in ("freqs", "phases", "frames"))
     frame = np.arange(rate)[:, np.newaxis]
-    light = (1 + np.sin(2 * np.pi * freqs * frame / rate + np.pi * phases)) / 2
+    light = (1 + depth * np.sin(2 * np.pi * freqs * frame / rate + np.pi * phases)) / 2
     error = frames[:-1, :-1] - 255 * light[..., np.newaxis] ** (1 / gamma)
     assert np.abs(error).max() <= 1
 
@@ -68,6 +69,17 @@ def test_the_pointer_finds_its_key(seen):
 def test_keys_are_read_and_escape_cuts_half_a_minute_of_flicker_short(seen):
     assert seen["full_screen"]["pressed"] == ["space", "p", "escape"]
     assert seen["full_screen"]["seconds"] < 5
+
+
+def test_no_modifier_or_shortcut_of_the_desktop_counts_as_consent(seen):
+    pressed = seen["full_screen"]["chords"]
+    assert [key for key in pressed if key in CONSENT_KEYS] == ["num_enter", "enter"]
+    assert {"lalt", "escape"} <= set(pressed)
+
+
+def test_losing_the_focus_shows_within_two_frames_and_a_click_brings_it_back(seen):
+    assert seen["full_screen"]["focused"] == [True, False, True]
+    assert seen["full_screen"]["frames_without_focus"] <= 2
 
 
 def test_closing_the_window_counts_as_escape(seen):

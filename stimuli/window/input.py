@@ -1,0 +1,83 @@
+"""The computer's keyboard and mouse, and whether the window has the keyboard focus."""
+
+import ctypes
+import sys
+from contextlib import suppress
+from typing import Any
+
+from stimuli.surface import CONSENT_KEYS
+
+
+def disable_input_methods() -> None:
+    """Keep a Chinese or Japanese input method from swallowing keys. Call before a window opens.
+
+    Only Windows needs this. On X11 pyglet opens no input method, and on macOS it reads keys
+    before one sees them.
+    """
+    if sys.platform == "win32":
+        with suppress(OSError, AttributeError):
+            ctypes.windll.imm32.ImmDisableIME(0)
+
+
+class Input:
+    """Handlers of a pyglet window's events. Returning True keeps an event from PsychoPy's.
+
+    Parameters
+    ----------
+    window
+        The pyglet window, which is asked to take the focus.
+    """
+
+    def __init__(self, window: Any) -> None:
+        self._window = window
+        #: The names of the keys that were pressed, oldest first.
+        self.pressed: list[str] = []
+        #: The mouse's position in points from the bottom left, while it is over the window.
+        self.mouse: tuple[int, int] | None = None
+        window.activate()
+        window.dispatch_events()
+        #: Whether key presses reach this window.
+        self.focused = _has_focus(window)
+        window.push_handlers(self)
+
+    def on_activate(self) -> None:
+        self.focused = True
+
+    def on_deactivate(self) -> None:
+        self.focused = False
+
+    def on_key_press(self, symbol: int, modifiers: int) -> bool:
+        from pyglet.window import key
+
+        name = key.symbol_string(symbol).lower().lstrip("_")
+        # Alt-Space, Ctrl-Space and the like are meant for the desktop. Escape always counts.
+        chord = key.MOD_CTRL | key.MOD_ALT | key.MOD_WINDOWS | key.MOD_COMMAND | key.MOD_OPTION
+        if not (modifiers & chord and name in CONSENT_KEYS):
+            self.pressed.append(name)
+        return True
+
+    def on_close(self) -> bool:
+        self.pressed.append("escape")
+        return True
+
+    def on_mouse_press(self, *details: int) -> bool:
+        # No window manager hands the focus to a window that bypasses it, as a full screen may.
+        self._window.activate()
+        return True
+
+    def on_mouse_motion(self, x: int, y: int, *details: int) -> bool:
+        self.mouse = (x, y)
+        return True
+
+    on_mouse_enter = on_mouse_drag = on_mouse_motion
+
+    def on_mouse_leave(self, x: int, y: int) -> bool:
+        self.mouse = None
+        return True
+
+
+def _has_focus(window: Any) -> bool:
+    """Whether the focus came before our handlers did. pyglet has no public way to ask."""
+    if sys.platform == "darwin":
+        return bool(window._nswindow.isKeyWindow())
+    return bool(window._has_focus if sys.platform == "win32" else window._active)
