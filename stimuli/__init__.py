@@ -4,12 +4,14 @@ from stimuli.display import Display, Flicker, check_font, has_screen, open_displ
 from stimuli.errors import StimulusError
 from stimuli.keyboard import Keyboard, luminance
 from stimuli.scene import DisplaySettings, Scene
+from stimuli.sound import Alarm
 from stimuli.surface import CONSENT_KEYS
 from stimuli.triggers.boxes import TriggerSettings
 from stimuli.triggers.sender import Triggers, open_triggers
 
 __all__ = [
     "CONSENT_KEYS",
+    "Alarm",
     "Display",
     "DisplaySettings",
     "Flicker",

@@ -88,6 +88,15 @@ class Display:
         """Lay out a scene, which appears with the next frame."""
         if len(scene.labels) != self._n_keys:
             raise ValueError(f"the scene has {len(scene.labels)} labels for {self._n_keys} keys")
+        if len(scene.pictures) not in (0, self._n_keys):
+            raise ValueError(
+                f"the scene has {len(scene.pictures)} pictures for {self._n_keys} keys"
+            )
+        placed = [key for row in scene.grid for key in row if key is not None]
+        if len(placed) != len(set(placed) & set(range(self._n_keys))):
+            raise ValueError(
+                f"the grid may hold the keys 0 to {self._n_keys - 1} once each: {placed}"
+            )
         if scene != self._scene:
             self._surface.compose(scene)
             self._scene = scene

@@ -1,8 +1,10 @@
 """What the screen shows apart from the flicker, and the settings that say where and how."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stimuli.errors import StimulusError
+
+Grid = tuple[tuple[int | None, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -72,3 +74,9 @@ class Scene:
     progress: float | None = None
     #: Whether the board is darkened, to show that it is at rest.
     dim: bool = False
+    #: For each key, the bytes of a PNG, JPEG, GIF, WebP, BMP or SVG file, or None. A picture is
+    #: shown above the label, and one that cannot be read is left out. Empty: no key has one.
+    pictures: tuple[bytes | None, ...] = field(default=(), repr=False)
+    #: Rows of key numbers that replace the keyboard's own grid, with None for an empty cell.
+    #: A key that is in no cell is not shown. Empty: the keyboard's grid.
+    grid: Grid = ()

@@ -8,7 +8,8 @@ from stimuli.scene import Scene
 from stimuli.window import picture
 from stimuli.window.fitting import LEADING, fit_label, keep_end, keep_start
 from stimuli.window.fonts import Typeface
-from stimuli.window.layout import Layout, Rect
+from stimuli.window.images import decode
+from stimuli.window.layout import HIDDEN, Layout, Rect
 from stimuli.window.picture import MIDDLE, Colour, Layer
 
 #: Kinds of key are marked by a stripe under them, so that all flicker alike.
@@ -17,6 +18,11 @@ STRIPES = {"suggestion": picture.TEAL, "command": picture.VIOLET}
 TINTS = {"plain": (1.0, 1.0, 1.0), "suggestion": (0.76, 1.06, 1.01), "command": (1.0, 0.97, 1.2)}
 #: What is left of a colour on a dimmed board.
 DIMMED = 0.28
+#: The share of a key's sides that a picture may take. It stands still, so at least three quarters
+#: of the key are left to flicker.
+PICTURE = 0.5
+#: The share of a key's height that lies above the label of a picture.
+ABOVE_LABEL = 0.64
 
 # Font sizes and baselines, in pixels of a 1920 x 1080 screen.
 PROMPT_SIZE, PROMPT_BASELINE = 30, 44
@@ -26,16 +32,20 @@ HEADER_SIZE = 28
 
 def paint_board(scene: Scene, layout: Layout, typeface: Typeface) -> Layer:
     """All but the keys and the panel. The keys go over its boxes and under its text."""
-    layer = Layer()
+    layer = Layer(tint=_shade((255, 255, 255), scene))
     _paint_bar(layer, scene, layout, typeface)
     _paint_marks(layer, scene, layout)
-    for key, header in zip(layout.keys, scene.headers, strict=False):
+    for (_, key), header in zip(layout.shown(), scene.headers, strict=False):
         size = min(HEADER_SIZE * layout.unit, key.width / max(typeface.width(header), 1))
         ink = typeface.ink(header, max(1, int(size)))
         colour = _shade(picture.WHITE, scene)
         layer.write_centred(ink, key.centre[0], key.y - 19 * layout.unit, colour)
-    for key, label, style in zip(layout.keys, scene.labels, _styles(scene), strict=True):
-        _paint_label(layer, key, label, style, typeface)
+    styles = _styles(scene)
+    for k, key in layout.shown():
+        label = scene.labels[k]
+        if scene.pictures and (file := scene.pictures[k]):
+            key = _paint_picture(layer, key, file, labelled=bool(label.strip()))
+        _paint_label(layer, key, label, styles[k], typeface, whole=key == layout.keys[k])
     return layer
 
 
@@ -88,18 +98,35 @@ def _paint_bar(layer: Layer, scene: Scene, layout: Layout, typeface: Typeface) -
 def _paint_marks(layer: Layer, scene: Scene, layout: Layout) -> None:
     """Marks stay in the gaps between keys, where they can remain during flicker."""
     stripe = max(1, round(min(layout.gap / 3, 6 * layout.unit)))
-    for key, style in zip(layout.keys, _styles(scene), strict=True):
-        if style in STRIPES:
+    styles = _styles(scene)
+    for k, key in layout.shown():
+        if (style := styles[k]) in STRIPES:
             layer.fill(Rect(key.x, key.bottom, key.width, stripe), _shade(STRIPES[style], scene))
-    if scene.cue is not None:
+    if scene.cue is not None and layout.keys[scene.cue] != HIDDEN:
         reach = max(2, round(min(0.75 * layout.gap, 12 * layout.unit)))
         key = layout.keys[scene.cue]
         layer.fill(key.grown(reach), _shade(picture.AMBER, scene))
         layer.fill(key.grown(round(reach / 3)), picture.BLACK)
 
 
-def _paint_label(layer: Layer, key: Rect, label: str, style: str, typeface: Typeface) -> None:
-    if _is_sign(label, style):
+def _paint_picture(layer: Layer, key: Rect, file: bytes, *, labelled: bool) -> Rect:
+    """Paint a picture on a key, and return the part of the key that is left for its label."""
+    width, height = (max(1, round(PICTURE * side)) for side in (key.width, key.height))
+    if (bitmap := decode(file, width, height)) is None:
+        return key
+    above = round(ABOVE_LABEL * key.height) if labelled else key.height
+    height, width = bitmap.pixels.shape[:2]
+    place = Rect(key.x + (key.width - width) // 2, key.y + (above - height) // 2, width, height)
+    layer.images.append((place, bitmap))
+    return Rect(key.x, key.y + above, key.width, key.height - above) if labelled else key
+
+
+def _paint_label(
+    layer: Layer, key: Rect, label: str, style: str, typeface: Typeface, *, whole: bool
+) -> None:
+    if not whole:
+        largest = 0.5 * key.height
+    elif _is_sign(label, style):
         largest = 0.4 * min(key.width, key.height)
     else:
         largest = min(0.23 * key.width, 0.27 * key.height)

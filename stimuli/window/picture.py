@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from stimuli.window.fonts import Ink
+from stimuli.window.images import Bitmap
 from stimuli.window.layout import Rect
 
 Colour = tuple[int, int, int]
@@ -24,10 +25,13 @@ MIDDLE = 0.35
 
 @dataclass
 class Layer:
-    """Filled rectangles, and text over them."""
+    """Filled rectangles, and images and text over them."""
 
     boxes: list[tuple[Rect, Colour]] = field(default_factory=list)
     texts: list[tuple[Rect, Colour, Ink]] = field(default_factory=list)
+    images: list[tuple[Rect, Bitmap]] = field(default_factory=list)
+    #: The colour that the images are multiplied by.
+    tint: Colour = (255, 255, 255)
 
     def fill(self, rect: Rect, colour: Colour) -> None:
         self.boxes.append((rect, colour))

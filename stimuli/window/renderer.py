@@ -9,24 +9,23 @@ from collections.abc import Sequence
 import numpy as np
 from pyglet import gl
 
-from stimuli.window.fonts import Ink
 from stimuli.window.layout import Layout, Rect
 from stimuli.window.picture import BLACK, Colour, Layer
 
 
 class Quads:
-    """Coloured rectangles, drawn in one call. With ``sources``, they are parts of a texture."""
+    """Coloured rectangles, drawn in one call. ``source`` is a texture and their corners in it."""
 
     def __init__(
         self,
         boxes: Sequence[tuple[Rect, Colour]],
         screen: Rect,
-        sources: np.ndarray | None = None,
+        source: tuple[gl.GLuint, np.ndarray] | None = None,
     ) -> None:
         # PsychoPy leaves the window spanning -1 to 1 both ways, with y upwards.
         fractions = _corners([rect for rect, _ in boxes], screen.width, screen.height)
         self._vertices = ((2 * fractions - 1) * (1, -1)).astype(np.float32)
-        self._sources = sources
+        self._source = source
         #: Red, green, blue and alpha of each corner, with shape (rectangles, 4, 4).
         self.colours = np.full((len(boxes), 4, 4), 255, dtype=np.uint8)
         self.colours[..., :3] = np.reshape([colour for _, colour in boxes], (-1, 1, 3))
@@ -36,29 +35,74 @@ class Quads:
             return
         gl.glVertexPointer(2, gl.GL_FLOAT, 0, self._vertices.ctypes.data)
         gl.glColorPointer(4, gl.GL_UNSIGNED_BYTE, 0, self.colours.ctypes.data)
-        if self._sources is None:
+        if self._source is None:
             gl.glDrawArrays(gl.GL_QUADS, 0, 4 * len(self.colours))
             return
-        # Texturing and blending are the slow part in software, so only text gets them.
+        # Texturing and blending are the slow part in software, so only text and images get them.
+        texture, corners = self._source
+        gl.glBindTexture(gl.GL_TEXTURE_2D, texture)
         gl.glEnable(gl.GL_TEXTURE_2D)
         gl.glEnable(gl.GL_BLEND)
         gl.glEnableClientState(gl.GL_TEXTURE_COORD_ARRAY)
-        gl.glTexCoordPointer(2, gl.GL_FLOAT, 0, self._sources.ctypes.data)
+        gl.glTexCoordPointer(2, gl.GL_FLOAT, 0, corners.ctypes.data)
         gl.glDrawArrays(gl.GL_QUADS, 0, 4 * len(self.colours))
         gl.glDisableClientState(gl.GL_TEXTURE_COORD_ARRAY)
         gl.glDisable(gl.GL_BLEND)
         gl.glDisable(gl.GL_TEXTURE_2D)
 
 
-class Renderer:
-    """Owns the OpenGL state of the current window."""
+class Atlas:
+    """One texture into which many small images are packed.
 
-    def __init__(self, layout: Layout) -> None:
-        self._screen = layout.screen
-        self._n_keys = len(layout.keys)
-        patch = [layout.photodiode] if layout.photodiode else []
-        self._keys = Quads([(rect, BLACK) for rect in (*layout.keys, *patch)], self._screen)
-        self._passes = [self._keys]
+    Parameters
+    ----------
+    screen
+        The frame buffer.
+    coloured
+        Whether the images are (height, width, 4), and not coverage of shape (height, width).
+    """
+
+    def __init__(self, screen: Rect, *, coloured: bool) -> None:
+        self._screen = screen
+        self._depth = (4,) if coloured else ()
+        self._formats = (gl.GL_RGBA8, gl.GL_RGBA) if coloured else (gl.GL_ALPHA8, gl.GL_ALPHA)
+        self._texture = gl.GLuint()
+        gl.glGenTextures(1, self._texture)
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self._texture)
+        for scaling in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
+            gl.glTexParameteri(gl.GL_TEXTURE_2D, scaling, gl.GL_NEAREST)
+
+    def load(self, *groups: Sequence[tuple[Rect, Colour, np.ndarray]]) -> list[Quads]:
+        """Replace the texture by these images, and return what draws each group in its places."""
+        images = {id(image): image for group in groups for _, _, image in group}
+        places, width, height = _pack(images, self._screen.width)
+        pixels = np.zeros((height, width, *self._depth), dtype=np.uint8)
+        for name, place in places.items():
+            pixels[place.y : place.bottom, place.x : place.right] = images[name]
+        stored, given = self._formats
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self._texture)
+        gl.glTexImage2D(
+            gl.GL_TEXTURE_2D, 0, stored, width, height, 0,
+            given, gl.GL_UNSIGNED_BYTE, pixels.ctypes.data,
+        )  # fmt: skip
+        return [
+            Quads(
+                [item[:2] for item in group],
+                self._screen,
+                (self._texture, _corners([places[id(item[2])] for item in group], width, height)),
+            )
+            for group in groups
+        ]
+
+
+class Renderer:
+    """Owns the OpenGL state of the current window, whose frame buffer is ``screen``."""
+
+    def __init__(self, screen: Rect) -> None:
+        self._screen = screen
+        self._n_keys = 0
+        self._keys = Quads([], screen)
+        self._passes: list[Quads] = []
 
         gl.glUseProgram(0)
         # Dithering would move grey levels away from the ones asked for.
@@ -69,32 +113,24 @@ class Renderer:
         gl.glBlendFunc(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA)
         gl.glPixelStorei(gl.GL_UNPACK_ALIGNMENT, 1)
         gl.glPixelStorei(gl.GL_PACK_ALIGNMENT, 1)
-        texture = gl.GLuint()
-        gl.glGenTextures(1, texture)
-        gl.glBindTexture(gl.GL_TEXTURE_2D, texture)
-        for scaling in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
-            gl.glTexParameteri(gl.GL_TEXTURE_2D, scaling, gl.GL_NEAREST)
+        self._text = Atlas(screen, coloured=False)
+        self._images = Atlas(screen, coloured=True)
 
-    def load(self, board: Layer, panel: Layer) -> None:
-        """Upload all the text of a picture as one texture, and list what each frame draws."""
-        inks = [ink for layer in (board, panel) for _, _, ink in layer.texts]
-        atlas, places = _pack(inks, self._screen.width)
-        height, width = atlas.shape
-        gl.glTexImage2D(
-            gl.GL_TEXTURE_2D, 0, gl.GL_ALPHA8, width, height, 0,
-            gl.GL_ALPHA, gl.GL_UNSIGNED_BYTE, atlas.ctypes.data,
-        )  # fmt: skip
-
-        def text_of(layer: Layer) -> Quads:
-            sources = _corners([places[ink] for _, _, ink in layer.texts], width, height)
-            return Quads([text[:2] for text in layer.texts], self._screen, sources)
-
+    def load(self, layout: Layout, board: Layer, panel: Layer) -> None:
+        """Upload a scene's text and images, and list what each frame draws."""
+        self._n_keys = len(layout.keys)
+        patch = [layout.photodiode] if layout.photodiode else []
+        self._keys = Quads([(rect, BLACK) for rect in (*layout.keys, *patch)], self._screen)
+        labels, message = self._text.load(
+            *([(rect, hue, ink.mask) for rect, hue, ink in each.texts] for each in (board, panel))
+        )
         self._passes = [
             Quads(board.boxes, self._screen),
             self._keys,
-            text_of(board),
+            *self._images.load([(rect, board.tint, image.pixels) for rect, image in board.images]),
+            labels,
             Quads(panel.boxes, self._screen),
-            text_of(panel),
+            message,
         ]
 
     def draw(self, colours: np.ndarray, *, lit: bool) -> None:
@@ -128,18 +164,15 @@ def _corners(rects: Sequence[Rect], width: int, height: int) -> np.ndarray:
     return (corners / (width, height)).astype(np.float32)
 
 
-def _pack(inks: Sequence[Ink], width: int) -> tuple[np.ndarray, dict[Ink, Rect]]:
-    """Copy masks into one image, in shelves from the tallest down, and say where each went."""
-    width = max([width, *(ink.mask.shape[1] for ink in inks)])
-    places: dict[Ink, Rect] = {}
+def _pack(images: dict[int, np.ndarray], width: int) -> tuple[dict[int, Rect], int, int]:
+    """Place images in rows from the tallest down. Return the places, the width and the height."""
+    width = max([width, *(image.shape[1] for image in images.values())])
+    places = {}
     x = top = bottom = 0
-    for ink in sorted(dict.fromkeys(inks), key=lambda ink: -len(ink.mask)):
-        rows, columns = ink.mask.shape
+    for name, image in sorted(images.items(), key=lambda item: -len(item[1])):
+        rows, columns = image.shape[:2]
         if x + columns > width:
             x, top = 0, bottom
-        places[ink] = Rect(x, top, columns, rows)
+        places[name] = Rect(x, top, columns, rows)
         x, bottom = x + columns, max(bottom, top + rows)
-    atlas = np.zeros((max(bottom, 1), width), dtype=np.uint8)
-    for ink, place in places.items():
-        atlas[place.y : place.bottom, place.x : place.right] = ink.mask
-    return atlas, places
+    return places, width, max(bottom, 1)

@@ -4,6 +4,7 @@ import ctypes
 import re
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,8 @@ from stimuli.errors import StimulusError
 from stimuli.keyboard import Keyboard
 from stimuli.quiet import quiet_psychopy
 from stimuli.scene import DisplaySettings, Scene
+from stimuli.sound import Beeper
 from stimuli.timing import SOFTWARE
-from stimuli.window.beeper import Beeper
 from stimuli.window.board import paint_board, resting_colours
 from stimuli.window.fonts import Typeface
 from stimuli.window.input import Input, disable_input_methods
@@ -38,8 +39,9 @@ class Window:
         from stimuli.window.renderer import Renderer
 
         width, height = map(int, self._window.frameBufferSize)
-        self.layout = lay_out(keyboard, (width, height), photodiode=settings.photodiode)
-        self.renderer = Renderer(self.layout)
+        self._lay_out = partial(lay_out, keyboard, (width, height), photodiode=settings.photodiode)
+        self.layout = self._lay_out()
+        self.renderer = Renderer(self.layout.screen)
         self.problem = SOFTWARE if SOFTWARE_RENDERERS.search(gl_info.get_renderer()) else None
 
         # Gamma is corrected in the pixels, so the system's ramp is neither read nor left changed.
@@ -52,7 +54,9 @@ class Window:
 
     def compose(self, scene: Scene) -> None:
         self._resting = resting_colours(scene, self._resting_grey)
+        self.layout = self._lay_out(grid=scene.grid)
         self.renderer.load(
+            self.layout,
             paint_board(scene, self.layout, self._typeface),
             paint_panel(scene.message, self.layout, self._typeface),
         )

@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import closing
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from unittest import mock
 
@@ -114,7 +115,21 @@ def use_full_screen(folder):
         )
         seen |= {"pressed": pressed, "seconds": flicker.seconds}
         seen |= lose_the_focus(display)
+        seen |= show_pictures(display, folder)
     return seen
+
+
+def show_pictures(display, folder):
+    """Keys 5 and 0 alone, with an empty cell between them and a green picture on key 5."""
+    Image.new("RGB", (30, 30), (0, 200, 0)).save(folder / "green.png")
+    pictures = [None] * 40
+    pictures[5] = (folder / "green.png").read_bytes()
+    grid = ((5, None, 0),)
+    display.show(Scene(("",) * 40, pictures=tuple(pictures), grid=grid))
+    display.screenshot(folder / "pictures.png")
+    board = np.array(Image.open(folder / "pictures.png"))
+    y = int(lay_out(JFPM40, (1920, 1080), grid=grid).keys[5].centre[1])
+    return {"across_the_grid": [colour for colour, _ in groupby(board[y].tolist())]}
 
 
 def lose_the_focus(display):

@@ -62,6 +62,11 @@ def test_keys_are_labelled_and_the_cued_and_selected_ones_marked(seen):
     assert seen["full_screen"]["colours"] == [[161] * 3, list(AMBER), list(BLUE)]
 
 
+def test_a_scene_may_bring_pictures_and_a_grid_with_empty_cells(seen):
+    black, grey, green = [0, 0, 0], [161] * 3, [0, 200, 0]
+    assert seen["full_screen"]["across_the_grid"] == [black, grey, green, grey, black, grey, black]
+
+
 def test_the_pointer_finds_its_key(seen):
     assert seen["full_screen"]["pointer"] == [10, None]
 

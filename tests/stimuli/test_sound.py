@@ -1,5 +1,6 @@
-"""The beep, on a stand-in for the audio library."""
+"""The beep and the alarm, on a stand-in for the audio library."""
 
+import queue
 import sys
 import threading
 from contextlib import nullcontext
@@ -8,7 +9,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from stimuli.window.beeper import Beeper
+from stimuli import Alarm
+from stimuli.sound import Beeper
 
 
 def test_a_beep_returns_while_the_tone_is_still_playing(monkeypatch):
@@ -46,3 +48,27 @@ def test_a_missing_audio_device_is_silent_and_tried_again_on_the_next_beep(monke
         assert attempts.acquire(timeout=10)
     beeper.close()
     assert capfd.readouterr() == ("", "")
+
+
+def test_the_alarm_says_at_once_that_it_is_silent_and_sounds_once_a_device_is_there(monkeypatch):
+    tones, plugged_in = queue.Queue(maxsize=1), threading.Event()
+
+    def open_device(channels):
+        if not plugged_in.is_set():
+            raise RuntimeError("Error querying device -1")
+        return nullcontext(SimpleNamespace(samplerate=8000, write=tones.put))
+
+    monkeypatch.setitem(sys.modules, "sounddevice", SimpleNamespace(OutputStream=open_device))
+    alarm = Alarm()
+    assert "No sound can be played (Error querying device -1)" in alarm.problem
+    alarm.start()
+    plugged_in.set()
+    heard = [np.abs(np.fft.rfft(tones.get(timeout=10), 8000)).argmax() for _ in range(20)]
+    assert heard == [520, 780] * 10
+    assert alarm.problem is None
+
+    alarm.stop()
+    with pytest.raises(queue.Empty):  # noqa: PT012
+        for _ in range(5):
+            tones.get(timeout=0.2)
+    alarm.close()
