@@ -19,15 +19,19 @@ MachineAddresses = {127.0.0.1}
 LinkAddresses = {}
 SiteAddresses = {}
 Interfaces = {127.0.0.1}
-[tuning]
-MulticastMinRTT = 0.05
-UnicastMinRTT = 0.1
 """
 _NETWORK = """\
 [ports]
 PortRange = 128
 [multicast]
 ResolveScope = site
+"""
+# liblsl asks its known peers only after the first of these waits, by default 0.5 s. That is longer
+# than one round of our searches.
+_TUNING = """\
+[tuning]
+MulticastMinRTT = 0.05
+UnicastMinRTT = 0.1
 """
 # liblsl answers a configuration that it cannot parse by searching the whole network.
 _WORD = re.compile(r"[\w.:-]{1,253}", re.ASCII)
@@ -62,7 +66,7 @@ def config_text(settings: LslSettings) -> str:
     """The settings as liblsl's `lsl_api.cfg`, which also serves other LSL programs."""
     peers = ", ".join(("127.0.0.1", *settings.peers))
     return (
-        f"{_NETWORK if settings.network else _LOOPBACK}"
+        f"{_NETWORK if settings.network else _LOOPBACK}{_TUNING}"
         f"[lab]\nKnownPeers = {{{peers}}}\nSessionID = {settings.session or _default_session()}\n"
         "[log]\nlevel = -3\n"
     )

@@ -19,7 +19,7 @@ from acquisition.roles import choose_eeg, eeg_candidates, listing, trigger_strea
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, MARKERS, SIMULATOR, Chunk, Header, Packet, StreamInfo
 
-_SEARCH = 0.25  # seconds in one round of searching
+SEARCH_SECONDS = 0.25  # seconds in one round of searching
 _STALL = 1.0  # seconds without EEG
 _ANSWER = 5.0  # seconds for a stream that was found to open
 _EEG_ID = 1
@@ -135,7 +135,8 @@ class Recorder:
         complete = False
         while True:
             seen |= {
-                sighting.uid: sighting for sighting in search(2 * _SEARCH if seen else _SEARCH)
+                sighting.uid: sighting
+                for sighting in search(2 * SEARCH_SECONDS if seen else SEARCH_SECONDS)
             }
             streams = [sighting.info for sighting in seen.values()]
             # One round more than needed gives a rival or a companion the time to answer.
@@ -177,10 +178,10 @@ class Recorder:
     def _watch(self) -> None:
         """Reopen streams whose program came back, in a thread because that takes a second."""
         newest = {id: inlet for id, inlet in self._inlets.items() if not inlet.recovers}
-        while not self._closed.wait(_SEARCH):
+        while not self._closed.wait(SEARCH_SECONDS):
             if not (self.stalled or any(inlet.lost for inlet in newest.values())):
                 continue
-            sightings = search(_SEARCH)
+            sightings = search(SEARCH_SECONDS)
             # The EEG goes last, so that a run resumes only once its triggers are back.
             for id in sorted(newest, reverse=True):
                 if not self._closed.is_set() and (inlet := self._reopen(newest[id], sightings)):

@@ -1,1 +1,8 @@
-"""From stamps, markers and trigger pulses to the sample at which flicker began."""
+"""From time stamps, markers and trigger pulses to the sample at which flicker began."""
+
+from acquisition.timing.onsets import Onset
+from acquisition.timing.photodiode import ScreenDelay, measure_screen_delay
+from acquisition.timing.sources import Note
+from acquisition.timing.timeline import Timeline
+
+__all__ = ["Note", "Onset", "ScreenDelay", "Timeline", "measure_screen_delay"]

@@ -52,7 +52,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Cast:
+class OnsetSources:
     """Who reports onsets."""
 
     software: tuple[Source, ...] = ()
@@ -61,9 +61,9 @@ class Cast:
     ours: bool = False  # whether the speller itself sent the codes, which then need no mapping
 
 
-def cast(
+def onset_sources(
     sources: Iterable[Source], eeg: StreamInfo, settings: EegSettings, *, has_channel: bool
-) -> Cast:
+) -> OnsetSources:
     """Our own markers win over other software's, and a trigger channel over a trigger stream."""
     sources = list(sources)
     streams = [source for source in sources if carries_markers(source.info, eeg, settings)]
@@ -85,4 +85,4 @@ def cast(
         if hardware is None and our_run and named:
             hardware, precise = named[0], True
     software = ours if our_run else [s for s in named or others if s is not hardware]
-    return Cast(tuple(software), hardware, precise, our_run)
+    return OnsetSources(tuple(software), hardware, precise, our_run)

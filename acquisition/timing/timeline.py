@@ -13,7 +13,7 @@ from acquisition.streams import EVENTS, Chunk, ClockOffset, Header, Packet, Stre
 from acquisition.timing.buffer import SampleBuffer
 from acquisition.timing.markers import MarkerMap, marker_number
 from acquisition.timing.onsets import Mark, Onset, Pairing
-from acquisition.timing.sources import Cast, Note, Source, cast
+from acquisition.timing.sources import Note, OnsetSources, Source, onset_sources
 from acquisition.timing.triggers import EdgeFinder
 
 _STREAM_LAG = 0.15  # seconds by which an amplifier's trigger stream may trail its EEG
@@ -36,7 +36,7 @@ class Timeline:
         self._settings = settings
         self._eeg = Source(eeg)
         self._sources = {eeg.id: self._eeg}
-        self._cast: Cast | None = None
+        self._onset_sources: OnsetSources | None = None
         light = [] if layout.photodiode is None else [layout.photodiode]
         self._kept = np.array([*layout.decoded, *light])
         self._buffer = SampleBuffer(len(self._kept), eeg.sfreq, history)
@@ -90,7 +90,7 @@ class Timeline:
         source = self._sources.get(packet.stream)
         if isinstance(packet, Header):
             if source is None:
-                self._sources[packet.stream], self._cast = Source(packet.info), None
+                self._sources[packet.stream], self._onset_sources = Source(packet.info), None
         elif source is None:
             return
         elif isinstance(packet, ClockOffset):
@@ -149,14 +149,16 @@ class Timeline:
             source.queue(chunk, self._marker_map.knows)
         self._settle()
 
-    def _roles(self) -> Cast:
-        if self._cast is None:
+    def _roles(self) -> OnsetSources:
+        if self._onset_sources is None:
             has_channel = self._montage.trigger is not None
             sources, eeg = self._sources.values(), self._eeg.info
-            self._cast = cast(sources, eeg, self._settings, has_channel=has_channel)
-            if self._cast.ours:
+            self._onset_sources = onset_sources(
+                sources, eeg, self._settings, has_channel=has_channel
+            )
+            if self._onset_sources.ours:
                 self._marker_map = self._edge_map = MarkerMap(EegSettings())
-        return self._cast
+        return self._onset_sources
 
     def _time_of(self, sample: int) -> float:
         return self._eeg.clock.to_recorder(self._buffer.stamp(sample))

@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+from configparser import ConfigParser
 from dataclasses import replace
 
 import pytest
 
 from acquisition import AcquisitionError, EegSettings, LslSettings, StreamInfo, Timeline
 from acquisition.lsl.config import config_text
+from acquisition.lsl.recorder import SEARCH_SECONDS
 from acquisition.roles import choose_eeg
 
 AMP = StreamInfo("amp", "EEG", "one", "booth", 500, ("Fz", "OZ", "o1", "HEOG", "Status"))
@@ -86,6 +88,12 @@ def test_discovery_stays_on_this_computer_unless_opened():
     opened = config_text(LslSettings(network=True, peers=("booth",)))
     assert "ResolveScope = site" in opened
     assert "KnownPeers = {127.0.0.1, booth}" in opened
+
+
+def test_known_peers_are_asked_before_a_search_ends():
+    config = ConfigParser()
+    config.read_string(config_text(LslSettings(network=True, peers=("booth",))))
+    assert config.getfloat("tuning", "MulticastMinRTT") < SEARCH_SECONDS / 2
 
 
 def test_the_session_comes_from_the_labs_own_file(tmp_path, monkeypatch):
