@@ -22,7 +22,7 @@ from stimuli.timing import Measurement, measure
 WARM_UP_FRAMES = 10
 #: Without vsync a still board is redrawn only this often, which leaves the processor to others.
 REDRAW_SECONDS = 0.1
-#: With vsync, the share of a frame by which a flip may be stamped ahead of the onset's beat.
+#: With vsync, the share of a frame by which a flip may be stamped early, counting from the onset.
 EARLY_STAMP = 0.25
 
 
@@ -53,6 +53,11 @@ class Display:
         Whether frames follow a fixed refresh.
     problem
         Without vsync, the cause and its remedy.
+    doubt
+        With vsync, why the measurement may be wrong, and the remedy; usually None.
+    queued_frames
+        How many frames the graphics driver takes without waiting. The light follows each
+        reported onset by up to so many refresh periods more than it otherwise would.
     dropped_fraction
         The share of refreshes that were missed while measuring.
     """
@@ -77,12 +82,19 @@ class Display:
         for _ in range(WARM_UP_FRAMES):
             self._flip_still()
         with _no_garbage_collection():
-            problem = surface.problem
-            found = Measurement(problem=problem) if problem else measure(self._flip_still, sleep)
+            found = (
+                Measurement(problem=surface.problem)
+                if surface.problem
+                else measure(self._flip_still, sleep, clock, nominal=surface.nominal_refresh)
+            )
         self.refresh = found.refresh or rate
         self.vsync = found.refresh is not None
         self.problem = found.problem
         self.dropped_fraction = found.dropped_fraction
+        self.doubt = found.doubt
+        self.queued_frames = found.queued_frames
+        # An onset has a constant delay only if the queue is full, so still frames fill it first.
+        self._lead_in = self.queued_frames + 1 if self.queued_frames else 0
 
     def show(self, scene: Scene) -> None:
         """Lay out a scene, which appears with the next frame."""
@@ -111,7 +123,7 @@ class Display:
         drawn = self._flip_still()
         while not (until and until()):
             left = end - self._clock()
-            if left <= (1.5 * period if self.vsync else 0):
+            if left <= ((1.5 + self._lead_in) * period if self.vsync else 0):
                 return
             if self.vsync or (self._clock() - drawn > REDRAW_SECONDS and left > REDRAW_SECONDS):
                 drawn = self._flip_still()
@@ -134,12 +146,14 @@ class Display:
         if table.ndim != 2 or not len(table) or table.shape[1] != self._n_keys:
             raise ValueError(f"the table must be (frames, {self._n_keys}), got {table.shape}")
         with _no_garbage_collection():
+            for _ in range(self._lead_in):
+                self._flip_still()
             self._surface.draw(table[0])
             began = self._clock()
             times = [self._flip()]
-            # Without vsync, each flip begins on the beat, and shows as late as the first did.
+            # Without vsync, each flip begins when it is due, and shows as late as the first did.
             origin = times[0] if self.vsync else began
-            frame, due = 0, None
+            frame, due, rows = 0, None, {0}
             try:
                 on_onset(times[0])
                 while True:
@@ -150,15 +164,18 @@ class Display:
                         break
                     self._surface.draw(table[frame])
                     times.append(self._flip(due))
-                    if self.vsync:
-                        # The onset may have been stamped late, which would hold back every frame.
+                    rows.add(frame)
+                    # The onset may have been stamped late, which would hold back every frame.
+                    # Once a row is skipped, a queue takes frames early, and their stamps mislead.
+                    if self.vsync and len(rows) > frame:
                         origin = max(began, min(origin, times[-1] - frame / self.refresh))
             finally:
                 self._surface.draw(None)
                 times.append(self._flip(due))
 
         seconds, frames = times[-1] - times[0], len(times) - 1
-        dropped = max(0, round(seconds * self.refresh) - frames)
+        # A queue makes up for skipped rows by repeating others, which is no better.
+        dropped = max(0, round(seconds * self.refresh) - len(rows))
         return Flicker(times[0], seconds, frames, dropped, tuple(np.diff(times).tolist()))
 
     def keys(self) -> list[str]:

@@ -18,6 +18,8 @@ class Surface(Protocol):
 
     #: Why flips will not wait for a refresh, if that is known without measuring.
     problem: str | None
+    #: The refresh rate in Hz that the system reports, if it does.
+    nominal_refresh: float | None
 
     def compose(self, scene: Scene) -> None:
         """Do all the slow work that drawing this scene needs."""
@@ -51,6 +53,7 @@ class Headless:
     """A surface that shows nothing, for runs without a screen."""
 
     problem: str | None = HEADLESS
+    nominal_refresh: float | None = None
 
     def compose(self, scene: Scene) -> None:
         pass

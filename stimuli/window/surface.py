@@ -16,7 +16,7 @@ from stimuli.keyboard import Keyboard
 from stimuli.quiet import quiet_psychopy
 from stimuli.scene import DisplaySettings, Scene
 from stimuli.sound import Beeper
-from stimuli.timing import SOFTWARE
+from stimuli.timing import SLOWEST_REFRESH, SOFTWARE
 from stimuli.window.board import paint_board, resting_colours
 from stimuli.window.fonts import Typeface
 from stimuli.window.input import Input, disable_input_methods
@@ -43,6 +43,7 @@ class Window:
         self.layout = self._lay_out()
         self.renderer = Renderer(self.layout.screen)
         self.problem = SOFTWARE if SOFTWARE_RENDERERS.search(gl_info.get_renderer()) else None
+        self.nominal_refresh = _nominal_refresh(self._window.winHandle.screen)
 
         # Gamma is corrected in the pixels, so the system's ramp is neither read nor left changed.
         self._exponent = 1 / (settings.gamma or 1)
@@ -151,6 +152,16 @@ def _open_window(settings: DisplaySettings) -> Any:
             f"Cannot open a window: {error or type(error).__name__}. It needs a screen and a "
             "graphics driver with OpenGL 2; without them, use --headless."
         ) from error
+
+
+def _nominal_refresh(screen: Any) -> float | None:
+    """On X11 pyglet gives the pixel clock for the rate, and some screens give 0 or 1."""
+    if sys.platform == "linux":
+        return None
+    with suppress(Exception):  # it is only a second opinion
+        if (rate := float(screen.get_mode().rate)) >= SLOWEST_REFRESH:
+            return rate
+    return None
 
 
 def _check_screen(number: int) -> None:

@@ -20,9 +20,9 @@ class Screen(Headless):
 
     problem = None
 
-    def __init__(self, rate=60.0, *, jitter=0.0005, drops=0.0):
+    def __init__(self, rate=60.0, *, jitter=0.0005, drops=0.0, seed=0):
         self.period, self.jitter, self.drops = 1 / rate, jitter, drops
-        self.random = np.random.default_rng(0)
+        self.random = np.random.default_rng(seed)
         self.now = 1000.0
         self.stalls = {}
         self.shown = []
@@ -44,6 +44,9 @@ class Screen(Headless):
     def flip(self):
         self.now = self.next_refresh()
         self.shown.append((self.now, self.frame))
+        self.wake()
+
+    def wake(self):
         self.now += self.random.uniform(0, self.jitter)
 
     def next_refresh(self):
@@ -69,6 +72,47 @@ class VariableRefresh(Screen):
         return max(self.now, self.shown[-1][0] + self.period) if self.shown else self.now
 
 
+class Queued(Screen):
+    """A driver that takes up to three frames, and blocks only until one of them has been shown."""
+
+    buffers = 3
+
+    def __init__(self, *args, **options):
+        super().__init__(*args, **options)
+        self.queue = [0.0] * self.buffers
+
+    def flip(self):
+        appears = max(self.next_refresh(), self.queue[-1] + self.period)
+        self.shown.append((appears, self.frame))
+        self.queue.append(appears)
+        self.now = max(self.now, self.queue.pop(0))
+        self.wake()
+
+
+class QueuedVariableRefresh(Queued):
+    def next_refresh(self):
+        return self.now
+
+
+class DisplayLink(Screen):
+    """As on macOS: a flip waits for the next tick, unless one has come since the last flip."""
+
+    tick = 0
+
+    def flip(self):
+        self.shown.append((self.next_refresh(), self.frame))
+        self.tick = max(self.tick + 1, math.floor(self.now / self.period))
+        self.now = max(self.now, self.tick * self.period)
+        self.wake()
+
+
+class Busy(Screen):
+    """A computer that wakes late by the jitter on average, and now and then by much more."""
+
+    def wake(self):
+        self.now += self.random.exponential(self.jitter)
+
+
 def numbered(frames):
     """A table from whose rows a Screen can tell the frame's number."""
     return np.arange(frames)[:, np.newaxis] / 1000
@@ -83,6 +127,57 @@ def test_the_real_refresh_rate_is_measured_whatever_was_expected(rate):
     display = Screen(rate).open(rate=120)
     assert display.refresh == pytest.approx(rate, rel=2e-4)
     assert (display.vsync, display.problem, display.dropped_fraction) == (True, None, 0)
+
+
+@pytest.mark.parametrize("rate", [59.94, 165, 360])
+@pytest.mark.parametrize(("kind", "queued"), [(Screen, 0), (Queued, 3), (DisplayLink, 1)])
+def test_a_good_screen_passes_twenty_times_through_a_millisecond_of_jitter(kind, queued, rate):
+    for seed in range(20):
+        display = kind(rate, jitter=0.001, seed=seed).open()
+        assert (display.problem, display.doubt, display.queued_frames) == (None, None, queued)
+        assert display.refresh == pytest.approx(rate, rel=3e-4)
+        assert display.dropped_fraction < 0.01
+
+
+@pytest.mark.parametrize("rate", [60, 360])
+@pytest.mark.parametrize("jitter", [0, 0.001])
+@pytest.mark.parametrize("kind", [NoVsync, VariableRefresh, QueuedVariableRefresh])
+def test_a_screen_without_a_fixed_refresh_fails_twenty_times(kind, jitter, rate):
+    assert not any(kind(rate, jitter=jitter, seed=seed).open().vsync for seed in range(20))
+
+
+def test_a_measurement_in_doubt_is_used_with_a_warning():
+    display = Busy(360, jitter=0.001).open()
+    assert display.refresh == pytest.approx(360, rel=3e-4)
+    assert "uncertain" in display.doubt
+
+
+@pytest.mark.parametrize(("nominal", "doubted"), [(59, False), (144, True)])
+def test_the_rate_that_the_system_reports_is_a_second_opinion(nominal, doubted):
+    screen = Screen(59.94)
+    screen.nominal_refresh = nominal
+    assert ("another monitor" in (screen.open().doubt or "")) == doubted
+
+
+def test_drawing_that_misses_every_second_refresh_is_not_taken_for_a_slower_screen():
+    assert "Every second refresh" in Screen(120, drops=1).open().problem
+
+
+@pytest.mark.parametrize("kind", [Queued, DisplayLink])
+@given(idle=st.floats(0, 0.1), stall=st.floats(0, 6))
+def test_with_a_queue_the_onset_has_a_constant_delay_and_a_stall_no_lasting_one(kind, idle, stall):
+    screen = kind(60, jitter=0.001)
+    display = screen.open()
+    screen.now += idle
+    screen.stalls = {20: stall / 60}
+    flicker = display.flicker(numbered(60), on_onset=ignore)
+
+    shown = [(when, frame) for when, frame in screen.shown if frame is not None]
+    onset = shown[0][0]
+    assert onset - flicker.onset == pytest.approx(3 / 60 if kind is Queued else 0, abs=0.0011)
+    wrong = [frame for when, frame in shown if round((when - onset) * 60) != frame]
+    assert all(20 <= frame < 32 for frame in wrong)
+    assert flicker.dropped or len(wrong) <= 1
 
 
 def test_dropped_frames_are_counted_and_do_not_bias_the_rate():
@@ -189,9 +284,9 @@ def test_garbage_is_not_collected_in_flicker_and_an_interruption_leaves_the_boar
     assert screen.shown[-1][1] is None
 
 
-@pytest.mark.parametrize("kind", [Screen, NoVsync])
+@pytest.mark.parametrize("kind", [Screen, Queued, NoVsync])
 def test_a_hold_lasts_until_the_next_onset(kind):
-    screen = kind(60 if kind is Screen else 2000)
+    screen = kind(2000 if kind is NoVsync else 60)
     display = screen.open()
     start = screen.now
     display.hold(0.5)
