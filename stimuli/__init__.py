@@ -4,7 +4,7 @@ from stimuli.display import Display, Flicker, check_font, has_screen, open_displ
 from stimuli.errors import StimulusError
 from stimuli.keyboard import Keyboard, luminance
 from stimuli.scene import DisplaySettings, Scene
-from stimuli.sound import Alarm
+from stimuli.sound import Alarm, play_sound
 from stimuli.surface import CONSENT_KEYS
 from stimuli.triggers.boxes import TriggerSettings
 from stimuli.triggers.sender import Triggers, open_triggers
@@ -25,4 +25,5 @@ __all__ = [
     "luminance",
     "open_display",
     "open_triggers",
+    "play_sound",
 ]

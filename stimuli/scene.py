@@ -56,7 +56,7 @@ class Scene:
 
     #: One label for each key; a label may have several lines.
     labels: tuple[str, ...]
-    #: "plain", "suggestion" or "command" for each key. Empty: all are plain.
+    #: "plain", "suggestion", "command" or "alert" for each key. Empty: all are plain.
     styles: tuple[str, ...] = ()
     #: A heading above each column.
     headers: tuple[str, ...] = ()

@@ -13,9 +13,14 @@ from stimuli.window.layout import HIDDEN, Layout, Rect
 from stimuli.window.picture import MIDDLE, Colour, Layer
 
 #: Kinds of key are marked by a stripe under them, so that all flicker alike.
-STRIPES = {"suggestion": picture.TEAL, "command": picture.VIOLET}
+STRIPES = {"suggestion": picture.TEAL, "command": picture.VIOLET, "alert": picture.ROSE}
 #: At rest they are also tinted, by factors that leave their luminance as it is.
-TINTS = {"plain": (1.0, 1.0, 1.0), "suggestion": (0.76, 1.06, 1.01), "command": (1.0, 0.97, 1.2)}
+TINTS = {
+    "plain": (1.0, 1.0, 1.0),
+    "suggestion": (0.76, 1.06, 1.01),
+    "command": (1.0, 0.97, 1.2),
+    "alert": (1.28, 0.9, 0.98),
+}
 #: What is left of a colour on a dimmed board.
 DIMMED = 0.28
 #: The share of a key's sides that a picture may take. It stands still, so at least three quarters
@@ -143,4 +148,6 @@ def _is_sign(label: str, style: str) -> bool:
         return True
     if len(label) == 1 and not label.isalpha():
         return True
-    return style != "command" and all(unicodedata.east_asian_width(c) == "W" for c in label)
+    return style in ("plain", "suggestion") and all(
+        unicodedata.east_asian_width(c) == "W" for c in label
+    )

@@ -18,6 +18,7 @@ AMBER: Colour = (255, 200, 64)
 BLUE: Colour = (112, 184, 255)
 TEAL: Colour = (48, 196, 172)
 VIOLET: Colour = (150, 132, 224)
+ROSE: Colour = (240, 140, 160)
 
 #: How far the middle of a line of text lies above its baseline, in multiples of the font size.
 MIDDLE = 0.35

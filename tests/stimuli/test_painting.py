@@ -136,16 +136,16 @@ def test_the_quality_of_64_channels_fits_the_panel(typeface, size, separator, ce
 
 
 def test_kinds_of_key_differ_at_rest_in_colour_but_not_in_luminance():
-    colours = resting_colours(Scene(("a",) * 3, ("plain", "suggestion", "command")), 160)
+    colours = resting_colours(Scene(("a",) * 4, ("plain", "suggestion", "command", "alert")), 160)
     light = (colours / 255) ** 2.2 @ (0.2126, 0.7152, 0.0722)
-    assert len(np.unique(colours, axis=0)) == 3
-    assert light == pytest.approx([light[0]] * 3, rel=0.03)
+    assert len(np.unique(colours, axis=0)) == 4
+    assert light == pytest.approx([light[0]] * 4, rel=0.03)
 
 
 def test_no_colour_is_a_saturated_red(typeface):
-    styles = ("plain", "plain", "suggestion", "command")
-    scene = Scene(("a",) * 4, styles, text="a", cue=0, selected=1, progress=0.5)
-    boxes = paint_board(scene, lay_out(grid(2, 2), SIZES[0]), typeface).boxes
+    styles = ("plain", "plain", "suggestion", "command", "alert")
+    scene = Scene(("a",) * 5, styles, text="a", cue=0, selected=1, progress=0.5)
+    boxes = paint_board(scene, lay_out(grid(1, 5), SIZES[0]), typeface).boxes
     colours = [*resting_colours(scene, 160), *(colour for _, colour in boxes if colour != BLACK)]
     light = np.array(colours) ** 2.2
     assert max(light[:, 0] / light.sum(axis=1)) < 0.7

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from stimuli import Alarm
+from stimuli import Alarm, play_sound
 from stimuli.sound import Beeper
 
 
@@ -53,22 +53,34 @@ def test_a_missing_audio_device_is_silent_and_tried_again_on_the_next_beep(monke
 def test_the_alarm_says_at_once_that_it_is_silent_and_sounds_once_a_device_is_there(monkeypatch):
     tones, plugged_in = queue.Queue(maxsize=1), threading.Event()
 
-    def open_device(channels):
+    def open_device(samplerate, channels):
         if not plugged_in.is_set():
             raise RuntimeError("Error querying device -1")
-        return nullcontext(SimpleNamespace(samplerate=8000, write=tones.put))
+        return nullcontext(SimpleNamespace(write=lambda tone: tone.any() and tones.put(tone)))
 
     monkeypatch.setitem(sys.modules, "sounddevice", SimpleNamespace(OutputStream=open_device))
+    monkeypatch.setenv("PATH", "")
     alarm = Alarm()
     assert "No sound can be played (Error querying device -1)" in alarm.problem
     alarm.start()
     plugged_in.set()
-    heard = [np.abs(np.fft.rfft(tones.get(timeout=10), 8000)).argmax() for _ in range(20)]
-    assert heard == [520, 780] * 10
+    heard = [np.abs(np.fft.rfft(tones.get(timeout=10), 48000)).argmax() for _ in range(24)]
+    assert heard == pytest.approx(([520] * 3 + [780] * 3) * 4, abs=2)
     assert alarm.problem is None
 
     alarm.stop()
     with pytest.raises(queue.Empty):  # noqa: PT012
-        for _ in range(5):
+        for _ in range(9):
             tones.get(timeout=0.2)
     alarm.close()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are shell scripts")
+def test_without_portaudio_the_first_player_that_works_gets_the_sound(monkeypatch, tmp_path):
+    for name, script in {"paplay": "exit 1", "aplay": f"/bin/cat > '{tmp_path}/heard'"}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "sounddevice", None)
+    play_sound(np.array([0, 1, -2]), 22050)
+    assert np.fromfile(tmp_path / "heard", "<i2").tolist() == [0, 32767, -32767]
