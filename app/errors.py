@@ -1,5 +1,15 @@
 """The errors that the command line reports without a traceback of its own."""
 
+import sys
+
+#: Where each package keeps the error that it raises for a user's mistake.
+_MISTAKES = {
+    "app.errors": "UsageError",
+    "acquisition.errors": "AcquisitionError",
+    "decoding.errors": "DecodingError",
+    "stimuli.errors": "StimulusError",
+}
+
 
 class UsageError(ValueError):
     """Something the user can mend. The message names the cause and the remedy."""
@@ -7,3 +17,13 @@ class UsageError(ValueError):
 
 class Crash(RuntimeError):
     """Another of the speller's processes failed, through no mistake of the user's."""
+
+
+def explain_mistake(error: Exception) -> str | None:
+    """Return the cause and the remedy of an error that the user can mend, or None for a bug."""
+    if isinstance(error, OSError):
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        return f"{cause}. Check the path, its permissions and the free space."
+    # A package that is not loaded has raised nothing, and loading it would take seconds.
+    kinds = (getattr(sys.modules.get(module), name, ()) for module, name in _MISTAKES.items())
+    return str(error) if isinstance(error, tuple(kinds)) else None

@@ -12,6 +12,8 @@ console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_
 
 
 class Step(Protocol):
+    """Moves a progress bar on."""
+
     def __call__(self, done: int | None = None, total: int | None = None) -> None:
         """Count one more step, or say how many of how many are done."""
 

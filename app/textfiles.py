@@ -41,6 +41,7 @@ def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Replace a file with UTF-8 text, atomically."""
     with replacing(path) as file:
         file.write(text.encode())
 

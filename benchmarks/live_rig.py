@@ -14,11 +14,12 @@ from pathlib import Path
 from acquisition import LslSettings
 from acquisition.simulator.stand_in import Simulation
 from app.config import Config
-from app.rig.rig import open_rig
 from app.rig.simulator import simulator_process
 from app.runs.folders import RunFolder
 from app.runs.results import Result
 from app.session.calibration import calibrate
+from app.session.control import Controller
+from app.session.session import open_session
 from app.session.spelling import open_writing, spell
 from app.training.models import configured
 from decoding import Epochs, Model, load_epochs, load_model
@@ -41,8 +42,9 @@ class Lab:
 
     def calibrate(self, config: Config) -> Model:
         folder = RunFolder.create(self.home, "calibration")
-        with open_rig(config.changed(lsl={"session": self.session}), headless=True) as rig:
-            calibrate(rig, folder, subject="benchmark", sources=())
+        config = config.changed(lsl={"session": self.session})
+        with open_session(Controller(), config, headless=True) as session:
+            calibrate(session, folder, subject="benchmark", sources=())
         return load_model(folder.model)
 
     def copy(self, config: Config, model: Model, text: str) -> Result:
@@ -50,8 +52,9 @@ class Lab:
         writer = open_writing(config, text, home=None, headless=True)
         model, _ = configured(model, config, decoder=config.decoder.name)
         folder = RunFolder.create(self.home, "spelling")
-        with open_rig(config.changed(lsl={"session": self.session}), headless=True) as rig:
-            return spell(rig, folder, model, writer, subject="benchmark", goal=text)
+        config = config.changed(lsl={"session": self.session})
+        with open_session(Controller(), config, headless=True) as session:
+            return spell(session, folder, model, writer, subject="benchmark", goal=text)
 
 
 @contextmanager

@@ -18,10 +18,13 @@ _FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*hz", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Inspection:
+    """The result of ``speller inspect``."""
+
     description: Description
 
     @property
     def summary(self) -> str:
+        """The streams, the warnings and the configuration, as text."""
         described = self.description
         parts = [_describe(stream, stream.info is described.eeg) for stream in described.streams]
         parts += [f"Warning: {warning}" for warning in described.warnings]
@@ -33,6 +36,7 @@ class Inspection:
 
     @property
     def config(self) -> str | None:
+        """YAML to start from. None without EEG, or if the file holds its own configuration."""
         described = self.description
         if described.eeg is None or self._is_ours:
             return None
@@ -61,6 +65,7 @@ class Inspection:
         return f"# {advice}\n{text}"
 
     def to_json(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
         described = self.description
         return {
             "streams": [

@@ -34,7 +34,19 @@ def replay(
     decoder: str | None = None,
     config: Config | None = None,
 ) -> Result:
-    """Decode a run's folder or any recording again, as ``speller replay`` does."""
+    """Decode a run's folder or any recording again, as ``speller replay`` does.
+
+    Parameters
+    ----------
+    recording
+        A run's folder, or a recording in any format that is read.
+    model
+        A model file. By default, the one that the run began with.
+    decoder
+        The name of another decoder, to be fitted on the model's trials.
+    config
+        By default, the run's own configuration.
+    """
     run = open_run(Path(recording), config)
     return replay_run(run, model=Path(model) if model else None, decoder=decoder)[0]
 

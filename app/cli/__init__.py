@@ -49,6 +49,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command that ``sys.argv`` names, and exit with its status."""
     # The matrices are small: more threads only take the display's core. Child processes inherit
     # this, so a live run and its replay also round alike.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

@@ -54,11 +54,7 @@ def evaluate(
     """Cross-validate decoders on epoch files or recordings."""
 
     def work() -> Printable:
-        import decoding
-        from app.analysis.evaluation import result_rows, results_table, save_results
         from app.config import PLAIN_PRESET, load_config
-        from app.progress import progress
-        from app.training.cutting import read_epochs
 
         settings = load_config(config or PLAIN_PRESET)
         timing = settings.timing
@@ -66,6 +62,11 @@ def evaluate(
         searched = comma_list(latencies, float, "--latency")
         if out:
             out.mkdir(parents=True, exist_ok=True)
+        import decoding
+        from app.analysis.evaluation import result_rows, results_table, save_results
+        from app.progress import progress
+        from app.training.cutting import read_epochs
+
         load = partial(
             read_epochs,
             config=settings if config else None,

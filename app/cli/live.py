@@ -2,15 +2,20 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from app.cli import options
-from app.cli.options import option, with_flags
+from app.cli.options import load_config, option, with_flags
 from app.cli.output import FAILED, INTERRUPTED, Printable, R, run_command, show_log
 from app.errors import UsageError
+from app.runs.folders import RunFolder, subject_folder
+
+if TYPE_CHECKING:
+    from app.session.calibration import Calibrated
 
 MOST_BLOCKS = 10
 RIG_SECTIONS = ("display", "triggers", "eeg", "lsl")
@@ -34,9 +39,6 @@ def demo(
     """Calibrate and spell with a simulated amplifier."""
 
     def work() -> Printable:
-        from app.config import load_config
-        from app.session.demo import run_demo
-
         settings = with_flags(
             load_config(config),
             decoder=decoder,
@@ -45,9 +47,19 @@ def demo(
             amplifier=amplifier,
             targets=targets,
         )
-        return run_demo(
-            settings, root=root, headless=headless, text=text, played=played, blocks=blocks
+        from app.cli.terminal import run_in_terminal
+        from app.session.demo import run_demo
+
+        task = partial(
+            run_demo,
+            config=settings,
+            root=root,
+            headless=headless,
+            text=text,
+            played=played,
+            blocks=blocks,
         )
+        return run_in_terminal("demo", task)
 
     _run_live(work, as_json=as_json)
 
@@ -58,12 +70,11 @@ def simulate(
     config: options.ConfigName = None,
 ) -> None:
     """Stream a simulated amplifier and participant, until Ctrl-C."""
-    from app.config import load_config
+    settings = with_flags(load_config(config), amplifier=amplifier)
     from app.rig.processes import catching_interrupts
     from app.rig.simulator import run_simulator, simulation_of
 
     show_log()
-    settings = with_flags(load_config(config), amplifier=amplifier)
     epochs = None
     if played:
         from decoding import load_epochs
@@ -82,11 +93,10 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Test the screen, the amplifier and the triggers before a run."""
-    from app.config import load_config
+    settings = load_config(config)
     from app.rig.check import check_all
     from app.rig.watch import watch_channels
 
-    settings = load_config(config)
     checked = _run_live(
         lambda: watch_channels(settings) if watch else check_all(settings, headless=headless),
         as_json=as_json,
@@ -115,11 +125,7 @@ def calibrate(
 ) -> None:
     """Show cued blocks, then train a model and cross-validate it."""
 
-    def work() -> Printable:
-        from app.config import load_config
-        from app.runs.folders import RunFolder
-        from app.session.tasks import resume_calibration, run_calibration
-
+    def work() -> "Calibrated":
         base = load_config(config)
         if resume:
             # The task stays as it began, but ports and screens may have been plugged in anew.
@@ -130,13 +136,24 @@ def calibrate(
         settings = with_flags(
             base, decoder=decoder, sources=sources, blocks=most, targets=targets, until=until
         )
-        if resume:
-            return resume_calibration(settings, RunFolder(resume), headless=headless)
-        if subject is None:
-            raise UsageError("Name the person with --subject ID, or carry on with --resume FOLDER.")
-        return run_calibration(settings, subject=subject, root=root, headless=headless)
+        if not resume:
+            if subject is None:
+                raise UsageError(
+                    "Name the person with --subject ID, or carry on with --resume FOLDER."
+                )
+            subject_folder(root, subject)
+        from app.cli.terminal import run_in_terminal
+        from app.session.tasks import resume_calibration, run_calibration
 
-    _run_live(work, as_json=as_json)
+        task = (
+            partial(resume_calibration, folder=RunFolder(resume))
+            if resume
+            else partial(run_calibration, subject=str(subject), root=root)
+        )
+        return run_in_terminal("calibration", partial(task, config=settings, headless=headless))
+
+    if not _run_live(work, as_json=as_json).training.path:
+        raise typer.Exit(FAILED)
 
 
 def spell(
@@ -153,11 +170,16 @@ def spell(
     """Spell freely or copy a text, with the subject's latest model."""
 
     def work() -> Printable:
-        from app.config import chosen_decoder, load_config
+        from app.config import chosen_decoder
+
+        settings = with_flags(load_config(config), stop=stop)
+        subject_folder(root, subject)
+        from app.cli.terminal import run_in_terminal
         from app.session.tasks import run_spelling
 
-        return run_spelling(
-            with_flags(load_config(config), stop=stop),
+        task = partial(
+            run_spelling,
+            config=settings,
             subject=subject,
             root=root,
             headless=headless,
@@ -165,6 +187,7 @@ def spell(
             decoder=decoder or chosen_decoder(config),
             goal=text,
         )
+        return run_in_terminal("spelling", task)
 
     _run_live(work, as_json=as_json)
 

@@ -1,12 +1,13 @@
 """The commands that work on files."""
 
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from app.cli import options
-from app.cli.options import option, with_flags
+from app.cli.options import load_config, option, with_flags
 from app.cli.output import Printable, Printed, run_command, warn_of
 
 
@@ -24,11 +25,11 @@ def train(
     """Train a model on the cued trials of recordings."""
 
     def work() -> Printable:
-        from app.config import load_config
+        given = load_config(config) if config else None
         from app.training.fitting import check_destination, gather, load_sources, train
 
         check_destination(model)
-        data, settings = gather(recordings, load_config(config) if config else None)
+        data, settings = gather(recordings, given)
         settings = with_flags(settings, decoder=decoder, sources=sources)
         warn_of(data.warnings)  # first, since they may be why training fails
         training = train(data, settings, load_sources(settings), model)
@@ -54,13 +55,12 @@ def replay(
     """Decode a recording again, as the live run did or in another way."""
 
     def work() -> Printable:
-        from dataclasses import replace
-
+        given = load_config(config) if config else None
         from app.analysis.replay import keep, replay_run
-        from app.config import chosen_decoder, load_config
+        from app.config import chosen_decoder
         from app.runs.stored import open_run
 
-        run = open_run(recording, load_config(config) if config else None)
+        run = open_run(recording, given)
         run = replace(run, config=with_flags(run.config, stop=stop))
         result, final = replay_run(run, model=model, decoder=decoder or chosen_decoder(config))
         warn_of(result.warnings)
@@ -77,9 +77,6 @@ def keystrokes(
     """Count the selections that writing each line without errors takes."""
 
     def work() -> Printable:
-        from dataclasses import asdict
-
-        from app.config import load_config
         from app.text import count_keystrokes
         from app.textfiles import read_text
 
@@ -104,12 +101,12 @@ def inspect(
     """List a recording's streams and markers, and a configuration to start from."""
 
     def work() -> Printable:
+        settings = load_config(config)
         from acquisition.files.summary import describe
         from app.analysis.inspection import Inspection
-        from app.config import load_config
         from app.runs.folders import RunFolder
 
         path = RunFolder.open(file).recordings[0] if file.is_dir() else file
-        return Inspection(describe(path, load_config(config).eeg))
+        return Inspection(describe(path, settings.eeg))
 
     run_command(work, as_json=as_json)

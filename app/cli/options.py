@@ -17,6 +17,7 @@ T = TypeVar("T")
 
 
 def option(*flags: str, metavar: str | None = None, help: str, **settings: Any) -> Any:
+    """Declare a Typer option whose help shows no default."""
     return typer.Option(*flags, metavar=metavar, help=help, show_default=False, **settings)
 
 
@@ -81,12 +82,20 @@ def repeat_source_flag(arguments: Sequence[str]) -> list[str]:
 
 
 def comma_list(text: str | None, convert: Callable[[str], T], flag: str) -> list[T]:
+    """Parse a flag's value such as ``0.3,0.5``. None gives an empty list."""
     try:
         return [convert(item.strip()) for item in text.split(",")] if text else []
     except ValueError:
         raise UsageError(
             f"{flag} takes {convert.__name__} values with commas between, got {text!r}."
         ) from None
+
+
+def load_config(name_or_path: str | Path | None) -> "Config":
+    """Load ``--config``. A command does so before its own imports, so a mistake shows at once."""
+    from app.config import load_config
+
+    return load_config(name_or_path)
 
 
 def with_flags(

@@ -10,17 +10,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from app.errors import Crash
+from app.errors import Crash, explain_mistake
 
 FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
 
 
 class Printable(Protocol):
+    """A command's result."""
+
     @property
     def summary(self) -> Any:
         """Text, or anything else that Rich can print."""
 
-    def to_json(self) -> Any: ...
+    def to_json(self) -> Any:
+        """Return what ``--json`` prints."""
 
 
 R = TypeVar("R", bound=Printable)
@@ -34,6 +37,7 @@ class Printed:
     value: Any
 
     def to_json(self) -> Any:
+        """Return what ``--json`` prints."""
         return self.value
 
 
@@ -54,22 +58,27 @@ def run_command(work: Callable[[], R], *, as_json: bool) -> R:
 
 
 def warn_of(warnings: Iterable[str]) -> None:
+    """Log each sentence as a warning."""
     for warning in warnings:
         logging.getLogger(__name__).warning("%s", warning)
 
 
-def show_log() -> None:
+def print_message(text: str, *, warning: bool) -> None:
+    """Print a line for the operator on standard error."""
     from app.progress import console
+
+    console.print(f"Warning: {text}" if warning else text, style="yellow" if warning else None)
+
+
+def show_log() -> None:
+    """Print what the speller logs from now on."""
 
     class Handler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            if record.levelno >= logging.WARNING:
-                console.print(f"Warning: {record.getMessage()}", style="yellow")
-            else:
-                console.print(record.getMessage())
+            print_message(record.getMessage(), warning=record.levelno >= logging.WARNING)
 
     logger = logging.getLogger("app")
-    logger.setLevel(logging.DEBUG)  # a run's log file takes everything
+    logger.setLevel(logging.INFO)
     logger.handlers = [Handler(logging.INFO)]
     logger.propagate = False
 
@@ -86,18 +95,10 @@ def explaining_errors() -> Iterator[None]:
         sys.exit(INTERRUPTED)
     except Crash as error:
         _exit(FAILED, str(error), error)
-    except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        _exit(MISTAKE, f"{cause}. Check the path, its permissions and the free space.", error)
-    except ValueError as error:
-        from acquisition import AcquisitionError
-        from app.errors import UsageError
-        from decoding import DecodingError
-        from stimuli import StimulusError
-
-        if not isinstance(error, AcquisitionError | DecodingError | StimulusError | UsageError):
+    except (OSError, ValueError) as error:
+        if not (message := explain_mistake(error)):
             raise
-        _exit(MISTAKE, str(error), error)
+        _exit(MISTAKE, message, error)
 
 
 def _exit(status: int, message: str, error: Exception) -> None:

@@ -14,6 +14,7 @@ REFRESH_TOLERANCE = 0.01
 
 
 def codes_of(keyboard: Keyboard) -> Codes:
+    """Return a keyboard's frequencies in Hz and its phases in radians."""
     return Codes(np.array(keyboard.freqs), keyboard.radians)
 
 
@@ -24,8 +25,10 @@ def has_codes(keyboard: Keyboard, freqs: ArrayLike, phases: ArrayLike) -> bool:
 
 
 def describe_codes(freqs: Sequence[float] | np.ndarray) -> str:
+    """Describe a set of frequencies in Hz for a message."""
     return f"{len(freqs)} targets from {min(freqs):g} to {max(freqs):g} Hz"
 
 
 def same_refresh(one: float, other: float) -> bool:
+    """Whether two refresh rates in Hz count as the same."""
     return abs(one - other) <= REFRESH_TOLERANCE * other

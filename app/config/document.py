@@ -46,6 +46,7 @@ class Document:
         self.values = self._read_root(root)
 
     def error(self, line: int, message: str) -> UsageError:
+        """Make an error that names this file and ``line``, which is counted from 0."""
         return UsageError(f"{self.name}, line {line + 1}: {message}")
 
     def _compose(self, text: str) -> yaml.Node | None:

@@ -29,7 +29,10 @@ _PRESETS = {
 
 
 def load_config(name_or_path: str | Path | None = None) -> Config:
-    """Load a preset by name, or a YAML file. Without either, it is the default preset."""
+    """Load a preset by name, or a YAML file. Without either, it is the default preset.
+
+    Raises ``UsageError``, with the file and the line, for any mistake in it.
+    """
     return _resolve(*_own_files(name_or_path))
 
 

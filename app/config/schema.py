@@ -17,6 +17,8 @@ Probability = Annotated[float, Field(gt=0, lt=1)]
 
 
 class Section(BaseModel):
+    """A frozen part of the configuration that refuses unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
@@ -37,10 +39,13 @@ class Timing(Section):
 
     @property
     def calibration_window(self) -> float:
+        """Seconds of flicker in a calibration trial."""
         return self.calibration_flicker or self.flicker
 
 
-class Calibration(Section):
+class CalibrationSettings(Section):
+    """The ``calibration`` section: how many cued trials are shown."""
+
     blocks: Annotated[int, Field(ge=1, le=1000)] = 4
     #: Calibrate only this many keys, evenly spread in frequency.
     targets: Annotated[int, Field(ge=1)] | None = None
@@ -52,7 +57,9 @@ class Calibration(Section):
     keyboard: str | None = None
 
 
-class Decoder(Section):
+class DecoderSettings(Section):
+    """The ``decoder`` section: which decoder runs, with dynamic stopping or not."""
+
     name: str
     #: End a trial as soon as one key is this probable.
     stop: Probability | None = None
@@ -67,11 +74,13 @@ class Decoder(Section):
 
 
 class Config(Section):
+    """A whole, validated configuration. Made by ``load_config``."""
+
     version: Annotated[int, Field(ge=1)] = VERSION
     keyboard: Keyboard
     timing: Timing
-    calibration: Calibration = Calibration()
-    decoder: Decoder
+    calibration: CalibrationSettings = CalibrationSettings()
+    decoder: DecoderSettings
     text: TextSettings = TextSettings()
     display: DisplaySettings = DisplaySettings()
     triggers: TriggerSettings = TriggerSettings()

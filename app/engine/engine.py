@@ -25,6 +25,8 @@ class Plan:
 
 
 class Outcome(NamedTuple):
+    """A trial's decision, with the EEG that it rests on."""
+
     decision: Decision
     #: The EEG that was read, (channels, samples) from the onset. None after a fault.
     epoch: np.ndarray | None = None
@@ -69,6 +71,7 @@ class Engine:
 
     @property
     def finished(self) -> bool:
+        """Whether the display has said that the run is over."""
         return self._sequencer.finished
 
     def feed(self, packet: Packet) -> Iterator[Outcome]:
@@ -81,6 +84,10 @@ class Engine:
         self._timeline.finish()
         self._cut_short = True
         return self._advance()
+
+    def abandon_trial(self) -> None:
+        """Give up the trial in hand, so that feeding can go on after an error in it."""
+        self._reading = self._labelled = None
 
     def _advance(self) -> Iterator[Outcome]:
         self._sequencer.catch_up()

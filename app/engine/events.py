@@ -28,12 +28,16 @@ def _shared(key: Key) -> Key:
 
 
 class Event(BaseModel):
+    """Base class of all that is written to the event stream."""
+
     model_config = ConfigDict(frozen=True)
 
     version: int = VERSION
 
 
 class Started(Event):
+    """A run has begun. ``refresh`` is the screen's rate in Hz."""
+
     type: Literal["started"] = "started"
     task: Task
     subject: str
@@ -91,8 +95,8 @@ class Decision(Event):
     #: Whether a hardware edge gave the onset, and how long after the marker it came.
     hardware: bool = False
     trigger_delay: float | None = None
-    #: Why there was no EEG to read, if there was none.
-    fault: Literal["no onset", "gap", "no signal"] | None = None
+    #: Why there was no EEG to read, if there was none; or that the live decoder raised an error.
+    fault: Literal["no onset", "gap", "no signal", "decoder"] | None = None
     #: Channels that died in this trial.
     lost: tuple[str, ...] = ()
     #: Live only: seconds from the arrival of the last sample read to this reaching the display.
@@ -112,20 +116,35 @@ class Erased(Event):
 
 
 class Paused(Event):
+    """The trials are interrupted, by a person, by the idle state or by a fault of the rig."""
+
     type: Literal["paused"] = "paused"
     reason: str
 
 
 class Resumed(Event):
+    """The trials go on."""
+
     type: Literal["resumed"] = "resumed"
 
 
 class Warned(Event):
+    """The operator was warned."""
+
     type: Literal["warned"] = "warned"
     message: str
 
 
+class Noted(Event):
+    """The operator made a remark."""
+
+    type: Literal["noted"] = "noted"
+    text: str
+
+
 class Finished(Event):
+    """The run is over."""
+
     type: Literal["finished"] = "finished"
     #: False if the user stopped the run before its end.
     complete: bool
@@ -133,13 +152,23 @@ class Finished(Event):
 
 _ANY_EVENT: TypeAdapter[Event] = TypeAdapter(
     Annotated[
-        Started | Announced | Ended | Decision | Erased | Paused | Resumed | Warned | Finished,
+        Started
+        | Announced
+        | Ended
+        | Decision
+        | Erased
+        | Paused
+        | Resumed
+        | Warned
+        | Noted
+        | Finished,
         Field(discriminator="type"),
     ]
 )
 
 
 def parse_event(text: str) -> Event:
+    """Read one event's JSON. Raises ``UsageError`` if it is damaged or of a newer version."""
     try:
         event = _ANY_EVENT.validate_json(text)
     except ValidationError:
@@ -152,6 +181,7 @@ def parse_event(text: str) -> Event:
 
 
 def parse_events(notes: Iterable[Note]) -> list[Event]:
+    """Read the events among a recording's notes."""
     return [parse_event(note.text) for note in notes if note.stream == EVENTS]
 
 

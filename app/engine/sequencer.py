@@ -16,17 +16,23 @@ PATIENCE = 1.0
 
 @dataclass(frozen=True)
 class Read:
+    """Decode a trial. Its onset is None if no marker or trigger was found for it."""
+
     announced: Announced
     onset: Onset | None
 
 
 @dataclass(frozen=True)
 class Learn:
+    """Adapt to a trial that was shown whole."""
+
     trial: int
 
 
 @dataclass(frozen=True)
 class Unlearn:
+    """Forget the trials that the user took back."""
+
     trials: tuple[int, ...]
 
 
@@ -62,6 +68,7 @@ class TrialSequencer:
                     self.finished = True
 
     def next_step(self) -> Step | None:
+        """Return the next step, or None until more has arrived."""
         return self._next_scripted() if self._timeline.has_events else self._next_implied()
 
     def _next_scripted(self) -> Step | None:

@@ -10,6 +10,8 @@ from app.text import Key
 
 @dataclass(frozen=True)
 class Trial:
+    """One trial. ``cued`` and ``selected`` are targets counted from 0, or None."""
+
     number: int
     cued: int | None
     selected: int | None
@@ -26,6 +28,7 @@ class Trial:
 
     @property
     def counts(self) -> bool:
+        """Whether it enters the text and the figures: it is neither spoiled nor a probe."""
         return not (self.spoiled or self.probe)
 
     def row(self) -> dict[str, object]:
@@ -71,6 +74,8 @@ def trials_of(events: Iterable[Event], decisions: Iterable[Decision] | None = No
     if decisions is None:
         decisions = (event for event in events if isinstance(event, Decision))
     decided = {decision.trial: decision for decision in decisions}
+    # A trial that the live decoder lost was shown again, so a replay must not write it twice.
+    decided |= {e.trial: e for e in events if isinstance(e, Decision) and e.fault == "decoder"}
     announced = {event.trial: event for event in events if isinstance(event, Announced)}
     return [
         join(announced[event.trial], event, decided.get(event.trial))
@@ -80,14 +85,17 @@ def trials_of(events: Iterable[Event], decisions: Iterable[Decision] | None = No
 
 
 def cued_target(code: int | None) -> int | None:
+    """Return the target, counted from 0, that an onset's code names. None if it was uncued."""
     return None if code is None or code == UNCUED else code - 1
 
 
 def onset_code(cued: int | None) -> int:
+    """Return the marker code for a trial with this cue."""
     return UNCUED if cued is None else cued + 1
 
 
 def lost_warning(channel: str) -> str:
+    """Return the warning that a channel is left out."""
     return (
         f"Channel {channel} is flat, railed or not a number, and is left out. Check its electrode."
     )

@@ -2,7 +2,7 @@
 
 import threading
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
@@ -52,14 +52,18 @@ COLOURS = {"pass": "green", "warn": "yellow", "fail": "bold red"}
 
 @dataclass(frozen=True)
 class Checked:
+    """The result of ``speller check``."""
+
     findings: Sequence[Finding]
 
     @property
     def ok(self) -> bool:
+        """Whether nothing failed. There may be warnings."""
         return all(finding.status != "fail" for finding in self.findings)
 
     @property
     def summary(self) -> Table:
+        """The findings as a table for the terminal."""
         table = Table("", "Check", "Result", box=None)
         for finding in self.findings:
             status = Text(finding.status, COLOURS[finding.status])
@@ -67,10 +71,14 @@ class Checked:
         return table
 
     def to_json(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
         return {"ok": self.ok, "checks": [asdict(finding) for finding in self.findings]}
 
 
-def check_all(config: Config, *, headless: bool) -> Checked:
+def check_all(
+    config: Config, *, headless: bool, stopping: Callable[[], bool] = interrupted.is_set
+) -> Checked:
+    """Test the streams, the screen and the triggers. Raises ``Stopped`` once ``stopping()``."""
     configure_lsl(config.lsl)
     if config.eeg.photodiode_channel:
         config = config.changed(display={"photodiode": True})
@@ -109,7 +117,7 @@ def check_all(config: Config, *, headless: bool) -> Checked:
         gaze = stack.enter_context(open_gaze()) if simulated else None
         timeline = Timeline(eeg, config.eeg)
         with _listening(recorder, timeline):
-            flashes = _flash(display, config, OnsetSignals(triggers, markers, gaze))
+            flashes = _flash(display, config, OnsetSignals(triggers, markers, gaze), stopping)
 
     dropped = sum(flash.dropped for flash in flashes)
     frames = judge_frames(dropped / (dropped + sum(flash.frames for flash in flashes)))
@@ -128,7 +136,9 @@ def check_all(config: Config, *, headless: bool) -> Checked:
     return Checked(findings)
 
 
-def _flash(display: Display, config: Config, signals: OnsetSignals) -> list[Flicker]:
+def _flash(
+    display: Display, config: Config, signals: OnsetSignals, stopping: Callable[[], bool]
+) -> list[Flicker]:
     """Go through the frame loop once for each code, with keys that stay lit and do not flicker."""
     keyboard = config.keyboard
     display.show(Scene(keyboard.labels[: keyboard.n_keys], prompt="Testing the rig..."))
@@ -141,7 +151,7 @@ def _flash(display: Display, config: Config, signals: OnsetSignals) -> list[Flic
         signals.end()
         display.hold(DARK_SECONDS)
         pressed = display.keys()
-        if "escape" in pressed or interrupted.is_set():
+        if "escape" in pressed or stopping():
             raise Stopped
     display.hold(SETTLING_SECONDS)
     return flashes

@@ -31,6 +31,8 @@ CHANNEL_REMEDIES = {
 
 @dataclass(frozen=True)
 class Finding:
+    """The verdict on one part of the rig, and what to do if it is not a pass."""
+
     name: str
     status: Status
     detail: str
@@ -41,6 +43,7 @@ class Finding:
 
 
 def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Finding:
+    """Judge whether the screen can show the keyboard. Simulated EEG needs no vsync."""
     refresh, wanted = display.refresh, config.display.refresh
     fastest, designed = max(config.keyboard.freqs), config.timing.design_refresh
     runs = f"The screen runs at {refresh:.2f} Hz"
@@ -66,6 +69,7 @@ def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Findi
 
 
 def judge_frames(dropped: float) -> Finding:
+    """Judge the share of frames that were dropped, from 0 to 1."""
     return _graded(
         "dropped frames",
         dropped,
@@ -76,6 +80,7 @@ def judge_frames(dropped: float) -> Finding:
 
 
 def judge_rate(nominal: float, real: float | None) -> Finding:
+    """Compare the sampling rate that a stream claims with that of its stamps, in Hz."""
     if real is None:
         remedy = "Check the amplifier's cable and the network."
         return Finding("sampling rate", "fail", "The EEG is too broken to time.", remedy)
@@ -131,6 +136,7 @@ def judge_round_trip(
 
 
 def judge_trigger_timing(delays: Sequence[float], *, used: bool) -> Finding:
+    """Judge the delays from marker to edge, in seconds, if the edges are ``used``."""
     if not used:
         detail = "This amplifier reports its triggers too late to time by, so the markers do that."
         return Finding("trigger timing", "pass", detail)
@@ -146,6 +152,7 @@ def judge_trigger_timing(delays: Sequence[float], *, used: bool) -> Finding:
 
 
 def judge_photodiode(light: ScreenDelay | None, *, flashes: int) -> Finding:
+    """Judge the screen's delay, as a photodiode saw it over so many flashes."""
     if light is None or light.seen < flashes / 2:
         remedy = "Put the sensor on the patch in the top left corner, and check its channel."
         return Finding("screen delay", "fail", "The photodiode did not see the patch.", remedy)

@@ -14,6 +14,8 @@ SIMULATOR_PATIENCE = 15.0
 
 @dataclass(frozen=True)
 class OnsetSignals:
+    """Every way by which an onset leaves the display process."""
+
     triggers: Triggers
     markers: MarkerOutlet | None
     #: Tells a simulated amplifier where its participant looks. None with a real one.
@@ -28,12 +30,14 @@ class OnsetSignals:
             self.gaze.look(gaze, stamp)
 
     def end(self) -> None:
+        """Tell a simulated participant that the flicker is over."""
         if self.gaze:
             self.gaze.look(None, local_clock())
 
 
 @contextmanager
 def open_gaze() -> Iterator[GazeOutlet]:
+    """Open the gaze stream, and wait until the simulator listens to it."""
     with GazeOutlet() as gaze:
         if not gaze.wait(SIMULATOR_PATIENCE):
             raise UsageError("The simulated amplifier does not answer. Start it anew.")

@@ -16,6 +16,8 @@ POLL_SECONDS = 0.05
 
 @dataclass(frozen=True)
 class Survey:
+    """An amplifier's stream, and the quality of its channels over one second."""
+
     eeg: StreamInfo
     #: The channels that would be decoded.
     channels: tuple[str, ...]
@@ -23,6 +25,7 @@ class Survey:
 
 
 def survey_amplifier(settings: EegSettings) -> Survey:
+    """Find the amplifier, and judge its first whole second of EEG."""
     with closing(watch_amplifier(settings)) as surveys:
         return next(surveys)
 

@@ -18,6 +18,8 @@ _FORBIDDEN = re.compile(r'[<>:"/\\|?*]|^[. ]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d
 
 @dataclass(frozen=True)
 class RunFolder:
+    """The paths of one run's files, which need not exist."""
+
     path: Path
 
     @classmethod
@@ -33,6 +35,7 @@ class RunFolder:
 
     @classmethod
     def open(cls, path: Path) -> "RunFolder":
+        """Take an existing run's folder, or raise ``UsageError`` with a remedy."""
         if not path.exists():
             raise UsageError(f"There is no folder {path}. Check the path.")
         if not cls(path).recordings:
@@ -53,14 +56,17 @@ class RunFolder:
 
     @property
     def next_recording(self) -> Path:
+        """The path for a new recording, which overwrites none."""
         return self._recording(len(self.recordings))
 
     @property
     def config(self) -> Path:
+        """The configuration that was in effect."""
         return self.path / "config.yaml"
 
     @property
     def start_model(self) -> Path:
+        """The model that spelling began with."""
         return self.path / "start-model.npz"
 
     @property
@@ -70,14 +76,17 @@ class RunFolder:
 
     @property
     def trials(self) -> Path:
+        """The table with a row for each trial."""
         return self.path / "trials.csv"
 
     @property
     def text(self) -> Path:
+        """What was written."""
         return self.path / "text.txt"
 
     @property
     def log(self) -> Path:
+        """What the operator was told."""
         return self.path / "log.txt"
 
     def _recording(self, index: int) -> Path:

@@ -13,7 +13,7 @@ from decoding import itr
 
 @dataclass(frozen=True)
 class Result:
-    """The figures need cued trials, and are None without any."""
+    """The text and the figures of a spelling run. Accuracy and ITR are None without cued trials."""
 
     text: str
     #: The trials that count: not the spoiled ones, nor those that only woke the board.
@@ -29,6 +29,7 @@ class Result:
 
     @property
     def summary(self) -> str:
+        """The text, the figures and the folder, in a few lines."""
         lines = [f"Text: {self.text}"]
         count = sum(trial.selected is not None for trial in self.trials)
         figures = [f"{count} selection{'s' * (count != 1)}"]
@@ -42,6 +43,7 @@ class Result:
         return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
         return {
             "text": self.text,
             "accuracy": self.accuracy,

@@ -33,6 +33,7 @@ class Part:
         return prefer if prefer in tasks or not tasks else tasks.pop()
 
     def play(self, engine: Engine) -> Iterator[Outcome]:
+        """Feed the whole file to an engine, and yield each trial's outcome."""
         for packet in self.recording.packets():
             yield from engine.feed(packet)
         yield from engine.finish()
@@ -40,6 +41,8 @@ class Part:
 
 @dataclass(frozen=True)
 class StoredRun:
+    """A run's recordings, and the configuration to read them by. Made by `open_run`."""
+
     path: Path
     config: Config
     parts: tuple[Part, ...]
@@ -49,6 +52,7 @@ class StoredRun:
 
     @property
     def events(self) -> list[Event]:
+        """The events of all its recordings, in order."""
         return [event for part in self.parts for event in part.events]
 
     @property
@@ -78,10 +82,12 @@ class StoredRun:
 
     @property
     def simulated(self) -> bool:
+        """Whether any of its EEG came from the simulator."""
         return any(part.recording.eeg.simulated for part in self.parts)
 
     @property
     def file_warnings(self) -> list[str]:
+        """What is wrong with its files."""
         return [*self.caveats, *(text for part in self.parts for text in part.recording.warnings)]
 
     @property
@@ -91,6 +97,7 @@ class StoredRun:
         return [*live, *(text for part in self.parts for text in part.remarks), *self.file_warnings]
 
     def no_trials(self) -> UsageError:
+        """Make the error for a run in which no trial was found."""
         if self.events:
             return UsageError(f"{self.path} ended before its first whole trial. Use another run.")
         return UsageError(

@@ -1,1 +1,1 @@
-"""Live runs: the tasks of the display process, and the acquisition process beside it."""
+"""Live runs: calibration and spelling, behind the controller in ``control``."""

@@ -14,13 +14,13 @@ import numpy as np
 from app.config import Config
 from app.engine.engine import Plan
 from app.engine.trials import trials_of
-from app.progress import progress
 from app.rig.processes import Stopped
-from app.rig.rig import Rig
 from app.runs.folders import RunFolder
 from app.runs.stored import open_run
+from app.session.control.updates import Estimate, Progress
 from app.session.presenter import DROPPED_FRAMES, Presenter, TrialSpec
 from app.session.run import Run, logging_to, record
+from app.session.session import Session
 from app.text import TextSettings, open_writer
 from app.training.cutting import CalibrationData, count_trials, cut_epochs
 from app.training.fitting import Training, model_of, train
@@ -40,15 +40,19 @@ FLUSH_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Calibrated:
+    """The result of a calibration. It is not ``complete`` if it was stopped."""
+
     folder: Path
     complete: bool
     training: Training
 
     @property
     def summary(self) -> str:
+        """The model, its accuracy and the folder, in a few lines."""
         return f"{self.training.summary}\nFolder: {self.folder}"
 
     def to_json(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
         return {"folder": str(self.folder), "complete": self.complete, **self.training.to_json()}
 
 
@@ -65,16 +69,16 @@ def check_plan(config: Config, sources: Sequence[Epochs]) -> str | None:
 
 
 def calibrate(
-    rig: Rig, folder: RunFolder, *, subject: str, sources: Sequence[Epochs]
+    session: Session, folder: RunFolder, *, subject: str, sources: Sequence[Epochs]
 ) -> Calibrated:
     """Run the blocks that the folder still lacks, and train on all that it then holds."""
-    config = rig.config
+    config = session.rig.config
     before = open_run(folder.path) if folder.recordings else None
     earlier = trials_of(before.events) if before else []
     done = count_trials(before) if before else Counter[int]()
-    rig.next_trial = max([rig.next_trial, *(trial.number + 1 for trial in earlier)])
+    session.next_trial = max([session.next_trial, *(trial.number + 1 for trial in earlier)])
     with logging_to(folder):
-        with record(rig, folder, Plan(config, "calibration"), earlier=earlier) as run:
+        with record(session, folder, Plan(config, "calibration"), earlier=earlier) as run:
             blocks = _Blocks(run, folder, sources, done)
             run.begin(blocks.scene, subject=subject)
             blocks.show()
@@ -84,11 +88,12 @@ def calibrate(
             decoder=config.decoder.name,
             trials=done.total(),
             reason=f'It was stopped. Carry on with: speller calibrate --resume "{folder.path}"',
-            simulated=rig.survey.eeg.simulated,
+            simulated=session.rig.survey.eeg.simulated,
         )
         if run.complete:
+            session.controller.change(activity="training")
             try:
-                training = rig.work(
+                training = session.work(
                     replace(blocks.scene, message="Calibration done\nTraining the model..."),
                     lambda: train(_calibration_data(folder, config), config, sources, folder.model),
                 )
@@ -108,11 +113,13 @@ class _Blocks:
     def __init__(
         self, run: Run, folder: RunFolder, sources: Sequence[Epochs], done: Counter[int]
     ) -> None:
-        self._rig, self._folder, self._sources = run.rig, folder, sources
+        self._session, self._folder, self._sources = run.session, folder, sources
         self._config = config = run.plan.config
         self._presenter = Presenter(run)
         self._targets = _targets(config)
         self._done = done
+        self._planned = config.calibration.blocks * len(self._targets)
+        self._trial_seconds = config.timing.calibration_window + config.timing.gaze_shift
 
         keyboard, refresh = config.keyboard, run.rig.display.refresh
         frames = round(config.timing.calibration_window * refresh)
@@ -123,23 +130,22 @@ class _Blocks:
 
     def show(self) -> None:
         plan = self._config.calibration
-        seconds = self._config.timing.calibration_window + self._config.timing.gaze_shift
         log.info(
             "Calibration: %s%d x %d trials, %.1f minutes without breaks.",
             "at most " if plan.until else "",
             plan.blocks,
             len(self._targets),
-            plan.blocks * len(self._targets) * seconds / 60,
+            self._planned * self._trial_seconds / 60,
         )
         for block in range(plan.blocks):
             lacking = [target for target in self._targets if self._done[target] <= block]
             if not lacking:
                 continue
-            with progress(f"Block {block + 1}", len(lacking)) as step:
-                for left in self._show_block(block, lacking):
-                    step()
-                    if plan.until and self._estimate_is_due(left) and self._reaches(plan.until):
-                        return
+            self._report(block)
+            for left in self._show_block(block, lacking):
+                self._report(block)
+                if plan.until and self._estimate_is_due(left) and self._reaches(plan.until):
+                    return
             status = f"Block {block + 1} of {plan.blocks} done"
             log.info("%s.", status)
             if block + 1 < plan.blocks:
@@ -171,6 +177,13 @@ class _Blocks:
                 repeats[target] += trial.spoiled == DROPPED_FRAMES
                 queue.append(target)
 
+    def _report(self, block: int) -> None:
+        done, blocks = self._done.total(), self._config.calibration.blocks
+        seconds_left = max(self._planned - done, 0) * self._trial_seconds
+        self._session.controller.publish(
+            Progress(done, self._planned, block + 1, blocks, seconds_left)
+        )
+
     def _estimate_is_due(self, left: int) -> bool:
         needs_whole_blocks = decoder_class(self._config.decoder.name).min_trials > 0
         return left == 0 or (not needs_whole_blocks and self._done.total() % ESTIMATE_EVERY == 0)
@@ -183,7 +196,7 @@ class _Blocks:
 
         scene = replace(self._scene_now, prompt="Estimating the accuracy...")
         try:
-            accuracy = self._rig.work(scene, estimate)
+            accuracy = self._session.work(scene, estimate)
         except DecodingError as error:
             log.info("No estimate of the accuracy yet. %s", error)
             return False
@@ -191,21 +204,21 @@ class _Blocks:
             self._presenter.start_afresh()
         trials = self._done.total()
         log.info("Estimated accuracy after %d trials: %.1f %%.", trials, 100 * accuracy)
+        self._session.controller.publish(Estimate(trials, accuracy))
         return accuracy >= goal
 
     def _take_break(self, status: str) -> None:
         scene, seconds = self._scene_now, self._config.calibration.pause
         if seconds is None:
-            self._rig.ask(replace(scene, message=f"{status}\nRest your eyes. A key goes on."))
+            self._session.ask(scene, f"{status}\nRest your eyes.")
         else:
-            self._rig.display.show(replace(scene, message=f"{status}\nRest your eyes."))
-            self._rig.hold(seconds)
+            self._session.rig.display.show(replace(scene, message=f"{status}\nRest your eyes."))
+            self._session.hold(seconds)
         self._presenter.start_afresh()
 
     @property
     def _scene_now(self) -> Scene:
-        planned = self._config.calibration.blocks * len(self._targets)
-        return replace(self.scene, progress=min(1.0, self._done.total() / planned))
+        return replace(self.scene, progress=min(1.0, self._done.total() / self._planned))
 
     def _key(self, target: int) -> int:
         return 0 if self._one_square else target

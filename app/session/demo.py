@@ -12,11 +12,12 @@ from app.config import Config
 from app.config.codes import codes_of, describe_codes
 from app.errors import Crash, UsageError
 from app.rig.processes import Stopped
-from app.rig.rig import open_rig
 from app.rig.simulator import simulation_of, simulator_process
 from app.runs.folders import RunFolder, subject_folder
 from app.runs.results import Result
 from app.session.calibration import calibrate, check_plan
+from app.session.control import Controller
+from app.session.session import open_session
 from app.session.spelling import Speller, open_writing, spell
 from app.text import Transcript, Writer
 from app.training.fitting import load_sources
@@ -37,6 +38,7 @@ INVITATION_SECONDS = 20.0
 
 
 def run_demo(
+    controller: Controller,
     config: Config,
     *,
     root: Path,
@@ -62,24 +64,24 @@ def run_demo(
     simulation = simulation_of(epochs, config.eeg)
     with (
         simulator_process(simulation, config.lsl) as simulator,
-        open_rig(config, headless=headless) as rig,
+        open_session(controller, config, headless=headless) as session,
     ):
 
         def check_simulator() -> None:
             if not simulator.is_alive():
                 raise Crash("The simulated amplifier died.")
 
-        rig.watchers.append(check_simulator)
+        session.watchers.append(check_simulator)
         folder = RunFolder.create(home, "calibration")
-        calibrated = calibrate(rig, folder, subject=SUBJECT, sources=sources)
-        if rig.stopping:
+        calibrated = calibrate(session, folder, subject=SUBJECT, sources=sources)
+        if controller.stopping():
             raise Stopped
         if not calibrated.training.path:
             raise UsageError(str(calibrated.training.reason))
         log.info("%s", calibrated.training.summary)
         model, warnings = configured(load_model(calibrated.training.path), config, decoder=None)
         return spell(
-            rig,
+            session,
             RunFolder.create(home, "spelling"),
             model,
             writer,
@@ -141,6 +143,6 @@ def _hand_over(speller: Speller) -> None:
     log.info("%s", prompt)
     rig.display.show(speller.scene(prompt))
     start = rig.display.pointer()
-    rig.hold(INVITATION_SECONDS, until=lambda: rig.display.pointer() != start)
+    speller.session.hold(INVITATION_SECONDS, until=lambda: rig.display.pointer() != start)
     if rig.display.pointer() != start:
         speller.write_freely(prompt)

@@ -11,24 +11,40 @@ from app.engine.engine import Plan
 from app.engine.events import Decision
 from app.errors import Crash, UsageError
 from app.rig.processes import CONTEXT, child_process
-from app.session.worker import Decided, Done, Failed, Ready, Stream, serve
+from app.session.control import Controller
+from app.session.worker import Decided, DecoderError, Done, Failed, Ready, StreamState, serve
 from decoding import Model
 
 
 class Link:
     """What the acquisition process has reported so far.
 
-    A thread of its own listens, so the frame loop only reads attributes and never waits.
+    Threads of its own listen, so the frame loop only reads attributes and never waits.
     """
 
-    def __init__(self, reports: Connection) -> None:
+    def __init__(
+        self, control: Connection, reports: Connection, viewer: Connection, controller: Controller
+    ) -> None:
+        self._control, self._controller = control, controller
         self.ready = False
         self.stalled = False
         self.decisions: dict[int, Decision] = {}
+        #: The last error that the decoder went on after.
+        self.error: DecoderError | None = None
         self.model: Model | None = None
         self.failure: Exception | None = None
         self.over = threading.Event()
         threading.Thread(target=self._listen, args=[reports], name="link", daemon=True).start()
+        threading.Thread(target=self._relay, args=[viewer], name="viewer", daemon=True).start()
+
+    def hang_up(self) -> None:
+        """Tell the process to close its recording and end."""
+        self._control.close()
+
+    def _relay(self, viewer: Connection) -> None:
+        with suppress(EOFError, OSError), closing(viewer):
+            while True:
+                self._controller.publish(viewer.recv())
 
     def _listen(self, reports: Connection) -> None:
         done = False
@@ -40,8 +56,11 @@ class Link:
                     case Decided(decision, arrived):
                         timed = decision.model_copy(update={"delay": local_clock() - arrived})
                         self.decisions[decision.trial] = timed
-                    case Stream(stalled):
+                    case StreamState(stalled):
                         self.stalled = stalled
+                    case DecoderError() as error:
+                        self.error = error
+                        self._controller.pause("decoder")
                     case Done(model):
                         self.model, done = model, True
                     case Failed(message, mendable=True):
@@ -54,12 +73,16 @@ class Link:
 
 
 @contextmanager
-def acquisition_process(plan: Plan, *, source: str, recording: Path) -> Iterator[Link]:
+def acquisition_process(
+    plan: Plan, controller: Controller, *, source: str, recording: Path
+) -> Iterator[Link]:
     """Start recording and decoding in a process of its own, which ends with the block."""
     their_control, control = CONTEXT.Pipe(duplex=False)
     reports, their_reports = CONTEXT.Pipe(duplex=False)
-    arguments = their_control, their_reports, plan, source, recording
+    viewer, their_viewer = CONTEXT.Pipe(duplex=False)
+    theirs = their_control, their_reports, their_viewer
+    arguments = *theirs, plan, source, recording
     with child_process(serve, plan.config.lsl, *arguments), closing(control):
-        their_control.close()
-        their_reports.close()
-        yield Link(reports)
+        for end in theirs:
+            end.close()
+        yield Link(control, reports, viewer, controller)

@@ -9,10 +9,11 @@ import numpy as np
 
 from acquisition import local_clock
 from acquisition.lsl.outlets import Gaze
-from app.engine.events import Announced, Decision, Ended, Paused, Resumed
+from app.engine.events import Announced, Decision, Ended, Erased, Paused, Resumed
 from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError
 from app.rig.processes import Stopped
+from app.session.control.updates import Shown
 from app.session.run import Run
 from app.text import Key
 from stimuli import Flicker, Scene
@@ -38,6 +39,15 @@ OTHER_TIMING = (
     "Trigger edges time the onsets now or did at calibration, but not both. Markers differ "
     "from edges by the amplifier's delay. Restore the calibration's triggers, or calibrate again."
 )
+#: What the screen says while each obstacle holds the run up.
+WAITING = {
+    "paused": "Paused\nSpace resumes. Escape stops.",
+    "no stop": "Paused\nNeither this window nor a console could stop the flicker. "
+    "Click here and press Space, or resume on the console.",
+    "decoder": "Paused\nThe decoder failed. The recording goes on. Space resumes. Escape stops.",
+    "stall": "Waiting for EEG\nThe run goes on when the amplifier's stream is back.",
+    "trigger": "Waiting for the trigger port",
+}
 REMEDIES = {
     "no onset": "No trigger marked the onset. Check the trigger cable and 'triggers' in the "
     "configuration, with 'speller check'.",
@@ -70,8 +80,11 @@ class TrialSpec:
 
 
 class Presenter:
+    """Shows a run's trials, and waits out whatever keeps one from being shown."""
+
     def __init__(self, run: Run) -> None:
         self._run, self._rig, self._link = run, run.rig, run.link
+        self._session, self._controller = run.session, run.session.controller
         self._last_flicker: float | None = None
         self._faults = 0
 
@@ -81,16 +94,16 @@ class Presenter:
 
     def present(self, spec: TrialSpec) -> Trial:
         """Show a trial and wait for its decision. The trial may come back spoiled."""
-        run, rig = self._run, self._rig
+        run = self._run
         announced = Announced(
-            trial=rig.next_trial,
+            trial=self._session.next_trial,
             task=run.plan.task,
             keys=spec.keys,
             prior=None if spec.prior is None else tuple(spec.prior.tolist()),
             rest=spec.rest,
             probe=spec.probe,
         )
-        rig.next_trial += 1
+        self._session.next_trial += 1
         run.emit(announced)
         self._shift_gaze(spec)
         ended = self._flicker(spec, announced.trial)
@@ -98,6 +111,7 @@ class Presenter:
         decision = None if ended.spoiled else self._await_decision(spec, announced.trial)
         trial = join(announced, ended, decision)
         run.trials.append(trial)
+        self._controller.publish(Shown(trial))
         if decision:
             run.emit(decision)
             self._review(decision, spec.scene)
@@ -114,17 +128,17 @@ class Presenter:
             now = local_clock()
             onset = max((self._last_flicker or now) + spec.wait, now + spec.wait / 2)
             if spec.scene.selected is not None:
-                rig.hold(onset - now - CLEAR_SECONDS, until=self._obstacle)
+                self._session.hold(onset - now - CLEAR_SECONDS, until=self._obstacle)
                 rig.display.show(replace(spec.scene, selected=None))
-            rig.hold(onset - local_clock(), until=self._obstacle)
+            self._session.hold(onset - local_clock(), until=self._obstacle)
             if not self._obstacle():
                 return
             self._sit_out(spec.scene)
 
     def _obstacle(self) -> str | None:
         """Why no flicker can be shown now."""
-        if self._rig.paused:
-            return "paused"
+        if reason := self._controller.why_paused():
+            return reason
         if self._link.stalled:
             return "stall"
         return "trigger" if self._rig.signals.triggers.fault else None
@@ -132,20 +146,20 @@ class Presenter:
     def _sit_out(self, scene: Scene) -> None:
         run, rig = self._run, self._rig
         while reason := self._obstacle():
-            if reason == "paused":
-                message = "Paused\nSpace resumes. Escape stops."
-            elif reason == "stall":
-                message = "Waiting for EEG\nThe run goes on when the amplifier's stream is back."
+            message = WAITING[reason]
+            if reason == "stall":
                 run.warn("The EEG stream stalled. Check the amplifier's cable and its program.")
-            else:
-                message = f"Waiting for the trigger port\n{rig.signals.triggers.fault}"
+            elif reason == "trigger":
+                message += f"\n{rig.signals.triggers.fault}"
                 run.warn(str(rig.signals.triggers.fault))
+            self._controller.change(waiting=message)
             run.emit(Paused(reason=reason))
             log.info("%s", message.replace("\n", ". "))
             rig.display.show(replace(scene, message=message, cue=None, selected=None))
             while self._obstacle() == reason:
-                rig.hold(0.5, until=lambda: self._obstacle() != reason)
+                self._session.hold(0.5, until=lambda: self._obstacle() != reason)
                 rig.signals.triggers.reconnect()
+        self._controller.change(waiting=None)
         run.emit(Resumed())
         log.info("Resumed.")
         self.start_afresh()
@@ -155,10 +169,11 @@ class Presenter:
         on_onset = partial(rig.signals.start, self._gaze(spec))
 
         def interruption() -> str | None:
-            return "stopped" if rig.stopping or link.over.is_set() else self._obstacle()
+            stopped = self._controller.stopping() or link.over.is_set()
+            return "stopped" if stopped else self._obstacle()
 
         def over() -> bool:
-            rig.read_keys()
+            self._session.window.poll()
             return trial in link.decisions or interruption() is not None
 
         flicker = rig.display.flicker(spec.table, on_onset=on_onset, until=over)
@@ -192,8 +207,13 @@ class Presenter:
     def _await_decision(self, spec: TrialSpec, trial: int) -> Decision | None:
         rig, link = self._rig, self._link
 
+        earlier_error = link.error
+
+        def failed() -> bool:
+            return link.error is not earlier_error or self._controller.state.paused == "decoder"
+
         def decided() -> bool:
-            return trial in link.decisions
+            return trial in link.decisions or failed()
 
         if not decided():
             scene = replace(spec.scene, cue=spec.next_cue, selected=None)
@@ -202,33 +222,40 @@ class Presenter:
                 while not decided():
                     if link.stalled:
                         self._sit_out(scene)
-                    elif not rig.hold(DECISION_SECONDS, until=lambda: decided() or link.stalled):
+                    elif not self._session.hold(
+                        DECISION_SECONDS, until=lambda: decided() or link.stalled
+                    ):
                         raise UsageError(
                             f"No decision came within {DECISION_SECONDS:g} s. The EEG's time "
                             "stamps may be on a wrong clock: test the rig with 'speller check'."
                         )
             except Stopped:  # the next wait raises it again
                 rig.display.hold(LAST_DECISION_SECONDS, until=decided)
+        if failed() and trial not in link.decisions:
+            self._run.emit(Erased(trials=(trial,)))  # nor may a replay learn from it
+            return Decision(trial=trial, fault="decoder")
         return link.decisions.pop(trial, None)
 
     def _review(self, decision: Decision, scene: Scene) -> None:
         """Tell the operator of a fault at the trial where it shows."""
-        run, rig = self._run, self._rig
+        run = self._run
+        if decision.fault == "decoder":  # the run is paused, and says why
+            return
         for channel in decision.lost:
             run.warn(lost_warning(channel))
         self._faults = self._faults + 1 if decision.fault else 0
         if decision.fault:
             remedy = REMEDIES[decision.fault]
             never_worked = decision.fault == "no onset" and not any(t.counts for t in run.trials)
-            if never_worked or (rig.headless and self._faults == FAULTS_IN_A_ROW):
+            if never_worked or (self._session.unattended and self._faults == FAULTS_IN_A_ROW):
                 raise UsageError(remedy)
             run.warn(remedy)
             if self._faults == FAULTS_IN_A_ROW:
                 self._faults = 0
-                rig.ask(replace(scene, message=f"Trials are failing\n{remedy}\nA key resumes."))
+                self._session.ask(scene, f"Trials are failing\n{remedy}")
         elif (doubt := self._doubt_about_timing(decision)) and doubt not in run.warnings:
             run.warn(doubt)
-            rig.ask(replace(scene, message=f"Timing\n{doubt}\nA key goes on. Escape stops."))
+            self._session.ask(scene, f"Timing\n{doubt}")
 
     def _doubt_about_timing(self, decision: Decision) -> str | None:
         if self._rig.signals.triggers.wired and not decision.has_edge:

@@ -6,18 +6,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib.metadata import version
-from pathlib import Path
 
 from app.config import dump_config
 from app.engine.engine import Plan
-from app.engine.events import Event, Finished, Started, Warned
+from app.engine.events import Event, Finished, Noted, Started, Warned
 from app.engine.trials import Trial
 from app.errors import Crash
 from app.rig.processes import Stopped
-from app.rig.rig import Rig
 from app.runs.folders import RunFolder
 from app.runs.tables import write_csv
 from app.session.link import Link, acquisition_process
+from app.session.session import Session
 from app.textfiles import write_text
 from stimuli import Scene
 
@@ -26,17 +25,21 @@ log = logging.getLogger(__name__)
 PACKAGES = ("ssvep-speller", "numpy", "scipy", "pylsl", "psychopy-lib")
 #: How long the acquisition process may take to learn from the last trials and close its file.
 CLOSING_SECONDS = 20.0
+LAST_EVENT_SECONDS = 1.0
 
 
 class Run:
-    def __init__(self, rig: Rig, link: Link, plan: Plan, earlier: Sequence[Trial]) -> None:
-        self.rig, self.link, self.plan = rig, link, plan
+    """A run that is being recorded, with its trials and warnings so far. Made by `record`."""
+
+    def __init__(self, session: Session, link: Link, plan: Plan, earlier: Sequence[Trial]) -> None:
+        self.session, self.rig, self.link, self.plan = session, session.rig, link, plan
         self.trials = list(earlier)
         self.warnings: list[str] = []
         #: False if the user stopped the run.
         self.complete = False
 
     def emit(self, event: Event) -> None:
+        """Put an event into the recording, from which the engine reads it too."""
         self.rig.events.send(event.model_dump_json())
 
     def warn(self, message: str) -> None:
@@ -46,23 +49,31 @@ class Run:
             log.warning("%s", message)
             self.emit(Warned(message=message))
 
-    @contextmanager
-    def sparing(self, path: Path) -> Iterator[None]:
-        """Write a file that the recording can rebuild, so that failing must not end the run."""
-        try:
-            yield
-        except OSError as error:
-            self.warn(f"Cannot update {path}: {error.strerror}. Close what has it open.")
+    def record_notes(self) -> None:
+        """Put the operator's new notes into the recording, once that has begun."""
+        notes = self.session.controller.notes
+        while self.link.ready and notes:
+            self.emit(Noted(text=(text := notes.popleft())))
+            log.info("Note: %s", text)
 
     def check_link(self) -> None:
+        """Raise if the acquisition process has ended, and warn if its decoder has failed."""
         if self.link.over.is_set():
             raise self.link.failure or Crash("The acquisition process was told to end.")
+        if error := self.link.error:
+            message = (
+                f"The decoder failed ({error.summary}). Every sample is still being recorded. "
+                "If it fails again, stop and report this with the run's log.txt."
+            )
+            if message not in self.warnings:
+                log.debug("%s", error.traceback)
+                self.warn(message)
 
     def begin(self, scene: Scene, *, subject: str, goal: str | None = None) -> None:
         """Wait for the recording to start, and for the user's consent to flicker."""
         rig = self.rig
         rig.display.show(replace(scene, message="Preparing..."))
-        rig.hold(None, until=lambda: self.link.ready)
+        self.session.hold(None, until=lambda: self.link.ready)
         self.emit(
             Started(
                 task=self.plan.task,
@@ -77,36 +88,47 @@ class Run:
         )
         for message in rig.warnings:
             self.warn(message)
-        rig.warn_of_flicker(scene)
+        self.session.warn_of_flicker(scene)
+        self.session.controller.change(activity="running")
 
 
 @contextmanager
 def record(
-    rig: Rig, folder: RunFolder, plan: Plan, *, earlier: Sequence[Trial] = ()
+    session: Session, folder: RunFolder, plan: Plan, *, earlier: Sequence[Trial] = ()
 ) -> Iterator[Run]:
-    """Record for as long as the block runs. Escape ends the block quietly.
+    """Record for as long as the block runs. A stop ends the block quietly.
 
     However it ends, the recording is closed, and the trials and the model are saved.
     """
     log.info("Recording to %s", folder.path)
     write_text(folder.config, dump_config(plan.config))
-    with acquisition_process(plan, source=rig.source, recording=folder.next_recording) as link:
-        run = Run(rig, link, plan, earlier)
-        rig.watchers.append(run.check_link)
+    rig, controller, path = session.rig, session.controller, folder.next_recording
+    with acquisition_process(plan, controller, source=rig.source, recording=path) as link:
+        run = Run(session, link, plan, earlier)
+        watchers = session.watchers
+        session.watchers = [*watchers, run.check_link, run.record_notes]
+        controller.change(folder=folder.path, activity="preparing")
         try:
             yield run
             run.complete = True
         except Stopped:
             log.info("Stopped.")
         finally:
-            rig.watchers.remove(run.check_link)
+            session.watchers = watchers
+            controller.change(folder=None, waiting=None)
+            run.record_notes()
             run.emit(Finished(complete=run.complete))
+            if link.error:  # its decoder may never read that the run is over
+                rig.display.hold(LAST_EVENT_SECONDS, until=link.over.is_set)
+                link.hang_up()
             if link.ready:
                 rig.display.hold(CLOSING_SECONDS, until=link.over.is_set)
                 if not link.over.is_set():
                     log.warning("The decoder did not finish in time; replay rebuilds its model.")
-            with run.sparing(folder.trials):
+            try:
                 write_csv(folder.trials, (trial.row() for trial in run.trials))
+            except OSError as error:  # the recording can rebuild it
+                run.warn(f"Cannot write {folder.trials}: {error.strerror}. Close what has it open.")
             if link.model:
                 link.model.save(folder.model)
         if link.failure:

@@ -1,28 +1,27 @@
 """The spelling task: copying a text or writing freely, with rests and pauses in between."""
 
-import json
 import logging
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from acquisition.lsl.outlets import TextOutlet
 from app.config import Config
 from app.engine.engine import Plan
 from app.engine.events import Erased, Paused, Resumed
 from app.engine.trials import Trial
 from app.errors import UsageError
-from app.rig.rig import Rig
+from app.outputs.base import Context, Edit, Output
+from app.outputs.registry import open_outputs
 from app.runs.folders import RunFolder
 from app.runs.results import Result, score
 from app.runs.stored import open_run
+from app.session.control.updates import Written
 from app.session.presenter import Presenter, TrialSpec
 from app.session.run import Run, logging_to, record
-from app.text import Speaker, Writer, open_writer
-from app.textfiles import write_text
+from app.session.session import Session
+from app.text import Writer, open_writer
 from app.training.models import config_for
 from decoding import Model
 from stimuli import Scene, luminance
@@ -30,8 +29,6 @@ from stimuli.display import check_font
 
 log = logging.getLogger(__name__)
 
-#: The public LSL stream of selections, and the version of its messages.
-TEXT_STREAM, TEXT_VERSION = "ssvep-speller-text", 1
 #: So many trials in a row without a selection put the board to rest.
 IDLE_TRIALS = 3
 #: Seconds between the brief flickers with which a resting board listens for its user.
@@ -61,7 +58,7 @@ def open_writing(config: Config, goal: str | None, *, home: Path | None, headles
 
 
 def spell(
-    rig: Rig,
+    session: Session,
     folder: RunFolder,
     model: Model,
     writer: Writer,
@@ -71,19 +68,21 @@ def spell(
     warnings: Sequence[str] = (),
     afterwards: Callable[["Speller"], None] | None = None,
 ) -> Result:
-    """Copy ``goal``, or without one write freely until Escape."""
+    """Copy ``goal``, or without one write freely until the run is stopped."""
+    rig = session.rig
     config = config_for(model, rig.config)
     with logging_to(folder):
         model.save(folder.start_model)
-        write_text(folder.text, "")
-        with ExitStack() as stack:
-            outlet = stack.enter_context(TextOutlet(TEXT_STREAM, rig.source))
-            voice = stack.enter_context(Speaker(language="zh" if writer.needs_cjk else "en"))
-            run = stack.enter_context(record(rig, folder, Plan(config, "spelling", model)))
-            speller = Speller(run, writer, folder, outlet, voice)
+        context = Context(config, folder, rig.source, "zh" if writer.needs_cjk else "en")
+        with (
+            open_outputs(context) as outputs,
+            record(session, folder, Plan(config, "spelling", model)) as run,
+        ):
+            speller = Speller(run, writer, outputs)
             run.begin(speller.scene(), subject=subject, goal=goal)
             for message in (*warnings, *writer.warnings):
                 run.warn(message)
+            speller.warn_of_outputs()
             if goal:
                 speller.copy(goal)
             else:
@@ -91,8 +90,7 @@ def spell(
             if afterwards:
                 afterwards(speller)
 
-        if speller.has_spoken and voice.problem:
-            run.warn(voice.problem)
+        speller.warn_of_outputs()
         remarks = open_run(folder.path).parts[0].remarks if rig.signals.gaze and run.trials else ()
         for remark in remarks:
             log.warning("%s", remark)
@@ -111,13 +109,9 @@ def spell(
 class Speller:
     """Shows the writer's keys, and turns the decisions into text."""
 
-    def __init__(
-        self, run: Run, writer: Writer, folder: RunFolder, outlet: TextOutlet, voice: Speaker
-    ) -> None:
-        self.rig = run.rig
-        self.has_spoken = False
-        self._run, self._writer, self._folder = run, writer, folder
-        self._outlet, self._voice = outlet, voice
+    def __init__(self, run: Run, writer: Writer, outputs: Sequence[Output]) -> None:
+        self.session, self.rig = run.session, run.rig
+        self._run, self._writer, self._outputs = run, writer, outputs
         self._presenter = Presenter(run)
         self._config = config = run.plan.config
         self._selected: int | None = None
@@ -130,6 +124,7 @@ class Speller:
         )
 
     def scene(self, prompt: str = "", cue: int | None = None) -> Scene:
+        """Return the board as it now is, with a line above the text and a key to mark."""
         keys = self._writer.keys
         return Scene(
             labels=tuple(key.label for key in keys),
@@ -142,6 +137,7 @@ class Speller:
         )
 
     def copy(self, goal: str) -> None:
+        """Cue the keys that write ``goal``, and those that mend any error on the way."""
         copy = self._writer.copy(goal)
         for _ in range(TRIALS_PER_CHARACTER * (len(goal) + 2)):
             if (cue := copy.next_key()) is None:
@@ -154,9 +150,10 @@ class Speller:
         else:
             self._run.warn("The copy was given up after too many errors. Calibrate again.")
         self.rig.display.show(self.scene(goal))
-        self.rig.hold(self._config.timing.gaze_shift)
+        self.session.hold(self._config.timing.gaze_shift)
 
     def write_freely(self, prompt: str = "") -> None:
+        """Spell asynchronously, with no cue, until the run is stopped."""
         idle = 0
         while True:
             spec = replace(
@@ -171,6 +168,21 @@ class Speller:
             if idle == IDLE_TRIALS:
                 idle = 0
                 self._sleep("rest", "Resting. Keep looking at any key to go on.")
+
+    def warn_of_outputs(self) -> None:
+        """Pass on the outputs' problems, some of which arise in the background."""
+        for output in self._outputs:
+            if output.problem:
+                self._run.warn(output.problem)
+
+    def _send(self, edit: Edit) -> None:
+        self.session.controller.publish(Written(edit.text))
+        for output in self._outputs:
+            try:
+                output.send(edit)
+            except Exception as error:  # the person must be able to go on writing
+                self._run.warn(f"The output {type(output).__name__} failed: {error}")
+        self.warn_of_outputs()
 
     def _spec(self, prompt: str, cue: int | None = None) -> TrialSpec:
         timing = self._config.timing
@@ -193,17 +205,9 @@ class Speller:
             self._selected = trial.selected
         if effect.erased:
             self._run.emit(Erased(trials=effect.erased))
-        with self._run.sparing(self._folder.text):
-            write_text(self._folder.text, text)
+        self._send(Edit(trial.number, trial.selected, trial.key.label, text, effect))
         self._writer.save_words()
-        message = {"version": TEXT_VERSION, "trial": trial.number, "selected": trial.selected}
-        self._outlet.send(json.dumps(message | {"label": trial.key.label, "text": text}))
         log.info("%s", f"[{' '.join(trial.key.label.split())}]".ljust(16) + text[-60:])
-        if effect.speak:
-            self._voice.say(effect.speak)
-            self.has_spoken = True
-        if self.has_spoken and self._voice.problem:  # it speaks, and fails, in the background
-            self._run.warn(self._voice.problem)
         if effect.pause:
             prompt = "Paused. Keep looking at the marked key to go on."
             self._sleep("pause key", prompt, only=trial.selected, cued=cued)
@@ -216,6 +220,7 @@ class Speller:
         One selection could be chance, and waking the board must not type anything.
         """
         self._run.emit(Paused(reason=reason))
+        self.session.controller.change(activity="resting")
         log.info("%s", prompt)
         table = self._table
         if only is not None:
@@ -233,7 +238,8 @@ class Speller:
                 break
             last = selected if only in (None, selected) else None
         self._run.emit(Resumed())
+        self.session.controller.change(activity="running")
         log.info("Resumed.")
         self.rig.display.show(self.scene("Awake. Look at your next key."))
-        self.rig.hold(WAKING_SECONDS)
+        self.session.hold(WAKING_SECONDS)
         self._presenter.start_afresh()

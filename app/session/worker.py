@@ -1,8 +1,10 @@
-"""The acquisition process: its main thread records, and its decoder thread runs the engine."""
+"""The acquisition process: its main thread records, and two others decode and monitor."""
 
 import queue
 import threading
+import time
 import traceback
+from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -13,12 +15,17 @@ from acquisition.streams import EVENTS, MARKERS, Packet
 from app.engine.engine import Engine, Plan
 from app.engine.events import Decision
 from app.errors import UsageError
+from app.rig.monitor import Monitor
 from app.rig.processes import time_to_end
 from decoding import DecodingError, Model
 
 POLL_SECONDS = 0.02
 #: Generous, since the display has seen the EEG a moment ago.
 CONNECT_SECONDS = 15.0
+#: How often viewers are sent EEG, and how often a decoder that keeps failing says so.
+REPORT_SECONDS = 0.5
+#: Polls that wait for the monitor. It loses older ones, which the recording has.
+MONITOR_BACKLOG = 2000
 
 
 @dataclass(frozen=True)
@@ -28,13 +35,17 @@ class Ready:
 
 @dataclass(frozen=True)
 class Decided:
+    """The engine has decided a trial."""
+
     decision: Decision
     #: When the last packet that it needed arrived, on LSL's clock.
     arrived: float
 
 
 @dataclass(frozen=True)
-class Stream:
+class StreamState:
+    """The EEG has stopped arriving, or has come back."""
+
     stalled: bool
 
 
@@ -46,33 +57,67 @@ class Done:
 
 
 @dataclass(frozen=True)
+class DecoderError:
+    """The engine raised an error and gave up a trial. The recording goes on."""
+
+    summary: str
+    traceback: str
+
+
+@dataclass(frozen=True)
 class Failed:
+    """The process cannot go on."""
+
     message: str
     #: Whether the user can mend it. If not, the message is a traceback.
     mendable: bool
 
 
-Report = Ready | Decided | Stream | Done | Failed
+Report = Ready | Decided | StreamState | DecoderError | Done | Failed
 
 
-def serve(control: Connection, reports: Connection, plan: Plan, source: str, path: Path) -> None:
-    """Record and decode until the run finishes, or until the display closes ``control`` or dies."""
+def serve(
+    control: Connection,
+    reports: Connection,
+    viewer: Connection,
+    plan: Plan,
+    source: str,
+    path: Path,
+) -> None:
+    """Record and decode until the run finishes, or until the display closes ``control`` or dies.
+
+    The EEG for viewers has a pipe of its own, so that it never stands before a decision.
+    """
     outbox = _Outbox(reports)
     ours = (EVENTS, MARKERS) if plan.config.triggers.lsl else (EVENTS,)
     try:
         with Recorder(plan.config.eeg, source=source, expect=ours) as recorder:
-            decoder = _DecoderThread(recorder.connect(CONNECT_SECONDS), plan, outbox)
+            eeg = recorder.connect(CONNECT_SECONDS)
+            decoder = _DecoderThread(eeg, plan, outbox)
+            watched: deque[list[Packet]] = deque(maxlen=MONITOR_BACKLOG)
+            monitor = Monitor(eeg, plan.config.eeg), watched, viewer
+            threading.Thread(target=_monitor, args=monitor, name="monitor", daemon=True).start()
             recorder.record(path)
             decoder.start()
             stalled = False
             while decoder.is_alive() and not time_to_end(control):
-                decoder.put(recorder.poll(POLL_SECONDS))
+                decoder.put(packets := recorder.poll(POLL_SECONDS))
+                watched.append(packets)
                 if recorder.stalled != stalled:
                     stalled = not stalled
-                    outbox.send(Stream(stalled))
+                    outbox.send(StreamState(stalled))
         outbox.send(Done(decoder.stop()))
     except Exception as error:
         outbox.fail(error)
+
+
+def _monitor(monitor: Monitor, polls: deque[list[Packet]], viewer: Connection) -> None:
+    with suppress(OSError):  # a dead display is noticed on the control pipe
+        while True:
+            time.sleep(REPORT_SECONDS)
+            packets = [packet for _ in range(len(polls)) for packet in polls.popleft()]
+            for update in monitor.feed(packets):
+                viewer.send(update)
 
 
 class _Outbox:
@@ -99,6 +144,7 @@ class _DecoderThread(threading.Thread):
         self._eeg, self._plan, self._outbox = eeg, plan, outbox
         self._inbox: queue.SimpleQueue[tuple[float, list[Packet]] | None] = queue.SimpleQueue()
         self._model: Model | None = None
+        self._quiet_until = 0.0
 
     def put(self, packets: list[Packet]) -> None:
         if packets:
@@ -117,8 +163,18 @@ class _DecoderThread(threading.Thread):
             while not engine.finished and (item := self._inbox.get()):
                 arrived, packets = item
                 for packet in packets:
-                    for outcome in engine.feed(packet):
-                        self._outbox.send(Decided(outcome.decision, arrived))
+                    self._feed(engine, packet, arrived)
             self._model = engine.model
         except Exception as error:
             self._outbox.fail(error)
+
+    def _feed(self, engine: Engine, packet: Packet, arrived: float) -> None:
+        try:
+            for outcome in engine.feed(packet):
+                self._outbox.send(Decided(outcome.decision, arrived))
+        except Exception as error:
+            engine.abandon_trial()
+            if time.monotonic() > self._quiet_until:
+                self._quiet_until = time.monotonic() + REPORT_SECONDS
+                summary = f"{type(error).__name__}: {error}"
+                self._outbox.send(DecoderError(summary, traceback.format_exc()))

@@ -106,6 +106,7 @@ def fingerprint(epoch: np.ndarray) -> bytes:
 
 
 def fingerprints(epochs: Epochs) -> set[bytes]:
+    """Return the `fingerprint` of each trial."""
     return {fingerprint(trial[:, epochs.onset :]) for trial in epochs.X}
 
 

@@ -21,6 +21,8 @@ RESAMPLING_MARGIN = 0.1
 
 @dataclass(frozen=True)
 class Training:
+    """The result of training. Accuracies are from 0 to 1."""
+
     #: Where the model was saved. None if the trials were too few for one.
     path: Path | None
     decoder: str
@@ -36,6 +38,7 @@ class Training:
 
     @property
     def summary(self) -> str:
+        """The model and its accuracy, or why there is none."""
         if not self.path:
             return f"No model. {self.reason}"
         model = f"Model: {self.path} ({self.decoder}, {self.trials} trials)"
@@ -47,6 +50,7 @@ class Training:
         return f"{model}\nNo cross-validated accuracy. {self.reason}"
 
     def to_json(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
         return {
             "model": str(self.path) if self.path else None,
             "decoder": self.decoder,
@@ -102,6 +106,7 @@ def check_destination(out: Path) -> None:
 
 
 def model_of(data: CalibrationData, config: Config, sources: Sequence[Epochs]) -> Model:
+    """Describe the model of these trials, without fitting it. No source may hold them too."""
     epochs = data.epochs
     own = fingerprints(epochs)
     if any(own & fingerprints(source.shared_with(epochs.channels)) for source in sources):

@@ -1,7 +1,7 @@
 """Making a model for a configuration, finding a subject's latest, and fitting one to a rig."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 
 def needs_model(decoder: str) -> bool:
+    """Whether the named decoder cannot start calibration-free."""
     kind = decoder_class(decoder)
     return kind.needs_calibration and not kind.starts_cold
 
@@ -54,18 +55,21 @@ def new_model(
     return _within_calibration(model)
 
 
-def latest_model(home: Path, keyboard: Keyboard) -> Path | None:
+def latest_model(
+    home: Path, keyboard: Keyboard, load: Callable[[Path], Model] = load_model
+) -> Path | None:
     """A subject's newest calibration for a keyboard, with what it has since learned in spelling.
 
     A run with another decoder, or one in which an electrode came off, is passed over. With no
     model for this keyboard, the newest for any is returned, so that its refusal can say why.
+    A caching ``load`` spares the caller from reading the file again.
     """
     runs = [run for run in reversed(runs_in(home)) if run.model.is_file()]
 
     def fitting(runs: Iterable[RunFolder]) -> Iterator[tuple[RunFolder, Model]]:
         for run in runs:
             try:
-                model = load_model(run.model)
+                model = load(run.model)
             except DecodingError as error:
                 log.warning("A model is passed over. %s", error)
                 continue
@@ -74,12 +78,13 @@ def latest_model(home: Path, keyboard: Keyboard) -> Path | None:
 
     _, calibrated = next(fitting(r for r in runs if not r.start_model.is_file()), (None, None))
     for run, model in fitting(runs):
-        if _continues(model, calibrated or load_model(run.start_model)):
+        if _continues(model, calibrated or load(run.start_model)):
             return run.model
     return runs[0].model if runs else None
 
 
 def check_keyboard(model: Model, keyboard: Keyboard) -> None:
+    """Refuse a model that was trained for other frequencies or phases."""
     if not has_codes(keyboard, model.freqs, model.phases):
         raise UsageError(
             f"The model does not fit the keyboard: it was trained for {describe_codes(model.freqs)}"

@@ -1,5 +1,7 @@
 import codecs
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -167,3 +169,13 @@ def test_a_subject_cannot_leave_the_recordings_folder(tmp_path, subject):
 def test_runs_of_the_same_second_get_folders_of_their_own(tmp_path):
     home = subject_folder(tmp_path, "Zoë 01")
     assert len({RunFolder.create(home, "spelling").path for _ in range(3)}) == 3
+
+
+@pytest.mark.parametrize("command", ["spell --subject S", "replay run", "evaluate epochs.npz"])
+def test_a_mistake_is_reported_before_the_decoders_are_loaded(command, tmp_path):
+    (tmp_path / "rig.yaml").write_text("timing: {fliker: 1}")
+    program = [sys.executable, "-X", "importtime", "-c", "from app.cli import main; main()"]
+    arguments = [*command.split(), "--config", tmp_path / "rig.yaml"]
+    errors = subprocess.run([*program, *arguments], capture_output=True, text=True).stderr
+    assert "Did you mean 'flicker'" in errors
+    assert not {"decoding", "scipy", "psychopy"} & set(errors.split())

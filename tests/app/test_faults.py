@@ -38,9 +38,9 @@ def assert_nothing_is_left(terminal, *, but=()):
 
 
 @pytest.mark.parametrize(
-    ("victim", "status"), [("ctrl-c", 130), ("display", -9), ("acquisition", 1)]
+    ("victim", "status"), [("ctrl-c", 130), ("display", -9), ("acquisition", 1), ("both", -9)]
 )
-def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, victim, status):
+def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, speller, victim, status):
     simulator = terminal.simulate()
     display = start_calibration(terminal)
     terminal.read_until(display, "Block 1 of 2 done")
@@ -48,17 +48,30 @@ def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, victim, status)
     if victim == "ctrl-c":
         os.killpg(display.pid, signal.SIGINT)
     else:
-        (display if victim == "display" else acquisition_process(display)).kill()
+        processes = {"acquisition": acquisition_process(display), "display": display}
+        for name, process in processes.items():
+            if victim in (name, "both"):
+                process.kill()
     terminal.finish(display, status=status)
     assert_nothing_is_left(terminal, but=[simulator.pid])
 
     run = only_run(terminal)
     *_, last_chunk = open_run(run.path).parts[0].recording.packets()
     assert last_chunk.stamps[-1] > ended - 1
-    if victim == "display":
+    if victim == "both":
+        arguments = "--model", "left.npz", "--decoder", "likelihood", "--json"
+        assert speller("train", run.path, *arguments)[0]["trials"] == 4
+    if victim in ("display", "both"):
         resumed = terminal.json("calibrate", "--resume", run.path, "--headless")
         assert (resumed["trials"], len(run.recordings)) == (8, 2)
         assert run.model.is_file()
+
+
+def test_a_calibration_that_leaves_no_model_fails(terminal):
+    terminal.simulate()
+    config = terminal.config(calibration={"blocks": 1, "targets": 2}, decoder={"name": "etrca"})
+    result = json.loads(terminal.finish(start_calibration(terminal, config=config), status=1)[0])
+    assert (result["model"], result["complete"]) == (None, True)
 
 
 def test_a_demo_ends_with_its_simulator(terminal):

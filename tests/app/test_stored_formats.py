@@ -49,3 +49,13 @@ def test_the_word_list_opens(run):
     writer.press([key.label.lower() for key in writer.keys].index("z"), 0)
     assert "Zorblat" in [key.label for key in writer.keys]
     assert not writer.warnings
+
+
+def test_the_released_subpackages_keep_their_names():
+    from app.evaluation import save_results
+    from app.export import to_mne_epochs
+    from app.report import write_report
+
+    assert to_mne_epochs is app.to_mne_epochs
+    assert save_results is app.analysis.evaluation.save_results
+    assert write_report is app.analysis.report.write_report

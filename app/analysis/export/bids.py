@@ -27,6 +27,8 @@ TEXT_LEFT_OUT = (
 
 @dataclass
 class Exported:
+    """What an export to BIDS wrote, and what it warned of."""
+
     #: The BrainVision header of each recording that was written.
     files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

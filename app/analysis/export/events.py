@@ -30,7 +30,9 @@ Cell = int | float | str | None
 
 
 @dataclass(frozen=True)
-class Row:
+class EventRow:
+    """One exported event. ``sample`` is its onset in the EEG, and ``seconds`` its duration."""
+
     sample: int
     seconds: float
     name: str
@@ -40,30 +42,31 @@ class Row:
 
     @property
     def counts(self) -> bool:
+        """Whether it is a trial that counts, and not a spoiled one, a probe or a gap."""
         return self.code <= UNCUED
 
 
-def trial_rows(part: Part, config: Config, *, include_text: bool) -> list[Row]:
+def trial_rows(part: Part, config: Config, *, include_text: bool) -> list[EventRow]:
     """A row for each flicker whose onset is in the EEG.
 
     What was selected without a cue is the person's own writing, and needs ``include_text``.
     """
     onsets = _onsets(part, config)
     return [
-        Row(sample, trial.seconds, *_kind(trial), _cells(trial, config, include_text))
+        EventRow(sample, trial.seconds, *_kind(trial), _cells(trial, config, include_text))
         for trial in trials_of(part.events)
         if (sample := onsets.get(trial.number)) is not None
     ]
 
 
-def gap_rows(part: Part, config: Config) -> Iterator[Row]:
+def gap_rows(part: Part, config: Config) -> Iterator[EventRow]:
     """A row for each place where EEG was lost, so that the samples on either side do not join."""
     described = describe(part.path, config.eeg)
     stream = next(stream for stream in described.streams if stream.info is described.eeg)
     missing = 0.0
     for at, lost in stream.gaps:
         sample = round((at - missing) * (stream.real_rate or stream.info.sfreq)) + 1
-        yield Row(min(sample, stream.samples - 1), 0.0, "BAD_gap", GAP, dict.fromkeys(COLUMNS))
+        yield EventRow(min(sample, stream.samples - 1), 0.0, "BAD_gap", GAP, dict.fromkeys(COLUMNS))
         missing += lost
 
 

@@ -25,6 +25,7 @@ def subject_label(subject: str, root: Path) -> str:
 
 
 def fingerprint(recording: Path) -> str:
+    """Return a file's SHA-256, by which a recording that was exported before is known."""
     with recording.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -7,7 +7,7 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from acquisition.channels import is_scalp, montage
-from app.analysis.export.events import Row
+from app.analysis.export.events import EventRow
 from app.config import Config
 from app.runs.stored import Part
 
@@ -35,7 +35,8 @@ def read_raw(part: Part, config: Config) -> mne.io.RawArray | None:
     return mne.io.RawArray(volts, info, verbose="error")
 
 
-def annotate(raw: mne.io.BaseRaw, rows: Sequence[Row]) -> None:
+def annotate(raw: mne.io.BaseRaw, rows: Sequence[EventRow]) -> None:
+    """Set ``rows`` as the annotations of ``raw``, in place."""
     annotations = mne.Annotations(
         onset=[row.sample / raw.info["sfreq"] for row in rows],
         duration=[round(row.seconds, 4) for row in rows],

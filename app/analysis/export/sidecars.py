@@ -38,6 +38,7 @@ EVENTS: dict[str, Any] = COLUMNS | {
 
 
 def generated_by() -> dict[str, str]:
+    """Return this program's entry for a BIDS ``GeneratedBy`` list."""
     return {"Name": "ssvep-speller", "Version": version("ssvep-speller")}
 
 

@@ -45,6 +45,8 @@ _STYLE: dict[str, Any] = {
 
 @dataclass
 class Canvas:
+    """A Matplotlib figure to draw on, and the SVG that it becomes."""
+
     figure: Figure
     #: Set when the drawing ends.
     svg: Markup = field(default_factory=Markup)

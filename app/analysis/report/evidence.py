@@ -18,7 +18,7 @@ from app.text import Key
 from decoding.data import channel_rows
 
 
-class Evidence:
+class RunEvidence:
     """One run. The EEG is read only when a section asks for it."""
 
     def __init__(self, folder: RunFolder) -> None:
@@ -37,6 +37,7 @@ class Evidence:
 
     @property
     def kind(self) -> str:
+        """The kind of run, in words for a heading."""
         if self.task == "calibration":
             return "Calibration"
         return "Copy spelling" if self.goal else "Free spelling"
@@ -65,6 +66,7 @@ class Evidence:
 
     @cached_property
     def eeg(self) -> "TrialEeg":
+        """The EEG of the run's trials, cut on first use."""
         config = self.config.changed(timing={"calibration_flicker": self.window})
         eeg = TrialEeg()
         for part in self.run.parts:
@@ -74,6 +76,7 @@ class Evidence:
         return eeg
 
     def require_trials(self) -> None:
+        """Raise ``Unavailable`` unless some trial counts."""
         if not self.counted:
             raise Unavailable("The run has no trial that counts.")
 
@@ -90,6 +93,7 @@ class TrialEeg:
     def add(
         self, epochs: dict[int, np.ndarray], channels: Sequence[str], alive: Sequence[str]
     ) -> None:
+        """Add one file's epochs, each (channels, samples), by their trials' numbers."""
         if not epochs:
             return
         if not self._epochs:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquisition.quality import ChannelQuality, assess
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import SETBACKS
 from app.engine.events import Finished
 from app.rig.findings import judge_channels, judge_frames, judge_trigger_timing
@@ -23,13 +23,16 @@ USABLE_ACCURACY = 0.7
 
 @dataclass(frozen=True)
 class Channel:
+    """One channel's quality over a whole run."""
+
     #: Its medians, and its commonest fault if it is faulty.
     quality: ChannelQuality
     #: The share of the trials in which it had no fault.
     good: float
 
 
-def channels_of(evidence: Evidence) -> list[Channel]:
+def channels_of(evidence: RunEvidence) -> list[Channel]:
+    """Judge each channel on trials spread over the run."""
     evidence.require_trials()
     labels = evidence.eeg.channels
     _, X = evidence.eeg.cut(evidence.counted[:: len(evidence.counted) // MOST_JUDGED + 1], labels)
@@ -47,14 +50,14 @@ def channels_of(evidence: Evidence) -> list[Channel]:
     return channels
 
 
-def frames_of(evidence: Evidence) -> tuple[int, int]:
+def frames_of(evidence: RunEvidence) -> tuple[int, int]:
     """How many frames were due during flicker, and how many of them were dropped."""
     flickers = [trial.flicker for trial in evidence.trials if trial.flicker]
     dropped = sum(flicker.dropped for flicker in flickers)
     return sum(flicker.frames for flicker in flickers) + dropped, dropped
 
 
-def warnings_of(evidence: Evidence, accuracy: float | None) -> list[str]:
+def warnings_of(evidence: RunEvidence, accuracy: float | None) -> list[str]:
     """What the run warned of at the time, and what shows only afterwards. Each has its remedy."""
     found = [*_ending(evidence), *_findings(evidence), *evidence.run.warnings]
     spoiled = Counter(trial.spoiled for trial in evidence.trials if trial.spoiled)
@@ -74,7 +77,7 @@ def warnings_of(evidence: Evidence, accuracy: float | None) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _ending(evidence: Evidence) -> list[str]:
+def _ending(evidence: RunEvidence) -> list[str]:
     ends = [event for event in evidence.run.parts[-1].events if isinstance(event, Finished)]
     calibrating = evidence.task == "calibration"
     remedy = "Carry on with 'speller calibrate --resume' and this folder."
@@ -86,7 +89,7 @@ def _ending(evidence: Evidence) -> list[str]:
     return []
 
 
-def _findings(evidence: Evidence) -> list[str]:
+def _findings(evidence: RunEvidence) -> list[str]:
     """The verdicts of ``speller check``, on what the run measured."""
     findings = []
     with suppress(*SETBACKS):

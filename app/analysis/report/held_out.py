@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import Unavailable, counted
 from app.training.cutting import SHORTFALL, cut_epochs
 from app.training.fitting import load_sources, model_of
 from decoding import Decoder, DecodingError, Model, decoder_class, load_model
+from decoding.data import block_folds
 
 #: The decoder to compare with. It needs no training and ignores phase.
 BASELINE = "fbcca"
@@ -33,11 +34,12 @@ class Curve:
 
     @property
     def accuracies(self) -> list[float]:
+        """The share of right selections at each window."""
         return np.mean(self.selected == self.cued, axis=1).tolist()
 
 
 @dataclass(frozen=True)
-class Trials:
+class HeldOutTrials:
     """Cued trials to test on, and the model to test."""
 
     model: Model
@@ -59,9 +61,11 @@ class Trials:
         return [window for window in shorter if window >= SHORTEST_WINDOW] + [self.longest]
 
     def test(self, windows: Sequence[float]) -> Curve:
+        """Decode the held-out trials at each of ``windows``, in seconds."""
         return self._curve(self.model.decoder, self._decoders(), windows)
 
     def test_baseline(self) -> Curve:
+        """Decode a sample of the trials with the calibration-free baseline."""
         model = replace(
             self.model, decoder=BASELINE, options={}, calibration=None, sources=(), adapted=()
         )
@@ -70,20 +74,19 @@ class Trials:
 
     def _decoders(self) -> Iterator[tuple[Decoder, np.ndarray]]:
         """Fitted decoders, each with the trials that it may be tested on."""
-        model, epochs = self.model, self.model.calibration
-        if self.fold is None or epochs is None or not model.create().needs_calibration:
+        model = self.model
+        if self.fold is None or not model.create().needs_calibration:
             yield model.fit(), np.arange(len(self.y))
             return
         folds = np.unique(self.fold)
         too_few = f"{model.decoder} cannot be cross-validated on {counted(len(folds), 'block')}."
         if len(folds) < 2:
             raise Unavailable(f"{too_few} Calibrate more blocks.")
-        for fold in folds:
-            try:
-                decoder = replace(model, calibration=epochs.select(self.fold != fold)).fit()
-            except DecodingError as error:
-                raise Unavailable(f"{too_few} With one left out: {error}") from error
-            yield decoder, np.flatnonzero(self.fold == fold)
+        try:
+            for decoder, fold in model.cross_fit(block_folds(self.fold)):
+                yield decoder, fold.test
+        except DecodingError as error:
+            raise Unavailable(f"{too_few} With one left out: {error}") from error
 
     def _curve(
         self, name: str, decoders: Iterable[tuple[Decoder, np.ndarray]], windows: Sequence[float]
@@ -96,12 +99,13 @@ class Trials:
         return Curve(name, windows, np.concatenate(cued), np.concatenate(selected, axis=1))
 
 
-def trials_to_test(evidence: Evidence) -> Trials:
+def trials_to_test(evidence: RunEvidence) -> HeldOutTrials:
+    """Gather a run's cued trials, or raise ``Unavailable`` with the reason."""
     evidence.require_trials()
     return _calibration(evidence) if evidence.task == "calibration" else _spelling(evidence)
 
 
-def _calibration(evidence: Evidence) -> Trials:
+def _calibration(evidence: RunEvidence) -> HeldOutTrials:
     config, saved = evidence.config, evidence.folder.model
     data = cut_epochs([evidence.run], config)
     epochs = data.epochs
@@ -119,10 +123,10 @@ def _calibration(evidence: Evidence) -> Trials:
     elif not kind.min_trials and not fold.any():  # it can tell keys that it was never shown
         fold = np.arange(len(fold)) % FOLDS
         method = f"cross-validated, leaving out one trial in {FOLDS} at a time"
-    return Trials(model, epochs.X, epochs.y, fold, window, method)
+    return HeldOutTrials(model, epochs.X, epochs.y, fold, window, method)
 
 
-def _spelling(evidence: Evidence) -> Trials:
+def _spelling(evidence: RunEvidence) -> HeldOutTrials:
     if not (cued := [trial for trial in evidence.counted if trial.cued is not None]):
         raise Unavailable("Free spelling has no cues, so there is no right answer to test against.")
     if not evidence.folder.start_model.is_file():
@@ -137,4 +141,4 @@ def _spelling(evidence: Evidence) -> Trials:
     shortest = min(trial.seconds for trial in cued)
     longest = model.window if shortest >= model.window - SHORTFALL else round(shortest, 2)
     method = "decoded by the model that the run began with, without adapting"
-    return Trials(model, X, np.array([trial.cued for trial in cued]), None, longest, method)
+    return HeldOutTrials(model, X, np.array([trial.cued for trial in cued]), None, longest, method)

@@ -28,6 +28,8 @@ SETBACKS = (Unavailable, AcquisitionError, DecodingError, UsageError)
 
 @dataclass(frozen=True)
 class Cell:
+    """A table cell with more than plain text."""
+
     text: str
     #: From 0 to 1: the length of a bar behind the text.
     bar: float | None = None
@@ -36,6 +38,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class Table:
+    """A table's headings and rows."""
+
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell | str]]
     #: How many columns, from the left, hold words rather than figures.
@@ -54,7 +58,9 @@ class Tile:
 
 
 @dataclass(frozen=True)
-class Board:
+class KeyGrid:
+    """The keyboard as a grid of tiles, in reading order."""
+
     columns: int
     tiles: Sequence[Tile]
 
@@ -66,17 +72,20 @@ class Body:
     text: str
     charts: Sequence[Markup] = ()
     table: Table | None = None
-    board: Board | None = None
+    board: KeyGrid | None = None
 
 
 @dataclass(frozen=True)
 class Section:
+    """One titled part of a page. If it is not available, its body says why."""
+
     title: str
     body: Body
     available: bool = True
 
 
 def section(title: str, build: Callable[[], Body]) -> Section:
+    """Build a section. One that cannot be built says why, and the page goes on."""
     try:
         return Section(title, build())
     except SETBACKS as reason:
@@ -84,6 +93,7 @@ def section(title: str, build: Callable[[], Body]) -> Section:
 
 
 def render(template: str, **context: Any) -> str:
+    """Fill in an HTML template, escaping all text."""
     environment = Environment(
         loader=PackageLoader("app.analysis.report"),
         autoescape=True,
@@ -96,12 +106,15 @@ def render(template: str, **context: Any) -> str:
 
 
 def percent(share: float | None) -> str:
+    """Format a share from 0 to 1, or a dash for None."""
     return NOTHING if share is None else f"{100 * share:.1f} %"
 
 
 def figure(value: float | None, decimals: int = 0) -> str:
+    """Format a number, or a dash for None."""
     return NOTHING if value is None else f"{value:.{decimals}f}"
 
 
 def counted(count: int, noun: str) -> str:
+    """Return "1 trial" or "2 trials"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"

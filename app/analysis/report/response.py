@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import detrend
 
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import Unavailable
 from app.training.cutting import SHORTFALL
 from decoding.linalg import eigenfilter, gram, whiten
@@ -20,6 +20,8 @@ SHORTEST_WINDOW = 0.25
 
 @dataclass(frozen=True)
 class Response:
+    """A run's SSVEP after spatial filtering. Rates and frequencies are in Hz."""
+
     #: (trials, samples): the channels combined into one signal, without offset, drift or hum.
     signals: np.ndarray
     rate: float
@@ -33,9 +35,11 @@ class Response:
 
     @property
     def seconds(self) -> float:
+        """The length of each trial's signal."""
         return self.signals.shape[1] / self.rate
 
     def harmonics(self, freq: float) -> list[float]:
+        """Return the multiples of ``freq`` that lie within the decoders' band, in Hz."""
         return [order * freq for order in range(1, HARMONICS + 1) if order * freq <= self.top]
 
     def power(self, freq: float, at: np.ndarray) -> np.ndarray:
@@ -53,10 +57,11 @@ class Response:
 
 
 def decibels(power: np.ndarray) -> np.ndarray:
+    """Convert ratios of power to dB, keeping zero finite."""
     return 10 * np.log10(np.maximum(power, np.finfo(float).tiny))
 
 
-def measure_response(evidence: Evidence) -> Response:
+def measure_response(evidence: RunEvidence) -> Response:
     """Without a cue, the selected key is taken for the one that was watched."""
     evidence.require_trials()
     config, sfreq = evidence.config, evidence.sfreq

@@ -3,25 +3,26 @@
 from functools import cache
 from typing import Any
 
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.health import warnings_of
-from app.analysis.report.outcome import Outcome
 from app.analysis.report.page import NOTHING, Cell, Table, counted, figure, render, section
+from app.analysis.report.performance import Performance
 from app.analysis.report.response import measure_response
 from app.analysis.report.sections import accuracy, rig, signal
 from app.config import dump_config
 from app.engine.trials import Trial
 
 
-def run_page(evidence: Evidence) -> tuple[str, dict[str, Any]]:
+def run_page(evidence: RunEvidence) -> tuple[str, dict[str, Any]]:
     """The HTML, and the figures that it leads with."""
-    outcome = Outcome(evidence)
+    performance = Performance(evidence)
     response = cache(lambda: measure_response(evidence))
     sections = [
-        section("Accuracy per key", lambda: accuracy.per_key(evidence, outcome)),
-        section("Confusions", lambda: accuracy.confusions(evidence, outcome)),
+        section("Accuracy per key", lambda: accuracy.per_key(evidence, performance)),
+        section("Confusions", lambda: accuracy.confusions(evidence, performance)),
         section(
-            "Accuracy and ITR against window", lambda: accuracy.against_window(evidence, outcome)
+            "Accuracy and ITR against window",
+            lambda: accuracy.against_window(evidence, performance),
         ),
         section("Spectra", lambda: signal.spectra(evidence, response())),
         section("Spatial pattern", lambda: signal.spatial_pattern(response())),
@@ -30,11 +31,11 @@ def run_page(evidence: Evidence) -> tuple[str, dict[str, Any]]:
         section("Trigger jitter", lambda: rig.trigger_jitter(evidence)),
         section("Channel quality", lambda: rig.channel_quality(evidence)),
     ]
-    warnings = warnings_of(evidence, outcome.accuracy)
+    warnings = warnings_of(evidence, performance.accuracy)
     html = render(
         "run.html",
         evidence=evidence,
-        outcome=outcome,
+        performance=performance,
         simulated=evidence.run.simulated,
         warnings=warnings,
         sections=sections,
@@ -42,22 +43,23 @@ def run_page(evidence: Evidence) -> tuple[str, dict[str, Any]]:
         setup=_setup_table(evidence),
         config=dump_config(evidence.config),
     )
-    return html, figures_of(evidence, outcome) | {"warnings": warnings}
+    return html, figures_of(evidence, performance) | {"warnings": warnings}
 
 
-def figures_of(evidence: Evidence, outcome: Outcome) -> dict[str, Any]:
+def figures_of(evidence: RunEvidence, performance: Performance) -> dict[str, Any]:
+    """Return the figures that ``report --json`` prints for a run."""
     return {
         "folder": str(evidence.folder.path),
         "task": evidence.task,
         "trials": len(evidence.counted),
-        "accuracy": outcome.accuracy,
-        "itr": outcome.itr,
-        "characters_per_minute": outcome.characters_per_minute,
+        "accuracy": performance.accuracy,
+        "itr": performance.itr,
+        "characters_per_minute": performance.characters_per_minute,
         "simulated": evidence.run.simulated,
     }
 
 
-def _trial_table(evidence: Evidence) -> Table:
+def _trial_table(evidence: RunEvidence) -> Table:
     def row(trial: Trial) -> tuple[Cell | str, ...]:
         wrong = trial.key is not None and trial.cued not in (None, trial.selected)
         labels = [key.label for key in evidence.boards.get(trial.number, ())] or evidence.labels
@@ -74,7 +76,7 @@ def _trial_table(evidence: Evidence) -> Table:
     return Table(columns, [row(trial) for trial in evidence.trials], words=4)
 
 
-def _setup_table(evidence: Evidence) -> Table:
+def _setup_table(evidence: RunEvidence) -> Table:
     run = evidence.run
     eeg = run.parts[0].recording.eeg
     versions = run.started.versions if run.started else {}

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 from matplotlib.ticker import MaxNLocator
 
 from app.analysis.report.charts import BLUE, GREY, chart
-from app.analysis.report.evidence import Evidence
-from app.analysis.report.outcome import Outcome
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import (
     NOTHING,
     SETBACKS,
@@ -20,6 +19,7 @@ from app.analysis.report.page import (
     render,
     section,
 )
+from app.analysis.report.performance import Performance
 from app.analysis.report.run import figures_of
 from app.progress import progress
 from app.runs.folders import RunFolder
@@ -37,6 +37,8 @@ COLUMNS = (
 
 
 class Entry(NamedTuple):
+    """One run in a subject's report."""
+
     number: int
     figures: dict[str, Any]
     row: Sequence[Cell | str]
@@ -49,7 +51,7 @@ def subject_page(subject: str, folders: Sequence[RunFolder]) -> tuple[str, dict[
     with progress("Reading runs", len(folders)) as step:
         for folder in folders:
             try:
-                entries.append(_entry(len(entries) + 1, Evidence(folder)))
+                entries.append(_entry(len(entries) + 1, RunEvidence(folder)))
             except SETBACKS as error:
                 warnings.append(f"{folder.path.name} is left out. {error}")
             step()
@@ -71,9 +73,9 @@ def subject_page(subject: str, folders: Sequence[RunFolder]) -> tuple[str, dict[
     return html, {"runs": runs, "simulated": simulated > 0, "warnings": warnings}
 
 
-def _entry(number: int, evidence: Evidence) -> Entry:
-    outcome = Outcome(evidence, brief=True)
-    accuracy = outcome.accuracy
+def _entry(number: int, evidence: RunEvidence) -> Entry:
+    performance = Performance(evidence, brief=True)
+    accuracy = performance.accuracy
     row = (
         str(number),
         evidence.began,
@@ -82,10 +84,10 @@ def _entry(number: int, evidence: Evidence) -> Entry:
         str(evidence.config.keyboard.n_targets),
         str(len(evidence.counted)),
         NOTHING if accuracy is None else Cell(percent(accuracy), bar=accuracy),
-        figure(outcome.itr),
-        figure(outcome.characters_per_minute, 1),
+        figure(performance.itr),
+        figure(performance.characters_per_minute, 1),
     )
-    return Entry(number, figures_of(evidence, outcome), row)
+    return Entry(number, figures_of(evidence, performance), row)
 
 
 def _latest(runs: Sequence[dict[str, Any]], measure: str) -> float | None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.run import run_page
 from app.analysis.report.subject import subject_page
 from app.errors import UsageError
@@ -19,7 +19,7 @@ def write_report(folder: Path, out: Path | None = None) -> tuple[Path, dict[str,
     path = _destination(out or folder / NAME)
     if RunFolder(folder).recordings:
         with progress("Analysing the run"):
-            html, figures = run_page(Evidence(RunFolder(folder)))
+            html, figures = run_page(RunEvidence(RunFolder(folder)))
     elif runs := runs_in(folder):
         html, figures = subject_page(folder.resolve().name, runs)
     else:

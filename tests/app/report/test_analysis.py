@@ -5,9 +5,9 @@ import pytest
 
 from acquisition.simulator.stand_in import Simulation
 from acquisition.streams import Chunk
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.health import channels_of, warnings_of
-from app.analysis.report.outcome import Outcome
+from app.analysis.report.performance import Performance
 from app.analysis.report.response import measure_response
 from app.analysis.report.sections import accuracy, rig
 from app.config import load_config
@@ -23,7 +23,7 @@ def record(studio, config, targets, eeg):
     for packet in packets:
         if isinstance(packet, Chunk) and packet.stream == packets[0].stream:
             packet.values[:] = eeg(packet.stamps, packet.values)
-    return Evidence(studio._write(packets, Plan(config, "calibration"))[0])
+    return RunEvidence(studio._write(packets, Plan(config, "calibration"))[0])
 
 
 def noise():
@@ -35,7 +35,7 @@ def test_a_calibration_has_the_accuracy_that_training_gave(studio, tiny):
     folder = studio.calibration(tiny.changed(timing={"flicker": 0.2}))
     expected = load_model(folder.model).cross_validate()
     assert expected < 1
-    assert Outcome(Evidence(folder)).accuracy == expected
+    assert Performance(RunEvidence(folder)).accuracy == expected
 
 
 @pytest.mark.parametrize(("decoder", "blocks"), [("etrca", 6), ("likelihood", 1)])
@@ -45,10 +45,10 @@ def test_noise_is_decoded_at_chance(studio, tiny, decoder, blocks):
     config = config.changed(decoder={"name": decoder})
     targets = list(range(config.keyboard.n_targets)) * blocks
     evidence = record(studio, config, targets, noise())
-    outcome = Outcome(evidence)
-    assert len(outcome.curve.cued) == len(targets)
-    assert max(outcome.curve.accuracies) <= 0.5
-    assert "too low to write with" in warnings_of(evidence, outcome.accuracy)[-1]
+    performance = Performance(evidence)
+    assert len(performance.curve.cued) == len(targets)
+    assert max(performance.curve.accuracies) <= 0.5
+    assert "too low to write with" in warnings_of(evidence, performance.accuracy)[-1]
 
 
 def test_noise_has_no_peaks(studio, tiny):
@@ -80,15 +80,17 @@ def test_a_dead_channel_is_named_and_spoils_nothing(studio, tiny):
     assert dead.status == "nan"
     assert f"Channel {dead.label} is not a number. Check" in warnings_of(evidence, None)[0]
     assert dead.label not in measure_response(evidence).channels
-    assert Outcome(evidence).accuracy > 0.7
+    assert Performance(evidence).accuracy > 0.7
 
 
 def test_spelling_is_tested_with_the_model_it_began_with(studio, tiny, calibration):
     folder = studio.spelling(calibration, [0, 1, 2, 1])
     folder.model.unlink()
-    outcome = Outcome(Evidence(folder))
-    assert outcome.curve.windows == [0.2, 0.3, 0.4, 0.5, 0.6]
-    assert outcome.curve.selected[-1].tolist() == [got for _, got in outcome.require_pairs()]
+    performance = Performance(RunEvidence(folder))
+    assert performance.curve.windows == [0.2, 0.3, 0.4, 0.5, 0.6]
+    assert performance.curve.selected[-1].tolist() == [
+        got for _, got in performance.require_pairs()
+    ]
 
 
 def test_windows_beyond_an_early_stop_are_left_out(studio, tiny, calibration, edited):
@@ -101,10 +103,10 @@ def test_windows_beyond_an_early_stop_are_left_out(studio, tiny, calibration, ed
     )
     folder, _ = studio._write(packets, Plan(config, "spelling", load_model(calibration.model)))
     shutil.copy(calibration.model, folder.start_model)
-    evidence = Evidence(folder)
-    outcome = Outcome(evidence)
-    assert outcome.curve.windows == [0.2, 0.3, 0.38]
-    assert "Longer windows are left out" in accuracy.against_window(evidence, outcome).text
+    evidence = RunEvidence(folder)
+    performance = Performance(evidence)
+    assert performance.curve.windows == [0.2, 0.3, 0.38]
+    assert "Longer windows are left out" in accuracy.against_window(evidence, performance).text
     assert rig.decision_times(evidence).table.rows[1] == (
         "Flicker shown",
         "0.38 s",
@@ -124,8 +126,8 @@ def test_a_resumed_calibration_is_taken_as_a_whole(studio, tiny, edited):
             packet.values[:] += 1
     later, _ = studio._write(packets, Plan(tiny, "calibration"))
     shutil.move(later.recordings[0], folder.next_recording)
-    evidence = Evidence(folder)
-    assert len(Outcome(evidence).require_pairs()) == 12
+    evidence = RunEvidence(folder)
+    assert len(Performance(evidence).require_pairs()) == 12
     assert len(measure_response(evidence).signals) == 12
 
 
@@ -134,7 +136,7 @@ def test_dropped_frames_and_triggers_are_counted(studio, tiny, edited):
         studio.packets(tiny, "calibration", TARGETS[:4], simulation=Simulation("synamps2")),
         lambda event: {"frames": 30, "dropped": 6} if event.get("trial") == 2 else {},
     )
-    evidence = Evidence(studio._write(packets, Plan(tiny, "calibration"))[0])
+    evidence = RunEvidence(studio._write(packets, Plan(tiny, "calibration"))[0])
     assert ("Frames dropped", "6 of 144") in rig.frame_timing(evidence).table.rows
     assert any("4.2 % of frames were dropped" in text for text in warnings_of(evidence, None))
     assert rig.trigger_jitter(evidence).text.startswith("A trigger arrived in 4 of 4 trials")
@@ -151,4 +153,4 @@ def test_a_key_of_changing_suggestions_takes_no_word_for_its_label(
 
     packets = edited(studio.packets(tiny, "spelling", [0, 1]), suggest)
     folder, _ = studio._write(packets, Plan(tiny, "spelling", load_model(calibration.model)))
-    assert Evidence(folder).labels[:2] == ["(word)", "b"]
+    assert RunEvidence(folder).labels[:2] == ["(word)", "b"]

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from app.analysis.report import write_report
-from app.analysis.report.evidence import Evidence
-from app.analysis.report.outcome import Outcome
+from app.analysis.report.evidence import RunEvidence
+from app.analysis.report.performance import Performance
 from app.analysis.report.sections import accuracy
 from app.config import load_config
 
@@ -79,13 +79,15 @@ def test_a_copy_leads_with_the_figures_of_its_replay(speller, studio, calibratio
 
 def test_errors_are_drawn_on_their_keys(studio, tiny, calibration):
     folder = studio.spelling(calibration, [0, 1, 1])
-    evidence = Evidence(folder)
+    evidence = RunEvidence(folder)
     evidence.trials[2] = replace(evidence.trials[2], selected=2)
-    outcome = Outcome(evidence)
-    tiles = accuracy.per_key(evidence, outcome).board.tiles
+    performance = Performance(evidence)
+    tiles = accuracy.per_key(evidence, performance).board.tiles
     assert [(tile.value, tile.shade) for tile in tiles[:2]] == [("1/1", "perfect"), ("1/2", "fair")]
     assert tiles[2].shade == "unused"
-    assert accuracy.confusions(evidence, outcome).table.rows == [("b (11 Hz)", "c (13 Hz)", "1")]
+    assert accuracy.confusions(evidence, performance).table.rows == [
+        ("b (11 Hz)", "c (13 Hz)", "1")
+    ]
 
 
 def test_free_spelling_has_a_speed_but_no_accuracy(studio, calibration):

@@ -7,20 +7,20 @@ import numpy as np
 from markupsafe import Markup
 
 from app.analysis.report.charts import BLUE, GREY, LINE, ORANGE, chart
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.held_out import BASELINE, Curve
-from app.analysis.report.outcome import Outcome, Pair
 from app.analysis.report.page import (
     NOTHING,
     SETBACKS,
-    Board,
     Body,
+    KeyGrid,
     Table,
     Tile,
     counted,
     figure,
     percent,
 )
+from app.analysis.report.performance import Pair, Performance
 from decoding import itr
 
 MOST_CONFUSIONS = 10
@@ -30,18 +30,19 @@ SHADES = {"perfect": 1.0, "good": 0.75, "fair": 0.5, "poor": 0.0}
 SQUARE_COLUMNS = 8
 
 
-def per_key(evidence: Evidence, outcome: Outcome) -> Body:
+def per_key(evidence: RunEvidence, performance: Performance) -> Body:
+    """Show each key's accuracy or, in free spelling, how often it was selected."""
     keyboard = evidence.config.keyboard
-    if evidence.task == "spelling" and outcome.accuracy is None:
+    if evidence.task == "spelling" and performance.accuracy is None:
         evidence.require_trials()
         uses = Counter(trial.selected for trial in evidence.counted)
         text = "Free spelling has no right answer, so this shows how often each key was selected."
         marks = {key: (str(count), "used") for key, count in uses.items()}
     else:
-        pairs = outcome.require_pairs()
+        pairs = performance.require_pairs()
         cues = Counter(cued for cued, _ in pairs)
         hits = Counter(cued for cued, selected in pairs if cued == selected)
-        text = f"Right selections out of each key's cues, {outcome.method}."
+        text = f"Right selections out of each key's cues, {performance.method}."
         marks = {key: (f"{hits[key]}/{n}", _shade(hits[key] / n)) for key, n in cues.items()}
 
     one_square = keyboard.n_keys < keyboard.n_targets
@@ -54,11 +55,12 @@ def per_key(evidence: Evidence, outcome: Outcome) -> Body:
         value, shade = marks.get(key, (NOTHING, "unused"))
         label = f"{freq:g} Hz" if one_square else evidence.labels[key]
         tiles.append(Tile(label, value, f"Target {key}: {freq:g} Hz, {phase % 2:g} π", shade))
-    return Body(text, board=Board(SQUARE_COLUMNS if one_square else keyboard.columns, tiles))
+    return Body(text, board=KeyGrid(SQUARE_COLUMNS if one_square else keyboard.columns, tiles))
 
 
-def confusions(evidence: Evidence, outcome: Outcome) -> Body:
-    pairs = outcome.require_pairs()
+def confusions(evidence: RunEvidence, performance: Performance) -> Body:
+    """List which keys were taken for which."""
+    pairs = performance.require_pairs()
     errors = Counter(pair for pair in pairs if pair[0] != pair[1])
     if not errors:
         return Body(f"There was no error in {counted(len(pairs), 'trial')}.")
@@ -82,12 +84,13 @@ def confusions(evidence: Evidence, outcome: Outcome) -> Body:
     )
 
 
-def against_window(evidence: Evidence, outcome: Outcome) -> Body:
-    trials = outcome.trials
+def against_window(evidence: RunEvidence, performance: Performance) -> Body:
+    """Plot accuracy against the decoding window, beside the baseline's."""
+    trials = performance.trials
     text = f"{counted(len(trials.y), 'cued trial')}, {trials.method}. "
     curves = []
     try:
-        curves.append(outcome.curve)
+        curves.append(performance.curve)
     except SETBACKS as reason:
         if trials.model.decoder == BASELINE:
             raise

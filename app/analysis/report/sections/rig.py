@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from app.analysis.report.charts import BLUE, GREY, ORANGE, chart
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.health import channels_of, frames_of
 from app.analysis.report.page import Body, Cell, Table, Unavailable, counted, percent
 
@@ -13,7 +13,8 @@ STATES = {"nan": "not a number", "mains": "mains hum"}
 LONGEST_FRAME = 4
 
 
-def decision_times(evidence: Evidence) -> Body:
+def decision_times(evidence: RunEvidence) -> Body:
+    """Show how much EEG the decisions read, and how long they took to arrive."""
     if evidence.task == "calibration":
         raise Unavailable("A calibration makes no decisions.")
     evidence.require_trials()
@@ -55,7 +56,8 @@ def decision_times(evidence: Evidence) -> Body:
     )
 
 
-def frame_timing(evidence: Evidence) -> Body:
+def frame_timing(evidence: RunEvidence) -> Body:
+    """Show how long the frames stayed on the screen, and how many were dropped."""
     flickers = [trial.flicker for trial in evidence.trials if trial.flicker]
     intervals = np.array([interval for flicker in flickers for interval in flicker.intervals])
     if not len(intervals):
@@ -82,7 +84,8 @@ def frame_timing(evidence: Evidence) -> Body:
     return Body(text, [canvas.svg], Table(("During flicker", ""), rows))
 
 
-def trigger_jitter(evidence: Evidence) -> Body:
+def trigger_jitter(evidence: RunEvidence) -> Body:
+    """Show each trial's delay from the LSL marker to the hardware trigger."""
     evidence.require_trials()
     delays = {
         trial.number: 1000 * delay
@@ -116,7 +119,8 @@ def trigger_jitter(evidence: Evidence) -> Body:
     )
 
 
-def channel_quality(evidence: Evidence) -> Body:
+def channel_quality(evidence: RunEvidence) -> Body:
+    """Tabulate each channel's amplitude, mains hum and faults."""
     channels = channels_of(evidence)
     eeg = evidence.run.parts[0].recording.eeg
     units = {unit for unit in eeg.units if unit}

@@ -4,7 +4,7 @@ import numpy as np
 from markupsafe import Markup
 
 from app.analysis.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, chart
-from app.analysis.report.evidence import Evidence
+from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.head import draw_head
 from app.analysis.report.page import Body, Cell, Table, Unavailable, counted
 from app.analysis.report.response import HARMONICS, Response, decibels
@@ -16,7 +16,8 @@ DEPTH = 35
 NAMES = ("Fundamental", "2nd harmonic", "3rd harmonic", "4th harmonic")
 
 
-def spectra(evidence: Evidence, response: Response) -> Body:
+def spectra(evidence: RunEvidence, response: Response) -> Body:
+    """Show the response's spectra, and its signal-to-noise ratio at each harmonic."""
     snr = {float(freq): response.snr(freq) for freq in np.unique(response.watched)}
     by_order = [
         {freq: values[order] for freq, values in snr.items() if order < len(values)}
@@ -39,6 +40,7 @@ def spectra(evidence: Evidence, response: Response) -> Body:
 
 
 def spatial_pattern(response: Response) -> Body:
+    """Show how strongly each channel carries the response."""
     if len(response.channels) < 2:
         raise Unavailable("One channel has no spatial pattern.")
     head = draw_head(response.channels, response.pattern)

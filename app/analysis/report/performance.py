@@ -2,8 +2,8 @@
 
 from functools import cached_property
 
-from app.analysis.report.evidence import Evidence
-from app.analysis.report.held_out import Curve, Trials, trials_to_test
+from app.analysis.report.evidence import RunEvidence
+from app.analysis.report.held_out import Curve, HeldOutTrials, trials_to_test
 from app.analysis.report.page import SETBACKS, Unavailable
 from app.runs.results import score
 from decoding import itr
@@ -12,10 +12,10 @@ from decoding import itr
 Pair = tuple[int, int | None]
 
 
-class Outcome:
+class Performance:
     """``brief`` tests only the longest window, for a page that draws no curve."""
 
-    def __init__(self, evidence: Evidence, *, brief: bool = False) -> None:
+    def __init__(self, evidence: RunEvidence, *, brief: bool = False) -> None:
         self._evidence, self._brief = evidence, brief
         self.accuracy: float | None = None
         self.itr: float | None = None
@@ -33,12 +33,14 @@ class Outcome:
             self.reason = str(reason)
 
     def require_pairs(self) -> list[Pair]:
+        """Return each trial's (cued, selected), or raise ``Unavailable`` with the reason."""
         if not self._pairs:
             raise Unavailable(self.reason)
         return self._pairs
 
     @cached_property
-    def trials(self) -> Trials:
+    def trials(self) -> HeldOutTrials:
+        """The cued trials, ready to be decoded anew."""
         return trials_to_test(self._evidence)
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Where written text goes. Each output is one file here and one line in ``registry``."""

@@ -1,0 +1,124 @@
+"""An open rig under a controller's command: waiting, asking and working with a live window."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from app.config import Config
+from app.rig.processes import Stopped
+from app.rig.rig import Rig, open_rig
+from app.session.control import Controller
+from app.session.window import WindowClient, key_hints
+from stimuli import Scene
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+PHOTOSENSITIVITY = (
+    "Warning: flickering light\n"
+    "The keys are about to flicker. Flicker can cause seizures in people with photosensitive "
+    "epilepsy, also in some who have never had one.\n"
+    "Do not go on if that may apply to anyone who can see this screen. "
+    "Stop at once on any discomfort."
+)
+
+
+@dataclass
+class Session:
+    """What the runs of one task share. Every wait in it raises ``Stopped`` on a stop."""
+
+    rig: Rig
+    controller: Controller
+    window: WindowClient
+    #: Called with every still frame. One raises if a process that the run depends on has died.
+    watchers: list[Callable[[], None]] = field(default_factory=list)
+    #: Trials are numbered across runs, so that they differ in a recording that spans several.
+    next_trial: int = 0
+    _warned_of_flicker: bool = field(default=False, init=False)
+
+    @property
+    def unattended(self) -> bool:
+        """Whether there is nobody to ask: no window, and no client that stands in for it."""
+        return self.rig.headless and not self.controller.attended
+
+    def hold(self, seconds: float | None, *, until: Callable[[], object] = lambda: False) -> bool:
+        """Keep the board still for ``seconds`` (None: for ever), or until something happens.
+
+        Returns whether it happened.
+        """
+        happened = False
+        stopping = self.controller.stopping
+
+        def over() -> bool:
+            nonlocal happened
+            self.window.poll()
+            for check in () if stopping() else self.watchers:
+                check()
+            happened = bool(until())
+            return stopping() or happened
+
+        self.rig.display.hold(seconds, until=over)
+        if stopping():
+            raise Stopped
+        return happened
+
+    def ask(
+        self,
+        scene: Scene,
+        text: str,
+        choices: tuple[str, ...] = ("Go on",),
+        *,
+        seconds: float | None = None,
+    ) -> int:
+        """Put a question to every client, and return the index of the first answer.
+
+        The first line of ``text`` is its title. The first choice is taken after ``seconds``, and
+        at once where there is nobody to ask.
+        """
+        controller = self.controller
+        if self.unattended:
+            return 0
+        self.window.poll()  # what was pressed before the question is no answer to it
+        controller.ask(text, choices)
+        self.rig.display.show(replace(scene, message=f"{text}\n{key_hints(choices)}"))
+        try:
+            answered = self.hold(seconds, until=lambda: not controller.state.prompt)
+        finally:
+            controller.change(prompt=None)
+        return controller.answer if answered else 0
+
+    def warn_of_flicker(self, scene: Scene) -> None:
+        """Ask for consent, once, before the first flicker."""
+        if not self._warned_of_flicker:
+            if not self.rig.headless:
+                log.info("The window warns of flicker. Press Space there to begin.")
+            self.ask(scene, PHOTOSENSITIVITY, ("Begin",))
+        self._warned_of_flicker = True
+
+    def work(self, scene: Scene, task: Callable[[], T]) -> T:
+        """Do something long on another thread, while the window shows ``scene`` and stays alive."""
+        outcome: Future[T] = Future()
+
+        def run() -> None:
+            try:
+                outcome.set_result(task())
+            except Exception as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=run, daemon=True).start()
+        self.rig.display.show(scene)
+        self.hold(None, until=outcome.done)
+        return outcome.result()
+
+
+@contextmanager
+def open_session(controller: Controller, config: Config, *, headless: bool) -> Iterator[Session]:
+    """Open the rig, and make its window a client of the controller."""
+    with open_rig(config, headless=headless, stopping=controller.stopping) as rig:
+        holds_stop = not (headless and controller.attended)
+        with closing(WindowClient(rig.display, controller, holds_stop=holds_stop)) as window:
+            yield Session(rig, controller, window)
