@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from acquisition.files.summary import Description, StreamSummary
+from acquisition.files import Description, StreamSummary
 from acquisition.streams import EVENTS
 from app.config import PLAIN_PRESET
 

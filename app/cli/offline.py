@@ -102,7 +102,7 @@ def inspect(
 
     def work() -> Printable:
         settings = load_config(config)
-        from acquisition.files.summary import describe
+        from acquisition.files import describe
         from app.analysis.inspection import Inspection
         from app.runs.folders import RunFolder
 

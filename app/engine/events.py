@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from acquisition.streams import EVENTS
-from acquisition.timing.sources import Note
+from acquisition.timing import Note
 from app.errors import UsageError
 from app.text import Key
 

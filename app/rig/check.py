@@ -21,9 +21,8 @@ from acquisition import (
     Timeline,
     configure_lsl,
 )
-from acquisition.lsl.inlets import find_streams
-from acquisition.lsl.outlets import Gaze
-from acquisition.timing.photodiode import measure_screen_delay
+from acquisition.lsl import Gaze, find_streams
+from acquisition.timing import measure_screen_delay
 from app.config import Config
 from app.errors import UsageError
 from app.rig.findings import (

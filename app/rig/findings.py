@@ -8,7 +8,7 @@ import numpy as np
 
 from acquisition import Onset
 from acquisition.quality import ChannelQuality
-from acquisition.timing.photodiode import ScreenDelay
+from acquisition.timing import ScreenDelay
 from app.config import Config
 from app.config.codes import same_refresh
 from stimuli import Display

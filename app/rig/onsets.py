@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from acquisition import MarkerOutlet, local_clock
-from acquisition.lsl.outlets import Gaze, GazeOutlet
+from acquisition.lsl import Gaze, GazeOutlet
 from app.errors import UsageError
 from stimuli import Triggers
 

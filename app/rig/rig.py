@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 
 from acquisition import MarkerOutlet, configure_lsl, local_clock
-from acquisition.lsl.outlets import TextOutlet
+from acquisition.lsl import TextOutlet
 from acquisition.streams import EVENTS
 from app.config import Config
 from app.errors import UsageError
@@ -15,8 +15,7 @@ from app.rig.findings import Finding, judge_channels, judge_frames, judge_refres
 from app.rig.onsets import OnsetSignals, open_gaze
 from app.rig.processes import Stopped, interrupted
 from app.rig.survey import Survey, survey_amplifier
-from stimuli import Display, open_display, open_triggers
-from stimuli.display import has_screen
+from stimuli import Display, has_screen, open_display, open_triggers
 
 log = logging.getLogger(__name__)
 

@@ -8,9 +8,7 @@ from multiprocessing.process import BaseProcess
 from typing import TYPE_CHECKING
 
 from acquisition import EegSettings, LslSettings, configure_lsl
-from acquisition.simulator.live import simulate
-from acquisition.simulator.participants import Trials
-from acquisition.simulator.stand_in import Simulation
+from acquisition.simulator import Simulation, Trials, simulate
 from app.errors import Crash
 from app.rig.processes import CONTEXT, child_process, interrupted, time_to_end
 

@@ -24,7 +24,7 @@ from app.training.fitting import load_sources
 from app.training.models import configured
 from decoding import Epochs, load_epochs, load_model
 from decoding.data import match_codes
-from stimuli.display import has_screen
+from stimuli import has_screen
 
 log = logging.getLogger(__name__)
 

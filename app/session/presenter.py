@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from acquisition import local_clock
-from acquisition.lsl.outlets import Gaze
+from acquisition.lsl import Gaze
 from app.engine.events import Announced, Decision, Ended, Erased, Paused, Resumed
 from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError

@@ -24,8 +24,7 @@ from app.session.session import Session
 from app.text import Writer, open_writer
 from app.training.models import config_for
 from decoding import Model
-from stimuli import Scene, luminance
-from stimuli.display import check_font
+from stimuli import Scene, check_font, luminance
 
 log = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ from app.session.spelling import open_writing, spell
 from app.training.fitting import load_sources
 from app.training.models import check_rig, configured, latest_model, needs_model, new_model
 from decoding import Model, load_model
-from stimuli.display import check_font
+from stimuli import check_font
 
 log = logging.getLogger(__name__)
 

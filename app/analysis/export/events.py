@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from acquisition.files.summary import describe
+from acquisition.files import describe
 from acquisition.streams import UNCUED
 from app.config import Config
 from app.engine.engine import Engine, Plan
