@@ -9,7 +9,10 @@ from decoding.data.epochs import channel_rows
 from decoding.decoders.likelihood.history import UNDO_DEPTH
 from decoding.errors import DecodingError
 from decoding.model import Model
+from decoding.online.imputation import band_covariance, impute
 from decoding.online.stopping import Selection, Stopping
+
+_RECENT = 40  # trials from which bad channels are predicted
 
 
 class Selector:
@@ -37,6 +40,8 @@ class Selector:
         self.checkpoints = self._stopping.checkpoints(model.samples)
         #: Whether ``start(rest=True)`` has any effect.
         self.detects_rest = self._stopping.detects_rest
+        self._left_out = np.zeros(len(model.channels), bool)
+        self._covariance: np.ndarray | None = None
         self._warm_up()
         self.start()
 
@@ -60,18 +65,27 @@ class Selector:
         channels, end = len(self._start_model.channels), self.checkpoints[-1]
         if epoch.ndim != 2 or len(epoch) != channels:
             raise DecodingError(f"An epoch must be ({channels}, samples), got {epoch.shape}.")
-        return self._race.judge(epoch[None, :, :end], last=epoch.shape[1] >= end)[0]
+        return self._race.judge(self._mended(epoch)[None], last=epoch.shape[1] >= end)[0]
 
     def learn(self, trial: int, epoch: np.ndarray, selection: Selection) -> None:
         """Adapt to a selection, if the decoder can. ``trial`` names it for `unlearn`."""
         if self._adapts and selection.target is not None:
-            self._learn(trial, _compact(epoch[:, : self.checkpoints[-1]]), selection.target)
+            self._learn(trial, _compact(self._mended(epoch)), selection.target)
 
     def unlearn(self, trial: int) -> None:
         """Take back a selection that the user erased. One that was not learned is ignored."""
         if trial in self._learned:
             epoch, target = self._learned.pop(trial)
             self._stopping.decoder.unlearn(epoch[None], [target])
+
+    def leave_out(self, channels: Sequence[str]) -> None:
+        """Name all channels that are bad now, between trials. An empty list takes all back.
+
+        Epochs still carry every channel. The rows named here, and any that hold a non-finite
+        sample, are predicted from the others, so nothing is refitted or forgotten.
+        """
+        self._left_out[:] = False
+        self._left_out[channel_rows(channels, self._start_model.channels) if channels else []] = 1
 
     def without(self, channels: Sequence[str]) -> "Selector":
         """A selector for the channels that are left, in the same trial and with the same memory."""
@@ -93,6 +107,22 @@ class Selector:
         self._learned[trial] = epoch, target
         if len(self._learned) > UNDO_DEPTH:
             del self._learned[next(iter(self._learned))]
+
+    def _mended(self, epoch: np.ndarray) -> np.ndarray:
+        """The epoch up to the window's end, with its bad channels imputed."""
+        epoch = epoch[:, : self.checkpoints[-1]]
+        bad = self._left_out | ~np.isfinite(epoch).all(axis=1)
+        if not bad.any():
+            self._covariance = None
+            return epoch
+        if bad.all():
+            raise DecodingError("No channel is left to decode. Check the electrodes.")
+        if self._covariance is None:  # from the time before the fault
+            model = self.model
+            earlier = list(model.calibration.pick(model.channels).X) if model.calibration else []
+            earlier += [one for one, _ in model.adapted]
+            self._covariance = band_covariance(earlier[-_RECENT:], len(bad), model.sfreq)
+        return impute(epoch, bad, self._covariance)
 
     def _warm_up(self) -> None:
         """Decoders prepare each length on first use, which must not delay a real decision."""

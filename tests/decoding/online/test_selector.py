@@ -115,3 +115,17 @@ def test_the_estimate_for_other_decoders_needs_blocks(person, model_of):
         estimate_accuracy(model_of("ecca", calibration.select(calibration.block == 0)))
     with pytest.raises(DecodingError, match="no calibration"):
         estimate_accuracy(model_of("likelihood", calibration, calibration=None))
+
+
+@pytest.mark.parametrize("name", ["likelihood", "etrca", "fbcca"])
+def test_bad_channels_are_left_out_and_taken_back_with_no_refit(real_j, model_of, name):
+    epochs = replace(real_j, X=real_j.cut(1.0, 0.14))
+    selector = Selector(model_of(name, epochs.select(epochs.block < 2), window=1.0), adapt=False)
+    test = epochs.select(epochs.block == 2)
+    clean, broken = spell(selector, test.X), test.X.copy()
+    broken[:, 7] = np.random.default_rng(0).normal(0, 1e4, broken[:, 7].shape)
+    broken[:, 3, 100:] = np.nan
+    selector.leave_out(["oz"])
+    assert np.mean([one.target for one in spell(selector, broken)] == test.y) >= 0.85
+    selector.leave_out([])
+    assert spell(selector, test.X) == clean
