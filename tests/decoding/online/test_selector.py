@@ -126,6 +126,11 @@ def test_bad_channels_are_left_out_and_taken_back_with_no_refit(real_j, model_of
     broken[:, 7] = np.random.default_rng(0).normal(0, 1e4, broken[:, 7].shape)
     broken[:, 3, 100:] = np.nan
     selector.leave_out(["oz"])
-    assert np.mean([one.target for one in spell(selector, broken)] == test.y) >= 0.85
+    refitted = spell(selector.without(["Oz", "POz"]), np.delete(test.X, [3, 7], axis=1))
+    right = [
+        np.mean([one.target for one in made] == test.y)
+        for made in (spell(selector, broken), refitted)
+    ]
+    assert right[0] >= right[1] - 0.05 > 0.5
     selector.leave_out([])
     assert spell(selector, test.X) == clean
