@@ -29,6 +29,7 @@ from app.rig.findings import (
     Finding,
     judge_channels,
     judge_frames,
+    judge_measurement,
     judge_photodiode,
     judge_rate,
     judge_refresh,
@@ -110,6 +111,7 @@ def check_all(
             display = stack.enter_context(open_screen(config, headless=True))
         else:
             findings.append(judge_refresh(display, config, simulated=simulated))
+            findings += judge_measurement(display)
 
         if eeg is None:
             return Checked([*findings, *[judge_frames(display.dropped_fraction)] * display.vsync])

@@ -68,6 +68,22 @@ def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Findi
     return finding("pass", f"{runs}.")
 
 
+def judge_measurement(display: Display) -> list[Finding]:
+    """Say what else the screen's measurement showed: a doubt, or a queue that delays the onset."""
+    findings = []
+    if display.doubt:
+        detail = f"The measured refresh rate of {display.refresh:.2f} Hz is in doubt."
+        findings.append(Finding("measurement", "warn", detail, display.doubt))
+    if display.queued_frames:
+        detail = (
+            "The graphics driver takes frames in advance, so the light may follow each trigger by "
+            f"a constant {1000 * display.queued_frames / display.refresh:.0f} ms more. "
+            "Calibration absorbs that; measure it with a photodiode if you report latencies."
+        )
+        findings.append(Finding("frame queue", "pass", detail))
+    return findings
+
+
 def judge_frames(dropped: float) -> Finding:
     """Judge the share of frames that were dropped, from 0 to 1."""
     return _graded(

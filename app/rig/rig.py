@@ -11,7 +11,7 @@ from acquisition.lsl import TextOutlet
 from acquisition.streams import EVENTS
 from app.config import Config
 from app.errors import UsageError
-from app.rig.findings import Finding, judge_channels, judge_frames, judge_refresh
+from app.rig.findings import Finding, judge_channels, judge_frames, judge_measurement, judge_refresh
 from app.rig.onsets import OnsetSignals, open_gaze
 from app.rig.processes import Stopped, interrupted
 from app.rig.survey import Survey, survey_amplifier
@@ -64,11 +64,7 @@ def open_rig(
 
         end_if_stopped()
         display = stack.enter_context(open_screen(config, headless=headless))
-        refresh = judge_refresh(display, config, simulated=eeg.simulated)
-        screen_warnings = _heed([refresh, judge_frames(display.dropped_fraction)])
-        log.info("%s", refresh.detail)
-        if display.vsync:
-            warnings += screen_warnings
+        warnings += heed_screen(display, config, simulated=eeg.simulated)
         end_if_stopped()
         signals = OnsetSignals(triggers, markers, gaze)
         yield Rig(config, survey, display, headless, signals, source, events, warnings)
@@ -82,6 +78,31 @@ def open_screen(config: Config, *, headless: bool) -> AbstractContextManager[Dis
     return open_display(
         config.keyboard, config.display, headless=headless, clock=local_clock, rate=rate
     )
+
+
+def heed_screen(display: Display, config: Config, *, simulated: bool) -> list[str]:
+    """Refuse a screen whose timing would ruin the run, unless the user allows it.
+
+    Returns the warnings, which go into the recording and from there into the report.
+    """
+    refresh = judge_refresh(display, config, simulated=simulated)
+    if display.refresh <= 2 * max(config.keyboard.freqs):  # no setting makes such flicker possible
+        raise UsageError(str(refresh))
+    timing = [refresh, judge_frames(display.dropped_fraction), *judge_measurement(display)]
+    warnings = [str(each) for each in timing if each.status == "warn" and display.vsync]
+    for finding in timing:
+        if finding.status != "fail":
+            continue
+        if not config.display.allow_bad_timing:
+            raise UsageError(f"{finding} To go on regardless, set display.allow_bad_timing: true.")
+        warnings.append(
+            "The screen failed its timing check, and display.allow_bad_timing let the run go on "
+            f"at {display.refresh:.2f} Hz. The flicker's onsets and phases may be wrong. {finding}"
+        )
+    for finding in timing:
+        if finding is refresh or finding.name == "frame queue":
+            log.info("%s", finding.detail)
+    return warnings
 
 
 def _heed(findings: Sequence[Finding]) -> list[str]:

@@ -128,6 +128,8 @@ def open_run(path: Path, config: Config | None = None) -> StoredRun:
             config = recorded
             parts = [replace(p, recording=open_recording(p.path, config.eeg)) for p in parts]
         _check_same_codes(config, recorded, path)
+        # The depth is a fact of the recording, which no later configuration can change.
+        config = config.changed(display={"depth": recorded.display.depth})
     if config is None:
         config = load_config(PLAIN_PRESET)
         caveats += (

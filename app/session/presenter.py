@@ -21,8 +21,8 @@ from stimuli import Flicker, Scene
 log = logging.getLogger(__name__)
 
 DROPPED_FRAMES = "dropped frames"
-#: The share of dropped frames that spoils a calibration trial. Without vsync the EEG is simulated,
-#: and frames are late all the time.
+#: The share of dropped frames that spoils a calibration trial. Without vsync, frames are late all
+#: the time, and either the EEG is simulated or the user has allowed it.
 BADLY_HIT, BADLY_HIT_WITHOUT_VSYNC = 0.1, 0.8
 #: The mark on the selected key goes this long before the next flicker.
 CLEAR_SECONDS = 0.1

@@ -51,6 +51,7 @@ def new_model(
         calibration=calibration,
         sources=tuple(source.shared_with(channels) for source in sources if uses_sources),
         simulated=simulated,
+        depth=config.display.depth,
     )
     return _within_calibration(model)
 
@@ -120,6 +121,11 @@ def configured(model: Model, config: Config, *, decoder: str | None) -> tuple[Mo
         )
         if own != asked
     ]
+    if model.depth != config.display.depth:
+        warnings.append(
+            f"The model was calibrated at a modulation depth of {model.depth:g}, and display.depth "
+            f"is {config.display.depth:g}. The response differs: restore it, or calibrate again."
+        )
     if model.window < config.timing.flicker:
         warnings.append(
             f"The model was calibrated on {model.window:g} s of flicker, so {model.decoder} "

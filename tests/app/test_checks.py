@@ -5,7 +5,8 @@ import pytest
 from acquisition.quality import ChannelQuality
 from acquisition.timing.onsets import Onset
 from acquisition.timing.photodiode import ScreenDelay
-from app.config import load_config
+from app.config import dump_config, load_config
+from app.errors import UsageError
 from app.rig.findings import (
     judge_channels,
     judge_frames,
@@ -14,6 +15,9 @@ from app.rig.findings import (
     judge_refresh,
     judge_round_trip,
 )
+from app.rig.rig import heed_screen
+from app.training.models import configured
+from decoding import load_model
 
 
 @pytest.mark.parametrize(
@@ -39,6 +43,43 @@ def test_a_screen_without_vsync_serves_only_simulated_eeg():
     screen = SimpleNamespace(refresh=60, vsync=False, problem="Turn on vertical sync.")
     real, simulated = (judge_refresh(screen, load_config(), simulated=s) for s in (False, True))
     assert (real.status, real.remedy, simulated.status) == ("fail", screen.problem, "warn")
+
+
+def screen(**measured):
+    good = {"refresh": 60, "vsync": True, "dropped_fraction": 0, "queued_frames": 3, "doubt": None}
+    return SimpleNamespace(**good | measured)
+
+
+@pytest.mark.parametrize(
+    "bad", [screen(vsync=False, problem="Turn on vsync."), screen(dropped_fraction=0.3)]
+)
+def test_bad_timing_is_refused_unless_allowed_and_then_warned_of(bad):
+    with pytest.raises(UsageError, match=r"set display\.allow_bad_timing"):
+        heed_screen(bad, load_config(), simulated=False)
+    allowed = load_config().changed(display={"allow_bad_timing": True})
+    (warning,) = heed_screen(bad, allowed, simulated=False)
+    assert "display.allow_bad_timing let the run go on" in warning
+
+
+def test_no_setting_allows_flicker_above_half_the_refresh_rate():
+    config = load_config("high12").changed(display={"allow_bad_timing": True})
+    with pytest.raises(UsageError, match=r"too slow for flicker at 36\.5 Hz"):
+        heed_screen(screen(), config, simulated=False)
+
+
+def test_a_doubtful_measurement_is_a_warning_and_a_queue_is_none():
+    assert heed_screen(screen(), load_config(), simulated=False) == []
+    (warning,) = heed_screen(screen(doubt="Use a photodiode."), load_config(), simulated=False)
+    assert warning.endswith("60.00 Hz is in doubt. Use a photodiode.")
+
+
+def test_a_model_has_the_depth_of_its_recording_and_warns_of_another(studio, tiny, speller):
+    calibration = studio.calibration(tiny.changed(display={"depth": 0.6}), blocks=1)
+    (other := studio.home / "other.yaml").write_text(dump_config(tiny), encoding="utf-8")
+    speller("train", calibration.path, "--config", other, "--model", studio.home / "again.npz")
+    model = load_model(studio.home / "again.npz")
+    assert model.depth == load_model(calibration.model).depth == 0.6
+    assert "modulation depth of 0.6" in configured(model, tiny, decoder=None)[1][0]
 
 
 def test_figures_are_graded():

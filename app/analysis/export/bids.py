@@ -64,7 +64,8 @@ def check_bids(root: Path) -> None:
     if not (find_spec("mne_bids") and find_spec("pybv")):
         raise UsageError(
             "Exporting to BIDS needs the extra 'bids'. In the project's checkout, run: "
-            'uv tool install ".[bids]"'
+            "python run_speller.py install bids (or, for an installed speller: "
+            'uv tool install ".[bids]")'
         )
     occupied = root.is_file() or any(root.glob("[!.]*"))
     if occupied and not (root / "dataset_description.json").is_file():
