@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
-from app.text.editor import State, Transcript, apply
+from app.text.editor import TAIL, State, apply, first_word, letters_of, open_word
 from app.text.keys import Action
 from app.text.layouts.board import Board, Layout, refuse_unwritable
+from app.text.transcript import Transcript, shared_length
 
 
 class Copy(Protocol):
@@ -28,9 +29,11 @@ class CuedCopy:
         self._first = presses()
 
     def next_key(self) -> int | None:
+        """The key to cue, or None when the copy is over."""
         return self._target(ahead=0)
 
     def following_key(self) -> int | None:
+        """The cue after that one."""
         return self._target(ahead=1)
 
     def _target(self, *, ahead: int) -> int | None:
@@ -64,10 +67,9 @@ class MendingCopy:
         *,
         exact_case: bool,
     ) -> None:
-        refuse_unwritable(
-            (character for character in goal if not layout.can_write(character)),
-            "Leave that out of the text, or choose another keyboard.",
-        )
+        remedy = "Leave that out of the text, or choose another keyboard."
+        if layout.spells:
+            refuse_unwritable((c for c in goal if not layout.can_write(c)), remedy)
         self._layout = layout
         self._board = board
         self._transcript = transcript
@@ -75,21 +77,47 @@ class MendingCopy:
         self._length = len(transcript.text) + len(goal)
         # A suggestion or a full stop may leave a space after the end.
         self._wanted = self._fold(transcript.text + goal.removesuffix(" ") + " ")
+        #: Lengths of text from which the rest cannot be written.
+        self._dead_ends: set[int] = set()
+        if not layout.spells and (stuck := self._find_dead_ends()) is not None:
+            refuse_unwritable(self._wanted[stuck:].split()[:1] or [" "], remedy)
         self._plan = lru_cache(maxsize=8)(self._find_plan)
 
     def next_key(self) -> int | None:
+        """The key to cue, or None when the copy is over."""
         state, previous = self._transcript.state, self._transcript.previous
         plan = self._plan(state)
         if plan and not plan.keys:
             return None
         if previous:
             earlier = self._plan(previous)
-            if not plan or state.clearing or (earlier and earlier.beats(plan)):
+            if not plan or state.clearing or state.calling or (earlier and earlier.beats(plan)):
                 return [key.action for key in self._board(state).keys].index(Action.UNDO)
         return plan.keys[0] if plan else None
 
     def following_key(self) -> int | None:
+        """None, since the next cue depends on what is selected."""
         return None
+
+    def _find_dead_ends(self) -> int | None:
+        """Try the copy through, where the longest phrase may leave a rest that no key writes.
+
+        Returns how far it gets, if there is no way to the end.
+        """
+        trail, furthest = [self._transcript.state], 0
+        while trail:
+            state = trail[-1]
+            if (plan := self._find_plan(state)) is None:
+                written = self._written(trail.pop()) or 0
+                self._dead_ends.add(written)
+                furthest = max(furthest, written)
+                continue
+            if not plan.keys:
+                return None
+            for index in plan.keys:
+                state = apply(state, self._board(state).keys[index])
+            trail.append(state)
+        return furthest
 
     def _written(self, state: State) -> int | None:
         """How much of the goal stands written, or None if the text has an error."""
@@ -100,12 +128,27 @@ class MendingCopy:
         end = len(text) - 1
         if state.soft_space and self._wanted.startswith(text[:end]):
             return None if self._wanted[max(end - 1, 0) : end + 1].isalnum() else end
-        return None
+        return None if self._letters_to_come(text) is None else shared_length(text, self._wanted)
+
+    def _letters_to_come(self, text: str) -> str | None:
+        """The rest of a word that is being typed without its accents or apostrophe.
+
+        That is no error, since a suggestion may put them in. None if ``text`` ends in no such word.
+        """
+        typed = open_word(text)
+        before = text.removesuffix(typed)
+        if not typed or self._wanted.startswith(text) or not self._wanted.startswith(before):
+            return None
+        differing = text[shared_length(text, self._wanted) :]
+        if not (differing.isascii() and differing.isalpha()):
+            return None
+        letters = letters_of(first_word(self._wanted[len(before) : len(before) + TAIL]))
+        return letters[len(letters_of(typed)) :] if letters.startswith(letters_of(typed)) else None
 
     def _find_plan(self, start: State) -> _Plan | None:
         """Search breadth first, through page turns and the like, for a key that writes more."""
         written = self._written(start)
-        if written is None:
+        if written is None or written in self._dead_ends:
             return None
         if written >= self._length:
             return _Plan(written, ())
@@ -114,15 +157,18 @@ class MendingCopy:
         while frontier:
             best, further = _Plan(written, ()), []
             for state in frontier:
+                letters = self._letters_to_come(self._fold(state.text))
+                rest = self._wanted[written : written + TAIL] if letters is None else letters + " "
                 for index, key in enumerate(self._board(state).keys):
                     after = apply(state, key)
                     reached = self._written(after)
-                    if reached is None or after in paths:
+                    if reached is None or after in paths or reached in self._dead_ends:
                         continue
                     if reached > best.written:
                         best = _Plan(reached, (*paths[state], index))
-                    elif reached == written and self._layout.may_lead_to(
-                        key, self._wanted[written]
+                    elif reached == written and (
+                        (key.action == Action.TYPE and key.text.isascii())
+                        or self._layout.may_lead_to(key, state, rest)
                     ):
                         paths[after] = (*paths[state], index)
                         further.append(after)

@@ -1,9 +1,10 @@
 """What each key does to the text. No language model is involved, so a replay needs none."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 
-from app.text.keys import Action, Effect, Key
+from app.text.keys import Action, Key
 
 HAN = "\u3007\u3400-\u9fff"
 LETTER = rf"[^\W\d_{HAN}]"
@@ -11,11 +12,14 @@ LETTER = rf"[^\W\d_{HAN}]"
 _CLOSING = set(".,?!:;)]}%")
 _JOINING = set("'-/@_")
 _INSIDE_NUMBERS = set(".,:")
-_TAIL = 200  # characters; looking no further back keeps a long text as quick as a short one
+_LIGATURES = str.maketrans({"ß": "ss", "œ": "oe", "æ": "ae", "'": None})
+#: Characters. No key looks further back, which keeps a long text as quick as a short one.
+TAIL = 200
 
 _OPEN_WORD = re.compile(rf"{LETTER}(?:{LETTER}|')*\Z")
+_FIRST_WORD = re.compile(rf"(?:{LETTER}|')*")
 _LAST_WORD = re.compile(rf"(?:[{HAN}]|[^\s{HAN}]+)?\s*\Z")
-_SENTENCE_START = re.compile(r"""(?:\A\s*|[.?!]["')\]]*\s+)["'(\[]*\Z""")
+_SENTENCE_START = re.compile(r"""(?:\A\s*|[.?!]["'“)\]]*\s+(?:»\s+)?)["'(\[¿¡„«]*\s*\Z""")
 _SENTENCE_BREAK = re.compile(r"""[.?!]["')\]]*\s+(?=\S)|[。？！]+[”）]*+(?=[^\s。？！])""")
 
 
@@ -34,43 +38,24 @@ class State:
     clearing: bool = False
     #: Earlier texts, whose words are still the writer's own.
     cleared: tuple[str, ...] = ()
-
-
-class Transcript:
-    """The text that a series of keys writes, and the states that undo returns to."""
-
-    def __init__(self) -> None:
-        self.state = State()
-        self._history: list[tuple[State, int]] = []
-
-    @property
-    def text(self) -> str:
-        return self.state.text
-
-    @property
-    def previous(self) -> State | None:
-        """The state that undo would restore."""
-        return self._history[-1][0] if self._history else None
-
-    def press(self, key: Key, trial: int) -> Effect:
-        """Apply the key that ``trial`` selected. Any key is valid in any state."""
-        if key.action == Action.UNDO:
-            if not self._history:
-                return Effect()
-            self.state, erased = self._history.pop()
-            return Effect(erased=(erased,))
-        self._history.append((self.state, trial))
-        self.state = apply(self.state, key)
-        sentence = last_sentence(self.text) if key.action == Action.SPEAK else ""
-        return Effect(speak=sentence or None, pause=key.action == Action.PAUSE)
+    #: A call for help waits for its confirmation.
+    calling: bool = False
+    #: How many of the text's first characters an earlier run wrote, and has learned from.
+    restored: int = 0
 
 
 def apply(state: State, key: Key) -> State:
     """The state after ``key``. Undo needs a history, which `Transcript` keeps."""
+    after = _act(replace(state, calling=False) if state.calling else state, key)
+    return after if key.page is None else replace(after, page=key.page)
+
+
+def _act(state: State, key: Key) -> State:
     text = state.text
 
     def write(new: str, *, soft: bool = False, page: str = "") -> State:
-        return State(new, soft_space=soft, page=page, cleared=state.cleared)
+        restored = min(state.restored, len(new))
+        return State(new, soft_space=soft, page=page, cleared=state.cleared, restored=restored)
 
     match key.action:
         case Action.TYPE:
@@ -83,8 +68,18 @@ def apply(state: State, key: Key) -> State:
             return write(text if state.soft_space else text + " ")
         case Action.WORD:
             return write(f"{text.removesuffix(open_word(text))}{key.text} ", soft=True)
-        case Action.PHRASE:
+        case Action.STEM:
+            return write(text.removesuffix(open_word(text)) + key.text)
+        case Action.PHRASE | Action.SAY:
             return write(f"{_spaced(text)}{key.text} ", soft=True)
+        case Action.RESTORE:
+            text += key.text
+            finished = text.removesuffix(open_word(text))
+            return replace(write(text, soft=text.endswith(" ")), restored=len(finished))
+        case Action.SPACED_SIGN:
+            return write(f"{text}{key.text} ", soft=True)
+        case Action.CLOSING_SIGN:
+            return write(f"{text[:-1] if state.soft_space else text}{key.text} ", soft=True)
         case Action.SIGN if key.text in _INSIDE_NUMBERS and text[-1:].isdigit():
             return write(text + key.text, page=state.page)
         case Action.SIGN:
@@ -96,14 +91,16 @@ def apply(state: State, key: Key) -> State:
             return write(text[:-1], page=state.page)
         case Action.DELETE_WORD:
             return write(text.removesuffix(_ending(_LAST_WORD, text)))
-        case Action.PAGE:
+        case Action.PAGE | Action.GROUP:
             return replace(state, page=key.text, clearing=False)
         case Action.SHIFT:
             return replace(state, shift=not state.shift, page="", clearing=False)
         case Action.ASK_TO_CLEAR:
             return replace(state, clearing=True)
         case Action.CLEAR:
-            return State(cleared=(*state.cleared, text))
+            return State(cleared=(*state.cleared, text[state.restored :]))
+        case Action.ASK_TO_CALL:
+            return replace(state, calling=True, clearing=False)
         case _:
             return replace(state, clearing=False)
 
@@ -113,9 +110,22 @@ def open_word(text: str) -> str:
     return _ending(_OPEN_WORD, text)
 
 
+def first_word(text: str) -> str:
+    """The letters and apostrophes with which ``text`` begins."""
+    return "".join(_FIRST_WORD.findall(text[:TAIL])[:1])
+
+
+def letters_of(word: str) -> str:
+    """What must be typed to find ``word``: "dont" finds "don't", and "deja" finds "déjà"."""
+    letters = word.lower().translate(_LIGATURES)
+    if letters.isascii():
+        return letters
+    return "".join(c for c in unicodedata.normalize("NFD", letters) if not unicodedata.combining(c))
+
+
 def starts_sentence(text: str) -> bool:
     """Whether a word written after ``text`` would open a sentence."""
-    return _SENTENCE_START.search(text[-_TAIL:]) is not None
+    return _SENTENCE_START.search(text[-TAIL:]) is not None
 
 
 def last_sentence(text: str) -> str:
@@ -124,7 +134,7 @@ def last_sentence(text: str) -> str:
 
 
 def _ending(pattern: re.Pattern[str], text: str) -> str:
-    match = pattern.search(text[-_TAIL:])
+    match = pattern.search(text[-TAIL:])
     return match.group() if match else ""
 
 

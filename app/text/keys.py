@@ -1,20 +1,26 @@
 """What a key shows, and what selecting it does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 
 class Action(StrEnum):
-    """The values are stored in recordings, so none may change its meaning."""
+    """What a key does. The values are stored in recordings, so none may change its meaning."""
 
     TYPE = "type"  # append the text as it is
     ITEM = "item"  # append it, set off from what came before by a space
     SPACE = "space"
     SIGN = "sign"  # punctuation, which sorts out the spaces around it
+    CLOSING_SIGN = "closing_sign"  # one that closes only in some languages, such as German's “
+    SPACED_SIGN = "spaced_sign"  # one that keeps the space before it, such as French's ?
     WORD = "word"  # replace the word being written
+    STEM = "stem"  # replace it and add no space, as after French's l'
     PHRASE = "phrase"  # append it, with a space on either side
+    SAY = "say"  # append it likewise, and speak it at once
     PICK = "pick"  # append Chinese text and return to the syllables
+    RESTORE = "restore"  # append the text that an earlier run left unfinished
     PAGE = "page"  # turn to the page that the text names
+    GROUP = "group"  # the same, for a key that stands for several letters
     SHIFT = "shift"
     BACKSPACE = "backspace"
     DELETE_WORD = "delete_word"
@@ -23,20 +29,41 @@ class Action(StrEnum):
     UNDO = "undo"
     SPEAK = "speak"
     PAUSE = "pause"
+    ASK_TO_CALL = "ask_to_call"
+    CALL = "call"
     NOTHING = "nothing"
 
 
-_PLAIN = {Action.TYPE, Action.ITEM, Action.SPACE, Action.SIGN, Action.NOTHING}
-_SUGGESTIONS = {Action.WORD, Action.PHRASE, Action.PICK}
+_PLAIN = {
+    *(Action.TYPE, Action.ITEM, Action.SPACE, Action.SAY, Action.GROUP, Action.NOTHING),
+    *(Action.SIGN, Action.CLOSING_SIGN, Action.SPACED_SIGN),
+}
+_SUGGESTIONS = {Action.WORD, Action.STEM, Action.PHRASE, Action.PICK, Action.RESTORE}
 
 
 @dataclass(frozen=True)
 class Key:
-    """One key at one moment. It holds all that is needed to repeat its effect in a replay."""
+    """One key at one moment.
+
+    A recording stores the keys of every trial. They hold all that is needed to repeat their
+    effect, so a replay depends neither on the layout nor on the language model of its release.
+
+    Attributes
+    ----------
+    label
+        What the key shows; it may have several lines.
+    action
+        One of `Action`.
+    text
+        What the action writes, or the page that it turns to.
+    page
+        The page to show afterwards. None leaves that to the action.
+    """
 
     label: str
     action: str
     text: str = ""
+    page: str | None = None
 
     @property
     def style(self) -> str:
@@ -49,13 +76,28 @@ class Key:
 
 @dataclass(frozen=True)
 class Effect:
-    """What a selection asks of the rest of the speller."""
+    """What a selection asks of the rest of the speller.
 
-    #: Trials that were taken back, which the decoder should not learn from.
+    Attributes
+    ----------
+    erased
+        Trials whose selections were taken back, which the decoder should count as errors.
+    speak
+        Text to read aloud.
+    pause
+        Whether the user asks for a pause.
+    call
+        Whether the user has confirmed a call for help.
+    sentence
+        Whether ``speak`` is a sentence that the user declared finished, by the speak key, and not
+        a phrase that is spoken as it is written.
+    """
+
     erased: tuple[int, ...] = ()
-    #: Text to read aloud.
     speak: str | None = None
     pause: bool = False
+    call: bool = False
+    sentence: bool = field(default=False, compare=False)
 
 
 BLANK = Key("", Action.NOTHING)

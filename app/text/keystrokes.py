@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from app.errors import UsageError
-from app.text.layouts.plain import Plain
 from app.text.settings import TextSettings
 from app.text.writer import Writer, open_layout
 
 
 @dataclass(frozen=True)
 class Keystrokes:
+    """How many characters were written, in how many selections."""
+
     characters: int
     selections: int
     #: The fraction of selections saved, against one per character. Negative where more are needed.
@@ -23,14 +24,22 @@ def count_keystrokes(
     """Write each line, and one space after it, on an empty board.
 
     Case is ignored and nothing is learned. A number pad, which has no space, writes none.
+
+    Parameters
+    ----------
+    lines
+        The phrases to write. Empty ones are skipped.
+    settings
+        The ``text`` section of a configuration.
+    labels
+        The keyboard's labels, one for each key. Only the plain layout reads more than their number.
     """
     layout = open_layout(settings, labels, own=None)
-    has_space = not isinstance(layout, Plain) or layout.spaced or layout.has_space
     characters = selections = 0
     for number, line in enumerate(lines, start=1):
         if not (goal := " ".join(line.removeprefix("\ufeff").split())):
             continue
-        goal += " " * has_space
+        goal += " " * layout.has_space
         writer = Writer(layout, settings)
         try:
             copy = writer.copy(goal, ignore_case=True)

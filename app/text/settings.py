@@ -1,9 +1,10 @@
 """The ``text`` section of the configuration."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from app.errors import UsageError
+from app.text.locales import language_codes
+from app.text.registry import LAYOUTS
 
 MAX_PHRASES = 20
 MAX_PHRASE_LENGTH = 500
@@ -14,10 +15,10 @@ class TextSettings:
     """What the keys write, and how much the speller helps."""
 
     #: "plain" writes the keyboard's own labels; the others bring keys for real writing.
-    layout: Literal["plain", "words40", "words120", "pinyin120"] = "plain"
+    layout: str = "plain"
     #: Offer whole words.
     suggestions: bool = True
-    #: Tell early stopping which keys are likely.
+    #: Tell dynamic stopping which keys are likely.
     prior: bool = True
     #: Learn the words that this subject writes, and offer them sooner.
     learn: bool = True
@@ -25,8 +26,20 @@ class TextSettings:
     phrases: tuple[str, ...] | None = None
     #: Have a key that reads the sentence aloud.
     speech: bool = True
+    #: The language of the words, labels, messages and voice, such as "de". None: the layout's own.
+    language: str | None = None
+    #: The path of an Open Board Format file (.obf or .obz), shown in place of the layout.
+    board: str | None = None
 
     def __post_init__(self) -> None:
+        for name, value, known in (
+            ("layout", self.layout, list(LAYOUTS)),
+            ("language", "en" if self.language is None else self.language, language_codes()),
+        ):
+            if value not in known:
+                raise UsageError(
+                    f"text.{name} must be one of {', '.join(known)}, but is {value[:40]!r}."
+                )
         phrases = self.phrases or ()
         if len(phrases) > MAX_PHRASES:
             raise UsageError(

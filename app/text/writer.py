@@ -3,115 +3,196 @@
 import logging
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from app.errors import UsageError
 from app.text.copying import Copy, CuedCopy, MendingCopy
-from app.text.editor import Transcript
-from app.text.keys import Effect, Key
+from app.text.draft import Draft
+from app.text.editor import State
+from app.text.keys import Action, Effect, Key
 from app.text.language.own_words import OwnWords
-from app.text.layouts.board import Layout
-from app.text.layouts.pinyin import Pinyin
-from app.text.layouts.plain import Plain
-from app.text.layouts.words import PAGES_40, PAGES_120, Words
+from app.text.layouts.board import Board, Layout, Setup
+from app.text.locales import load_language
 from app.text.prior import key_prior
+from app.text.registry import LAYOUTS, OWN_BOARD
 from app.text.settings import TextSettings
+from app.text.standby import Standby
+from app.text.transcript import Transcript
 
 log = logging.getLogger(__name__)
 
 MAX_GOAL = 10_000  # characters; hours of writing
 
+#: The page that offers an unfinished text. No layout has one of this name.
+_OFFER = "\0"
+
 
 class Writer:
-    """Turns selected targets into text. Made by `open_writer`."""
+    """Turns selected targets into text. Made by `open_writer`.
+
+    Attributes
+    ----------
+    language
+        The language of the labels, the messages and the voice.
+    needs_cjk
+        Whether that is Chinese.
+    can_call
+        Whether the board has a key to call for help.
+    lettering
+        Text that the board may come to show, for which the display needs a font.
+    unfinished
+        The text of an earlier run that the first board offers to continue, or an empty one.
+    warnings
+        What was wrong with the user's words file or board, if anything.
+    """
 
     def __init__(
-        self, layout: Plain | Layout, settings: TextSettings, own: OwnWords | None = None
+        self,
+        layout: Layout,
+        settings: TextSettings,
+        own: OwnWords | None = None,
+        draft: Draft | None = None,
     ) -> None:
-        self._layout = layout
-        self._own = own
-        self._board = lru_cache(maxsize=32)(layout.board)
-        self._transcript = Transcript()
+        self._layout, self._own, self._draft = layout, own, draft
+        self._board = lru_cache(maxsize=64)(self._lay_out)
         self._presses = 0
-        self._has_prior = settings.prior and not isinstance(layout, Plain)
-        #: Whether the labels are Chinese, and so need a font that has them.
-        self.needs_cjk = isinstance(layout, Pinyin)
-        #: What was wrong with the user's words file, if anything.
-        self.warnings = tuple(own.warnings) if own else ()
+        self.language = language = layout.language
+        self.needs_cjk = language.code == "zh"
+        self.can_call = layout.help_key is not None
+        self._has_prior = settings.prior and self.can_call
+        words = [*language.labels.values(), *language.messages.values(), *layout.phrases]
+        self.lettering = "".join([layout.lettering, *words])
+        self.unfinished = draft.text if draft else ""
+        self._transcript = Transcript(State(page=_OFFER if self.unfinished else ""))
+        self.warnings = tuple(w for part in (layout, own, draft) if part for w in part.warnings)
 
     @property
     def text(self) -> str:
+        """What stands written."""
         return self._transcript.text
+
+    @property
+    def board(self) -> Board:
+        """All that is now on show."""
+        board = self._board(self._transcript.state)
+        if self._transcript.can_undo or not self.text:
+            return board
+        # Beyond its history, undo deletes characters. It is then recorded as the backspace that
+        # it is, so that a replay gives the same text with a history of any length.
+        keys = (_as_backspace(key) if key.action == Action.UNDO else key for key in board.keys)
+        return replace(board, keys=tuple(keys))
 
     @property
     def keys(self) -> tuple[Key, ...]:
         """The keys now on show, in reading order."""
-        return self._board(self._transcript.state).keys
+        return self.board.keys
 
     @property
     def headers(self) -> tuple[str, ...]:
         """A heading for each column, or none."""
-        return self._board(self._transcript.state).headers
+        return self.board.headers
 
     @property
     def prior(self) -> np.ndarray | None:
-        """How likely each key is to be selected next."""
+        """How likely each key is to be selected next, with shape (keys,); None if not used."""
         return key_prior(self._board(self._transcript.state)) if self._has_prior else None
 
     def press(self, index: int, trial: int) -> Effect:
-        """Select ``keys[index]``. An undo later reports ``trial`` as erased."""
+        """Select ``keys[index]``. An undo or deletion later reports ``trial`` as erased."""
         self._presses += 1
-        return self._transcript.press(self.keys[index], trial)
+        key, usual = self.keys[index], self._board(self._transcript.state).keys[index]
+        effect = self._transcript.press(key, trial)
+        if key != usual:  # the next undo must delete further, not bring the character back
+            self._transcript.forget()
+        return effect
+
+    def standby(self, paused_at: int | None = None) -> Standby:
+        """The board for the idle state, or for a pause that the key ``paused_at`` began."""
+        board = self._board(replace(self._transcript.state, calling=False))
+        return Standby(self._layout, board, paused_at)
 
     def copy(self, goal: str, *, ignore_case: bool = False) -> Copy:
-        """Cues for writing ``goal`` after the present text."""
+        """Cues for writing ``goal`` after the present text. Raises if the board cannot write it."""
         if len(goal) > MAX_GOAL:
             raise UsageError(
                 f"The text has {len(goal)} characters, but the most is {MAX_GOAL}. Shorten it."
             )
-        goal = unicodedata.normalize("NFC", goal)
-        layout = self._layout
-        if isinstance(layout, Plain):
-            return CuedCopy(layout.targets(goal), lambda: self._presses)
+        goal, layout = unicodedata.normalize("NFC", goal), self._layout
+        if (targets := layout.targets(goal)) is not None:
+            return CuedCopy(targets, lambda: self._presses)
         exact = layout.copies_case and not ignore_case
         return MendingCopy(goal, layout, self._board, self._transcript, exact_case=exact)
 
     def save_words(self) -> None:
-        """Keep the words learned so far. A failure is logged, since writing can go on without."""
-        if self._own:
-            self._own.follow(self._transcript.state)
-            try:
+        """Keep the text and the words learned so far. A failure is only logged: writing goes on."""
+        state = self._transcript.state
+        try:
+            if self._draft and state.page != _OFFER:
+                self._draft.save(state.text)
+            if self._own:
+                self._own.follow(state)
                 self._own.save()
-            except OSError as error:
-                log.warning("The user's words were not saved: %s", error)
+        except OSError as error:
+            log.warning("The user's words were not saved: %s", error)
+
+    def _lay_out(self, state: State) -> Board:
+        layout = self._layout
+        if state.calling:
+            return layout.call_question(self._board(replace(state, calling=False)))
+        if state.page != _OFFER:
+            return layout.board(state)
+        labels = self.language.labels
+        yes = Key(labels["continue"], Action.RESTORE, self.unfinished)
+        no = Key(labels["new"], Action.PAGE, "")
+        question = layout.question(layout.board(State()), "ask_continue", yes, no)
+        return replace(question, pending=self.unfinished)
 
 
-def open_layout(
-    settings: TextSettings, labels: Sequence[str], own: OwnWords | None
-) -> Plain | Layout:
-    if settings.layout == "plain":
-        return Plain(labels)
-    size = 40 if settings.layout == "words40" else 120
-    if len(labels) != size:
+def _as_backspace(key: Key) -> Key:
+    return replace(key, action=Action.BACKSPACE)
+
+
+def open_layout(settings: TextSettings, labels: Sequence[str], own: OwnWords | None) -> Layout:
+    """The layout that ``settings`` name, on a keyboard with one of ``labels`` per key."""
+    entry = OWN_BOARD if settings.board else LAYOUTS[settings.layout]
+    if entry.keys not in (None, len(labels)):
         raise UsageError(
-            f"text.layout {settings.layout} needs {size} keys, but the keyboard has {len(labels)}. "
-            f"Extend the preset {settings.layout}, or set text.layout to plain."
+            f"text.layout {settings.layout} needs {entry.keys} keys, but the keyboard has "
+            f"{len(labels)}. Extend the preset {settings.layout}, or set text.layout to plain."
         )
-    if settings.layout == "pinyin120":
-        return Pinyin(settings, own)
-    return Words(PAGES_40 if size == 40 else PAGES_120, settings, own)
+    module, name = entry.path.split(".")
+    kind: type[Layout] = getattr(import_module(f"app.text.layouts.{module}"), name)
+    language = load_language(settings.language or entry.language)
+    return kind(Setup(settings, tuple(labels), language, own))
 
 
 def open_writer(
-    settings: TextSettings, labels: Sequence[str], *, words_file: Path | None = None
+    settings: TextSettings,
+    labels: Sequence[str],
+    *,
+    words_file: Path | None = None,
+    draft_file: Path | None = None,
 ) -> Writer:
-    """A writer with no text yet, for a keyboard with one of ``labels`` per key.
+    """A writer with no text yet.
 
-    Only the plain layout writes those labels; the others bring their own. Without ``words_file``,
-    words are learned for this writer alone.
+    Parameters
+    ----------
+    settings
+        The ``text`` section of a configuration.
+    labels
+        One for each key of the keyboard. Only the plain layout writes them.
+    words_file
+        Where the user's own words are kept. Without it, they are learned for this writer alone.
+    draft_file
+        Where the text is kept, so that the next writer can offer it again. The plain layout, which
+        is meant for studies, always starts empty.
     """
-    own = OwnWords(words_file) if settings.learn and settings.layout != "plain" else None
-    return Writer(open_layout(settings, labels, own), settings, own)
+    writes_words = bool(settings.board) or settings.layout != "plain"
+    own = OwnWords(words_file) if settings.learn and writes_words else None
+    draft = Draft(draft_file) if draft_file and writes_words else None
+    return Writer(open_layout(settings, labels, own), settings, own, draft)

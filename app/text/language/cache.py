@@ -20,6 +20,7 @@ FORMAT = 1
 
 
 def cache_folder() -> Path:
+    """The user's cache folder, unless SPELLER_CACHE names another."""
     return Path(os.environ.get("SPELLER_CACHE") or platformdirs.user_cache_dir("ssvep-speller"))
 
 
@@ -35,7 +36,7 @@ def cached(name: str, packages: Sequence[str], build: Callable[[], Arrays]) -> A
             return arrays
     except Exception as error:  # missing, unreadable, or damaged in any of a zip file's many ways
         log.debug("Cannot use %s: %r", path, error)
-    log.info("Preparing the %s word list, which takes a few seconds.", name.title())
+    log.info("Preparing a word list (%s), which takes a few seconds.", name.split("-")[0])
     arrays = build()
     try:
         with replacing(path) as out:
@@ -55,4 +56,5 @@ def pack(strings: Iterable[str]) -> np.ndarray:
 
 
 def unpack(packed: np.ndarray) -> list[str]:
+    """The strings that `pack` was given."""
     return packed.tobytes().decode().split("\n")

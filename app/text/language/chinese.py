@@ -52,6 +52,7 @@ class Lexicon:
 
 @cache
 def load_lexicon() -> Lexicon:
+    """The Chinese word list, prepared on first use."""
     return Lexicon(cached("chinese", ["pypinyin", "wordfreq"], _build))
 
 

@@ -52,7 +52,7 @@ class OwnWords:
 
     def follow(self, state: State) -> None:
         """Count the finished words of ``state`` in place of those of the state before."""
-        finished = state.text.removesuffix(open_word(state.text))
+        finished = state.text.removesuffix(open_word(state.text))[state.restored :]
         text = ".".join(["", *state.cleared, finished])
         if text == self._text:
             return

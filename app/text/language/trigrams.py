@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from app.text.editor import letters_of
 from app.text.language.cache import Arrays, cached, pack, unpack
 from app.text.language.offensive import is_offensive
 from app.text.language.sphinx import read_trigram_model
@@ -17,11 +18,10 @@ _WRITTEN_SHARE = 0.1
 _WRITTEN_WORDS = 70_000
 _WORD = re.compile(r"[ai]|[a-z]{2,}|[a-z]+'[a-z]+")
 _HESITATIONS = {"uh", "um", "er", "ah", "eh", "mm", "hm", "mhm", "huh"}
-
-
-def letters_of(word: str) -> str:
-    """What must be typed to find ``word``: "dont" finds "don't"."""
-    return word.lower().replace("'", "")
+_CAPITALISED = (
+    "I I'm I'll I've I'd Monday Tuesday Wednesday Thursday Friday Saturday Sunday January February "
+    "April June July August September October November December Christmas English OK TV"
+)
 
 
 class Trigrams:
@@ -31,6 +31,10 @@ class Trigrams:
         self._arrays = arrays
         self.words = unpack(arrays["words"])
         self.index = {word: i for i, word in enumerate(self.words)}
+        self.letters = [word.replace("'", "") for word in self.words]
+        self.spellings = list(self.words)
+        for word in _CAPITALISED.split():
+            self.spellings[self.index[word.lower()]] = word
 
     def is_rare(self, index: int) -> bool:
         """Whether a word is used no more often than a common first name."""
@@ -58,6 +62,7 @@ class Trigrams:
 
 @cache
 def load_trigrams() -> Trigrams:
+    """The English model, prepared on first use."""
     return Trigrams(cached("english", ["pocketsphinx", "wordfreq"], _build))
 
 

@@ -8,13 +8,13 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from math import ceil
 
+from app.errors import UsageError
 from app.text.editor import State
 from app.text.keys import BLANK, Action, Key
 from app.text.language.chinese import Chinese
-from app.text.language.own_words import OwnWords
 from app.text.language.syllables import SYLLABLES
-from app.text.layouts.board import Board, guard_clear
-from app.text.settings import MAX_PHRASES, TextSettings
+from app.text.layouts.board import Board, Layout, Setup
+from app.text.settings import MAX_PHRASES
 
 ROWS = 6
 COLUMNS = 19  # and one more, of commands
@@ -24,30 +24,8 @@ _SYLLABLES_PER_KEY = 4
 #: More words than this would push rare characters many pages back.
 _MOST_WORDS = 120
 _SIGNS_PAGE = "signs"
-_SIGNS = "？！、：；“”‘’（）《》…—·.,?!:-/@%+=" + string.digits + string.ascii_letters
-_PHRASES = (
-    "是",
-    "不是",
-    "谢谢",
-    "请帮帮我",
-    "请等一下",
-    "我很疼",
-    "我想喝水",
-    "我想上厕所",
-    "我累了",
-)
-
-_UNDO = Key("撤销", Action.UNDO)
-_COMMA = Key("，", Action.SIGN, "，")
+_SIGNS = "，？！、：；“”‘’（）《》…—·.,?!:-/@%+=" + string.digits + string.ascii_letters
 _STOP = Key("。", Action.SIGN, "。")
-_SPEAK = Key("朗读", Action.SPEAK)
-_PAUSE = Key("暂停", Action.PAUSE)
-_MORE = Key("更多", Action.PAGE, _SIGNS_PAGE)
-_BACK = Key("返回", Action.PAGE, "")
-_SPACE = Key("空格", Action.SPACE)
-_BACKSPACE = Key("←", Action.BACKSPACE)
-_DELETE = Key("删词", Action.DELETE_WORD)
-_CLEAR = Key("清空", Action.ASK_TO_CLEAR)
 
 
 def _syllable_keys() -> list[Key]:
@@ -62,15 +40,21 @@ def _syllable_keys() -> list[Key]:
     return keys
 
 
-class Pinyin:
+class Pinyin(Layout):
     """A page of candidates is named by its key's syllables, and a "+" for each page turned."""
 
+    undo_key, help_key = COLUMNS, 2 * COLUMNS + 1
     copies_case = True
 
-    def __init__(self, settings: TextSettings, own: OwnWords | None) -> None:
-        self._chinese = Chinese(own)
-        self._most_words = _MOST_WORDS if settings.suggestions else 0
-        self._speak = _SPEAK if settings.speech else BLANK
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        if self.language.code != "zh":
+            raise UsageError("text.layout pinyin120 writes only Chinese. Leave out text.language.")
+        self.lettering = "你好"
+        self._chinese = Chinese(setup.own)
+        self._most_words = _MOST_WORDS if setup.settings.suggestions else 0
+        self._more = Key(self.language.labels["more"], Action.PAGE, _SIGNS_PAGE)
+        self._back = Key(self.language.labels["back"], Action.PAGE, "")
 
         keys = _syllable_keys()
         columns = [keys[start : start + ROWS] for start in range(0, PAGE_SIZE, ROWS)]
@@ -78,39 +62,40 @@ class Pinyin:
         initials = (dict.fromkeys(key.text[0].upper() for key in column) for column in columns)
         self._headers = (*(" ".join(letters) for letters in initials), "")
 
-        phrases = _PHRASES if settings.phrases is None else settings.phrases
-        self._signs = [Key(phrase, Action.PICK, phrase) for phrase in phrases]
-        self._signs += [BLANK] * (MAX_PHRASES - len(phrases))
+        self._signs = [Key(phrase, Action.PICK, phrase) for phrase in self.phrases]
+        self._signs += [BLANK] * (MAX_PHRASES - len(self.phrases))
         # Chinese punctuation leads back to the syllables; digits and Latin letters come in runs.
         self._signs += [
             Key(sign, Action.TYPE if sign.isascii() else Action.SIGN, sign) for sign in _SIGNS
         ]
-        self._signs += [_SPACE, _BACKSPACE, _DELETE, _CLEAR]
+        self._signs += [self.commands[name] for name in ("space", "backspace", "delete", "clear")]
 
     def can_write(self, character: str) -> bool:
-        return character in f"{_SIGNS} ，。" or bool(self._chinese.readings(character))
+        """Whether some key writes ``character``."""
+        return character in f"{_SIGNS} 。" or bool(self._chinese.readings(character))
 
-    def may_lead_to(self, key: Key, character: str) -> bool:
+    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+        """Of the syllable keys, only those with a reading of the next character may."""
         if key.action != Action.PAGE:
             return False
+        readings = self._chinese.readings(rest[0]).keys()
         syllables = key.text.rstrip("+").split()
-        return key in (_MORE, _BACK) or not self._chinese.readings(character).keys().isdisjoint(
-            syllables
-        )
+        return key in (self._more, self._back) or not readings.isdisjoint(syllables)
 
     def board(self, state: State) -> Board:
-        commands = [_UNDO, _COMMA, _STOP, self._speak, _PAUSE]
+        """The syllables, a syllable key's candidates, or the signs."""
         if state.page == _SIGNS_PAGE:
-            keys = _arrange(self._signs, [*commands, _BACK])
-            guard_clear(keys, state, confirm="确认\n清空", cancel="保留")
+            keys = self._arrange(self._signs, _STOP, self.commands["speak"], self._back)
+            self.guard_clear(keys, state)
             return Board(tuple(keys))
         if state.page:
             return self._candidates(state)
 
         by_syllable = self._chinese.syllable_chances(state)
         chances = {key: sum(by_syllable[s] for s in key.text.split()) for key in self._syllables}
-        chances |= {_COMMA: 0.07, _STOP: 0.05}
-        return Board(tuple(_arrange(self._syllables, [*commands, _MORE])), self._headers, chances)
+        chances |= {self._more: 0.07, _STOP: 0.05}
+        keys = self._arrange(self._syllables, _STOP, self.commands["speak"], self._more)
+        return Board(tuple(keys), self._headers, chances)
 
     def _candidates(self, state: State) -> Board:
         name = state.page.rstrip("+")
@@ -121,8 +106,16 @@ class Pinyin:
         previous = Key("上页", Action.PAGE, state.page[:-1]) if start else BLANK
         more = len(ranked) > start + PAGE_SIZE
         following = Key("下页", Action.PAGE, state.page + "+") if more else BLANK
-        keys = _arrange(shown, [_UNDO, previous, following, self._speak, _PAUSE, _BACK])
+        keys = self._arrange(shown, following, previous, self._back)
         return Board(tuple(keys), chances={key: weights[key.text] for key in shown})
+
+    def _arrange(self, keys: Sequence[Key], third: Key, fourth: Key, last: Key) -> list[Key]:
+        """``keys`` in reading order, with six commands down the right edge."""
+        undo, call, pause = (self.commands[name] for name in ("undo", "help", "pause"))
+        board = [*keys, *[BLANK] * (PAGE_SIZE - len(keys))]
+        for row, command in enumerate([undo, call, third, fourth, pause, last]):
+            board.insert(row * (COLUMNS + 1) + COLUMNS, command)
+        return board
 
 
 def _limit_words(weights: Mapping[str, float], most: int) -> list[str]:
@@ -130,11 +123,3 @@ def _limit_words(weights: Mapping[str, float], most: int) -> list[str]:
     ranked = sorted(weights, key=lambda text: (-weights[text], text))
     words = set([text for text in ranked if len(text) > 1][:most])
     return [text for text in ranked if len(text) == 1 or text in words]
-
-
-def _arrange(keys: Sequence[Key], commands: Sequence[Key]) -> list[Key]:
-    """``keys`` in reading order, with ``commands`` down the right edge."""
-    board = [*keys, *[BLANK] * (PAGE_SIZE - len(keys))]
-    for row, command in enumerate(commands):
-        board.insert(row * (COLUMNS + 1) + COLUMNS, command)
-    return board

@@ -1,19 +1,20 @@
 """The plain layout: each key writes its label, as in the published spellers."""
 
 import unicodedata
-from collections.abc import Sequence
 
 from app.text.editor import State
 from app.text.keys import BLANK, Action, Key
-from app.text.layouts.board import Board, refuse_unwritable
+from app.text.layouts.board import Board, Layout, Setup, refuse_unwritable
 
 _NAMED = {"space": Key("space", Action.TYPE, " "), "backspace": Key("←", Action.UNDO)}
 
 
-class Plain:
+class Plain(Layout):
     """Keys that never change. Labels longer than one character are written with spaces between."""
 
-    def __init__(self, labels: Sequence[str]) -> None:
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        labels = setup.labels
         names = [" ".join(unicodedata.normalize("NFC", label).split()) for label in labels]
         names = [
             "space" if label == " " else name for label, name in zip(labels, names, strict=True)
@@ -31,12 +32,10 @@ class Plain:
         # Case can be ignored unless it is all that tells two keys apart.
         self._exact = len({name.lower() for name in names}) < len(set(names))
         self._targets = {self._fold(name): i for i, name in reversed(list(enumerate(names)))}
-
-    @property
-    def has_space(self) -> bool:
-        return " " in self._targets
+        self.has_space = self.spaced or " " in self._targets
 
     def board(self, state: State) -> Board:
+        """The same keys in every state."""
         return self._board
 
     def targets(self, goal: str) -> list[int]:

@@ -3,13 +3,15 @@
 import pytest
 
 from app.text import TextSettings, open_writer
+from app.text.registry import LAYOUTS
 
 
 @pytest.fixture
 def new_writer():
-    def make(layout, *, words_file=None, **settings):
-        labels = [""] * (40 if layout == "words40" else 120)
-        return open_writer(TextSettings(layout, **settings), labels, words_file=words_file)
+    def make(layout, *, words_file=None, draft_file=None, **settings):
+        labels = [""] * LAYOUTS[layout].keys
+        files = {"words_file": words_file, "draft_file": draft_file}
+        return open_writer(TextSettings(layout, **settings), labels, **files)
 
     return make
 

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 from app.errors import UsageError
 from app.text import Key, TextSettings, Transcript, open_writer
 from app.text.prior import MAX_RATIO
+from app.text.registry import LAYOUTS as REGISTRY
 
-LAYOUTS = ["words40", "words120", "pinyin120"]
+LARGE = ["words40", "words120", "pinyin120"]
+LAYOUTS = ["words4", "words12", *LARGE]
 ENGLISH = ["the", "there", "I", "don't", "Anna", "é", *" " * 8, *"aZ3", *string.punctuation]
 CHINESE = ["你好", "世界", "长", "得", "龘", *"，。？“ a3."]
 
@@ -53,7 +55,7 @@ def test_a_copy_ends_right_despite_wrong_selections(new_writer, layout, data, er
     goal = "".join(data.draw(st.lists(parts, max_size=8)))
     writer, replay, errors = new_writer(layout), Transcript(), list(errors)
     copy = writer.copy(goal)
-    for trial in range(200):
+    for trial in range(400):
         if (index := copy.next_key()) is None:
             break
         if errors and rng.random() < 0.5:
@@ -62,10 +64,10 @@ def test_a_copy_ends_right_despite_wrong_selections(new_writer, layout, data, er
         writer.press(index, trial)
 
         prior = writer.prior
-        assert len(writer.keys) == len(prior) == (40 if layout == "words40" else 120)
+        assert len(writer.keys) == len(prior) == REGISTRY[layout].keys
         assert prior.sum() == pytest.approx(1)
         assert prior.max() <= MAX_RATIO * prior.min() * 1.0001
-    fold = str.lower if layout == "words40" else str
+    fold = str if layout.endswith("120") else str.lower
     assert fold(writer.text.rstrip()) == fold(goal.rstrip())
     assert copy.next_key() is None
     assert replay.text == writer.text
@@ -79,7 +81,7 @@ def test_random_letters_and_digits_can_be_written(new_writer, write, layout):
     assert writer.text.lower().strip() == code
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("layout", LARGE)
 def test_speak_and_pause_are_on_the_first_page(new_writer, layout):
     assert {"speak", "pause", "undo"} <= {key.action for key in new_writer(layout).keys}
     writer = new_writer(layout, speech=False, prior=False)
@@ -87,7 +89,7 @@ def test_speak_and_pause_are_on_the_first_page(new_writer, layout):
     assert writer.prior is None
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("layout", LARGE)
 def test_every_phrase_has_a_key(new_writer, write, layout):
     phrases = tuple(f"Call room {number}" for number in range(10, 30))
     writer = new_writer(layout, phrases=phrases, suggestions=False)
@@ -99,7 +101,69 @@ def test_every_phrase_has_a_key(new_writer, write, layout):
     assert labels >= set(phrases)
 
 
+def actions(writer):
+    return [key.action for key in writer.keys]
+
+
+@pytest.mark.parametrize("layout", [*LAYOUTS, "yesno"])
+@given(choices=choices)
+def test_undo_and_help_are_at_hand_in_any_state(new_writer, layout, choices):
+    writer = new_writer(layout)
+    for trial, choice in enumerate(choices):
+        assert "undo" in actions(writer)
+        writer.press(index_of(writer, choice), trial)
+    if layout == "words4" and "ask_to_call" not in actions(writer):
+        writer.press(2, 0)
+    text, place = writer.text, actions(writer).index("ask_to_call")
+    # A gaze that lingers on the help key neither calls nor withdraws the question.
+    assert not any(writer.press(place, 0).call for _ in range(3))
+    confirm = actions(writer).index("call")
+    assert writer.prior.argmin() == confirm
+    assert writer.press(confirm, 0).call
+    assert (writer.text, "call" in actions(writer)) == (text, False)
+
+
+@pytest.mark.parametrize("layout", ["words4", "words12"])
+def test_every_command_and_phrase_is_in_the_menus(new_writer, layout):
+    phrases = tuple(f"Call room {number}" for number in range(10, 30))
+    writer, seen, found = new_writer(layout, phrases=phrases, suggestions=False), set(), set()
+
+    def explore():
+        for index, key in enumerate(writer.keys):
+            found.update((key.action, key.text))
+            if key.action in ("page", "group") and key.text not in seen:
+                seen.add(key.text)
+                writer.press(index, 0)
+                explore()
+                writer.press(actions(writer).index("undo"), 0)
+
+    explore()
+    commands = {"speak", "pause", "shift", "backspace", "delete_word", "ask_to_clear", "space"}
+    assert found >= {*commands, *phrases, *string.digits, *string.punctuation}
+
+
+@pytest.mark.parametrize("layout", ["words4", "words12", "words40"])
+def test_a_board_without_suggestions_still_writes(new_writer, write, layout):
+    writer = new_writer(layout, suggestions=False)
+    assert "the" not in write(writer, "It's the end.")
+    assert writer.text == "It's the end. "
+
+
+def test_yes_and_no_are_spoken_at_once(new_writer, select):
+    writer = new_writer("yesno", language="fr")
+    assert [select(writer, label).speak for label in ("oui", "non")] == ["oui", "non"]
+    assert writer.text == "oui non "
+
+
 def test_mistakes_are_named(new_writer):
+    with pytest.raises(UsageError, match="one of plain, yesno"):
+        TextSettings("words41")
+    with pytest.raises(UsageError, match="one of de, en, es, fr, zh, but is 'German'"):
+        TextSettings(language="German")
+    with pytest.raises(UsageError, match="cannot write the language zh"):
+        new_writer("words12", language="zh")
+    with pytest.raises(UsageError, match="cannot write 'maybe'"):
+        new_writer("yesno").copy("yes maybe no")
     with pytest.raises(UsageError, match="needs 40 keys, but the keyboard has 12"):
         open_writer(TextSettings("words40"), [""] * 12)
     with pytest.raises(UsageError, match="cannot write '你'"):

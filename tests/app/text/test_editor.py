@@ -1,11 +1,14 @@
 """What keys do to the text."""
 
+import tracemalloc
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.text import Effect, Key, Transcript, correct_characters
+from app.text import Effect, Key, TextSettings, Transcript, correct_characters, open_writer
 from app.text.keys import Action
+from app.text.transcript import HISTORY
 
 
 def typed(*steps):
@@ -57,6 +60,45 @@ def test_undo_takes_back_a_whole_word_and_names_its_trial():
 )
 def test_speak_reads_the_last_sentence(text, spoken):
     assert typed(f"type:{text}", "speak") == (text, Effect(speak=spoken))
+
+
+@pytest.mark.parametrize(
+    ("steps", "erased"),
+    [
+        (["type:a", "type:b", "backspace"], (1,)),
+        (["type:a", "type:b", "backspace", "backspace"], (0,)),
+        (["type:a", "type:b", "backspace", "type:c", "delete_word"], (3, 0)),
+        (["word:one", "type:t", "page:digits", "word:two", "delete_word"], (3, 1)),
+        (["type:h", "word:hello", "backspace"], ()),  # only its space goes
+        (["word:a", "backspace", "backspace"], (0,)),
+        (["word:a", "sign:?", "backspace", "backspace"], (1,)),
+        (["type:a", "type:b", "undo", "backspace"], (0,)),
+        (["type:a", "clear", "type:b", "delete_word"], (2,)),
+        (["type:a", "clear"], ()),  # a finished text is no error
+        (["backspace"], ()),
+    ],
+)
+def test_a_deletion_names_the_trials_whose_writing_it_removes(steps, erased):
+    assert typed(*steps)[1].erased == erased
+
+
+def test_the_history_takes_no_more_memory_as_the_text_grows():
+    transcript, sizes = Transcript(), []
+    tracemalloc.start()
+    for _ in range(4):
+        for trial in range(HISTORY):
+            transcript.press(Key("", "word", "water"), trial)
+        sizes.append(tracemalloc.get_traced_memory()[0] - len(transcript.text))
+    tracemalloc.stop()
+    assert sizes[-1] < 1.1 * sizes[0]
+
+
+def test_undo_deletes_on_beyond_its_history_and_replays_alike():
+    writer, replay = open_writer(TextSettings(), ["a", "backspace"]), Transcript(history=None)
+    for trial, index in enumerate([0] * (HISTORY + 5) + [1] * (HISTORY + 2) + [0, 1, 1]):
+        replay.press(writer.keys[index], trial)
+        writer.press(index, trial)
+    assert writer.text == replay.text == "aa"
 
 
 def test_pause_leaves_the_text():

@@ -6,6 +6,7 @@ import pytest
 from app.text import TextSettings, count_keystrokes
 from app.text.language.offensive import is_offensive
 from app.text.language.trigrams import load_trigrams
+from app.text.registry import LAYOUTS
 
 
 def offers(writer):
@@ -31,6 +32,24 @@ def test_probabilities_agree_with_pocketsphinx(history):
 def test_savings_on_the_standard_phrases(data, layout, size, goal):
     lines = (data / "phrases.txt").read_text(encoding="utf-8").splitlines()[::4]
     assert count_keystrokes(lines, TextSettings(layout), [""] * size).savings > goal
+
+
+@pytest.mark.parametrize(
+    ("layout", "most"), [("words4", 2.0), ("words12", 0.75), ("words40", 0.5), ("words120", 0.4)]
+)
+def test_selections_are_as_few_as_the_advice_assumes(data, layout, most):
+    lines = (data / "phrases.txt").read_text(encoding="utf-8").splitlines()[::8]
+    count = count_keystrokes(lines, TextSettings(layout), [""] * LAYOUTS[layout].keys)
+    assert count.selections / count.characters == pytest.approx(LAYOUTS[layout].selections, rel=0.1)
+    assert count.selections / count.characters <= most
+
+
+def test_a_word_is_found_by_its_groups_and_another_spelled(new_writer, select):
+    writer = new_writer("words12")
+    select(writer, "u v w\nx y z", "a b c d", "q r s t")
+    assert (writer.text, writer.board.pending) == ("", "•••")
+    select(writer, "more", "spell", "Z", "b", "q", "Zbq")
+    assert writer.text == "Zbq "
 
 
 def test_offers_follow_the_context_and_are_not_repeated(new_writer, write, select):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.errors import UsageError
-from app.text.editor import State
+from app.text.editor import State, apply
 from app.text.language.cache import cached
 from app.text.language.own_words import ANYWHERE, OwnWords
 
@@ -92,6 +92,37 @@ def test_counts_depend_on_the_last_text_alone_and_survive_the_file(path, texts):
     assert not reopened.warnings
     for before in (ANYWHERE, "a", "你"):
         assert dict(reopened.after(before)) == dict(direct.after(before))
+
+
+@pytest.mark.parametrize("layout", ["words4", "words12", "words40", "pinyin120"])
+def test_an_unfinished_text_is_offered_again(new_writer, write, tmp_path, path, layout):
+    def start():
+        return new_writer(layout, words_file=path, draft_file=tmp_path / "unfinished.txt")
+
+    first = start()
+    write(first, "Call me zq")
+    first.save_words()
+    learned = path.read_bytes()
+    start().save_words()  # a run that ends with the question open loses nothing
+
+    second = start()
+    assert (second.text, second.board.pending) == ("", first.text)
+    key = second.keys[0]
+    second.press(0, 0)
+    second.save_words()
+    assert second.text == apply(State(), key).text == first.text
+    assert path.read_bytes() == learned  # its words are not counted twice
+
+    third = start()
+    third.press(1, 0)
+    third.save_words()
+    assert (third.text, start().unfinished) == ("", "")
+
+
+def test_an_unreadable_unfinished_text_is_reported(new_writer, path):
+    path.write_bytes(b"caf\xe9")
+    writer = new_writer("words40", draft_file=path)
+    assert (writer.unfinished, "not offered again" in writer.warnings[0]) == ("", True)
 
 
 @pytest.fixture

@@ -1,23 +1,25 @@
-"""Which English words to offer, and which letter is likely next."""
+"""Which words to offer, and which letter is likely next."""
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import repeat
 from string import ascii_lowercase
+from typing import Protocol
 
 import numpy as np
 
-from app.text.editor import State, last_sentence, open_word, starts_sentence
+from app.text.editor import TAIL, State, last_sentence, letters_of, open_word, starts_sentence
 from app.text.language.own_words import ANYWHERE, OwnWords, tokens
-from app.text.language.trigrams import SENTENCE_START, letters_of, load_trigrams
+from app.text.language.trigrams import SENTENCE_START, load_trigrams
+from app.text.language.unigrams import load_unigrams
+from app.text.locales import Language
 
-_CAPITALISED = (
-    "I I'm I'll I've I'd Monday Tuesday Wednesday Thursday Friday Saturday Sunday January February "
-    "April June July August September October November December Christmas English OK TV"
-)
 _AFTER_ALL_LETTERS = "\U0010ffff"
+#: An elided word, such as French's l', stands only before these.
+_AFTER_ELISION = "aehiouy"
 
 # The writer's own counts take up to this share of the probability, and half of that share once
 # there are this many. A name is then offered after a letter or two, from its first use on.
@@ -25,6 +27,56 @@ _OWN_WORDS = (0.15, 200)
 _OWN_PAIRS = (0.6, 8)
 
 _Vocabulary = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+class WordModel(Protocol):
+    """A language model over a vocabulary that is sorted by `letters_of`."""
+
+    #: Each word as it is written.
+    spellings: list[str]
+    #: Each word as it is typed.
+    letters: list[str]
+
+    @property
+    def index(self) -> Mapping[str, int]:
+        """The place of each word, given in lower case."""
+
+    def is_rare(self, index: int) -> bool:
+        """Whether a word is used no more often than a common first name."""
+
+    def probabilities(self, history: Sequence[str]) -> np.ndarray:
+        """One per word, after the lower-case words of ``history``."""
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The words that may stand where one is being written, sorted by `letters_of`."""
+
+    letters: np.ndarray
+    spellings: np.ndarray
+    #: Each word's probability. The caller may change it.
+    p: np.ndarray
+    #: What has been typed of the word.
+    typed: str
+    #: The elided word before it, which a suggestion must repeat since no space sets it off.
+    elision: str
+
+    def starting(self, prefix: str) -> slice:
+        """The words whose letters begin with ``prefix``."""
+        return slice(*(bisect_left(self.letters, prefix + end) for end in ("", _AFTER_ALL_LETTERS)))
+
+    def exactly(self, letters: str) -> range:
+        """The words that have just these letters."""
+        return range(*(bisect_left(self.letters, letters + end) for end in ("", "\0")))
+
+    def narrow(self, typed: str) -> slice:
+        """The words that ``typed`` finds. An accent or apostrophe rules out those without it."""
+        matches = self.starting(letters_of(typed))
+        if (start := typed.lower()) != letters_of(typed):
+            fits = [word.lower().startswith(start) for word in self.spellings[matches]]
+            if any(fits) or start.endswith("'"):
+                self.p[matches] *= fits
+        return matches
 
 
 @dataclass(frozen=True)
@@ -39,45 +91,49 @@ class Prediction:
     end: float
 
 
-class English:
-    """Predicts from the trigram model and, if given, the writer's own words."""
+class Predictor:
+    """Predicts words from the model of ``language`` and, if given, the writer's ``own`` words."""
 
-    def __init__(self, own: OwnWords | None) -> None:
+    def __init__(self, language: Language, own: OwnWords | None) -> None:
         self._own = own
-        self._model = load_trigrams()
-        self._spellings = np.array(self._model.words, dtype=object)
-        self._letters = np.array([word.replace("'", "") for word in self._model.words], object)
-        for word in _CAPITALISED.split():
-            self._spellings[self._model.index[word.lower()]] = word
+        self._elisions = language.elisions
+        self._model: WordModel = (
+            load_trigrams() if language.code == "en" else load_unigrams(language)
+        )
+        self._spellings = np.array(self._model.spellings, dtype=object)
+        self._letters = np.array(self._model.letters, dtype=object)
         self._extended = lru_cache(maxsize=2)(self._extend)
+
+    def candidates(self, state: State) -> Candidates:
+        """Every word, with its probability after the text before the word being written."""
+        typed = open_word(state.text)
+        head, apostrophe, rest = typed.partition("'")
+        elision = head + apostrophe if (head + apostrophe).lower() in self._elisions else ""
+        vocabulary = self._vocabulary(state, state.text.removesuffix(typed))
+        found = Candidates(*vocabulary, rest if elision else typed, elision)
+        if elision:
+            for letter in set(ascii_lowercase) - set(_AFTER_ELISION):
+                found.p[found.starting(letter)] *= 1e-3
+        return found
 
     def predict(self, state: State, count: int) -> Prediction:
         """Offer up to ``count`` words for the one being written."""
-        typed = open_word(state.text)
-        letters, spellings, p = self._vocabulary(state, state.text.removesuffix(typed))
-
-        def span(prefix: str) -> slice:
-            return slice(
-                bisect_left(letters, prefix), bisect_left(letters, prefix + _AFTER_ALL_LETTERS)
-            )
-
+        found = self.candidates(state)
+        typed, spellings, p = found.typed, found.spellings, found.p
         # Offers are replayed letter by letter, because a writer who went on typing did not want
         # them. Such words return only when nothing else is left.
         for length in range(len(typed) + 1):
             prefix = letters_of(typed[:length])
-            matches = span(prefix)
-            if typed[:length].endswith("'"):
-                start = typed[:length].lower()
-                p[matches] *= [word.lower().startswith(start) for word in spellings[matches]]
+            matches = found.narrow(typed[:length])
             end = 0.0
-            for i in range(matches.start, bisect_left(letters, prefix + "\0")):
+            for i in found.exactly(prefix):
                 if spellings[i] == typed[:length].lower():
                     end, p[i] = float(p[i]), 0  # the space key writes this one
-            best = matches.start + _largest(p[matches], count)
-            offers = {spellings[i]: float(p[i]) for i in best}
+            best = matches.start + largest(p[matches], count)
+            offers = {found.elision + spellings[i]: float(p[i]) for i in best}
             p[best] *= 1e-9
 
-        following = {letter: float(p[span(prefix + letter)].sum()) for letter in ascii_lowercase}
+        following = {c: float(p[found.starting(prefix + c)].sum()) for c in ascii_lowercase}
         total = end + sum(offers.values()) + sum(following.values()) or 1.0
         return Prediction(
             {word: chance / total for word, chance in offers.items()},
@@ -87,7 +143,7 @@ class English:
 
     def _vocabulary(self, state: State, before: str) -> _Vocabulary:
         """Every word's letters, spelling and probability after ``before``, sorted by letters."""
-        words = [] if starts_sentence(before) else tokens(last_sentence(before[-200:]).lower())
+        words = [] if starts_sentence(before) else tokens(last_sentence(before[-TAIL:]).lower())
         p = self._model.probabilities([SENTENCE_START, *words]).astype(float)
         if self._own is None:
             return self._letters, self._spellings, p
@@ -142,7 +198,7 @@ class English:
         return np.insert(self._letters, gaps, letters), np.insert(spellings, gaps, added), gaps
 
 
-def _largest(values: np.ndarray, count: int) -> np.ndarray:
+def largest(values: np.ndarray, count: int) -> np.ndarray:
     """The indices of up to ``count`` positive values, the largest first."""
     best = (
         np.argpartition(-values, count)[:count] if count < len(values) else np.arange(len(values))

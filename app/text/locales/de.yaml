@@ -1,0 +1,79 @@
+# German. The translations and word lists are model-written.
+version: 1
+voices: {espeak-ng: de, espeak: de, say: Anna, windows: de-DE}
+letters: äöüß
+signs: „“–€§
+near_signs: „“
+closing_signs: “
+# wordfreq writes every ß as ss. It belongs after a long vowel or a diphthong.
+respell:
+  (?<!kr)(?<!pr)(?<!gl)(?<!hinw)(?<!bew)(?<!^)eiss: eiß
+  (?<!^d)iess: ieß
+  (äu|preu|scheu|strau|drau)ss: \1ß
+  auss(?=e[nr](?!wähl)): auß
+  (gr[oö]|bl[oö]|st[oö]|spa|spä|stra(?=ss(e|burg))|gr[uü]|^sü|^bu(?=ssgeld)|^bü|^so(?=sse)|gefä|mä)ss: \1ß
+  f([uü])ss(?!el): f\1ß
+  ^(a|sa|besa|verga|fra)ss(en)?$: \1ß\2
+  (^|aus|über)mass(?=nahm|st[aä]b|geb)|(aus|über)mass: \1\2maß
+  (er|der)massen$: \1maßen
+capital_nouns: true
+nouns: >-
+  abend angst antwort arbeit art auge augen bad ball bau beispiel berg besuch bett bier bild
+  blick blut boden brief buch bus dank druck durst ecke ehre eis erde fall farbe fehler fenster feuer
+  film fisch folge form frage freund freunde fuß füße garten gast glas glück gott grund gruppe haar
+  haare hand haus hause herz hund hunger kaffee kampf karte kind klasse kopf kraft krieg kuchen küche
+  land leib licht liste luft mann mensch milch minute mittag monat mund musik mutter nacht name namen
+  ort pause plan platz preis punkt rat raum regel regen reise rest rolle rücken ruhe sache satz schlaf
+  schluss schmerz schmerzen schule seite sinn sohn sonne spaß spiel sport sprache stelle stimme stück
+  stuhl stunde stunden tag tage tagen tee teil tisch tod ton traum uhr urlaub vater wagen wand wetter
+  wind woche wort wunsch zahl zahn zeit zeitung ziel zimmer zucker zug
+offensive: |
+  .*(fick|fotze|scheiß|scheiss|arsch(?<!marsch)(?<!barsch)(?!all|ein|rift|ul|aft|utz)|wichs|schlampe).*
+  | hure.* | nutte.* | neger.* | kanake.* | schwuchtel.* | zigeuner.* | spast(i|is|en)? | mongo
+  | titten? | muschi.* | missgeburt.*
+phrases:
+  - ja
+  - nein
+  - danke
+  - ich brauche Hilfe
+  - bitte warten
+  - ich habe Schmerzen
+  - ich habe Durst
+  - ich bin müde
+  - ich muss zur Toilette
+  - bitte umlagern
+  - mir ist kalt
+  - mir ist zu warm
+  - bitte noch einmal
+  - ich weiß es nicht
+labels:
+  space: "Leer-\nzeichen"
+  undo: "rück-\ngängig"
+  delete: "Wort\nlöschen"
+  clear: "alles\nlöschen"
+  confirm_clear: "ja,\nlöschen"
+  keep: "Text\nbehalten"
+  shift: "groß/\nklein"
+  speak: sprechen
+  pause: Pause
+  resume: weiter
+  more: mehr
+  back: zurück
+  home: Start
+  spell: "buchsta-\nbieren"
+  phrases: Sätze
+  help: Hilfe
+  confirm_call: "ja,\nrufen"
+  yes: ja
+  no: nein
+  continue: fortsetzen
+  new: "neuer\nText"
+messages:
+  ask_call: Hilfe rufen?
+  calling: Hilfe ist gerufen. Der Alarm ertönt, bis jemand antwortet.
+  answered: Jemand hat auf Ihren Ruf geantwortet.
+  ask_clear: Den ganzen Text löschen?
+  ask_continue: Diesen angefangenen Text fortsetzen?
+  resting: Ruhezustand. Schauen Sie länger auf eine Taste, um weiterzuschreiben.
+  paused: Pause. Schauen Sie länger auf die markierte Taste, um weiterzuschreiben.
+  awake: Es geht weiter. Schauen Sie auf Ihre nächste Taste.

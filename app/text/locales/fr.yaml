@@ -1,0 +1,61 @@
+# French. The translations and word lists are model-written.
+version: 1
+voices: {espeak-ng: fr, espeak: fr, say: Thomas, windows: fr-FR}
+letters: éèàêçôûîùâœëïüÿæ
+signs: «»€
+near_signs: «»
+spaced_signs: "?!;:«»"
+one_letter_words: aày
+elisions: [c', d', j', l', m', n', s', t', qu', jusqu', lorsqu', puisqu', quoiqu']
+respell:
+  oe(u|il): œ\1
+offensive: |
+  putains? | putes? | merd(e|es|ique|eux) | emmerd.* | conn(ard|asse|erie)s? | cons? | connes? | salop.*
+  | salauds? | encul.* | enfoirée?s? | niqu(e|er|é|ez) | bites? | couill.* | chi(er|ant|ante) | pédés?
+  | gouines? | tapettes? | nègres? | négr(o|esse)s? | bougnoules? | youpins? | bâtards? | branl(er|eur|ette)s?
+phrases:
+  - oui
+  - non
+  - merci
+  - j'ai besoin d'aide
+  - attendez, s'il vous plaît
+  - j'ai mal
+  - j'ai soif
+  - j'ai besoin de repos
+  - je dois aller aux toilettes
+  - changez-moi de position
+  - j'ai froid
+  - j'ai trop chaud
+  - répétez, s'il vous plaît
+  - je ne sais pas
+labels:
+  space: espace
+  undo: annuler
+  delete: "effacer\nle mot"
+  clear: "tout\neffacer"
+  confirm_clear: "oui,\neffacer"
+  keep: "garder\nle texte"
+  shift: maj.
+  speak: parler
+  pause: pause
+  resume: reprendre
+  more: plus
+  back: retour
+  home: accueil
+  spell: épeler
+  phrases: phrases
+  help: à l'aide
+  confirm_call: "oui,\nappeler"
+  yes: oui
+  no: non
+  continue: continuer
+  new: "nouveau\ntexte"
+messages:
+  ask_call: Appeler à l'aide ?
+  calling: L'appel est lancé. L'alarme sonne jusqu'à ce que quelqu'un réponde.
+  answered: Quelqu'un a répondu à votre appel.
+  ask_clear: Effacer tout le texte ?
+  ask_continue: Continuer ce texte inachevé ?
+  resting: En veille. Fixez une touche pour reprendre.
+  paused: En pause. Fixez la touche marquée pour reprendre.
+  awake: C'est reparti. Regardez la touche suivante.

@@ -1,0 +1,80 @@
+"""The board in the idle state or after the pause key, when it writes nothing."""
+
+from dataclasses import replace
+
+from app.text.keys import Action, Effect, Key
+from app.text.layouts.board import Board, Layout
+
+#: The question whether to call lapses after so many trials without an answer.
+PATIENCE = 2
+
+
+class Standby:
+    """Follows the occasional trials of a resting board, until its user wakes it.
+
+    Waking takes the same key twice running, since one selection could be chance. The help key
+    calls as it does in writing. Made by `Writer.standby`.
+
+    Parameters
+    ----------
+    layout, board
+        The layout, and what it showed last.
+    paused_at
+        The number of the pause key, which alone can end a pause. None in the idle state.
+    """
+
+    def __init__(self, layout: Layout, board: Board, paused_at: int | None) -> None:
+        self._layout = layout
+        keys = list(board.keys)
+        if layout.help_key is not None:
+            keys[layout.help_key] = layout.commands["help"]
+        if paused_at is not None:
+            if paused_at == layout.help_key or paused_at not in board.shown:
+                paused_at = board.shown[0]
+            if keys[paused_at].action != Action.PAUSE:
+                keys[paused_at] = Key(layout.language.labels["resume"], Action.PAUSE)
+        prompt = layout.language.say("resting" if paused_at is None else "paused")
+        self._resting = replace(board, keys=tuple(keys), prompt=prompt, chances={})
+        self._paused_at = paused_at
+        self._last: int | None = None
+        self._asking = 0
+        #: Whether the user has woken the board.
+        self.awake = False
+
+    @property
+    def board(self) -> Board:
+        """What to show in the next trial."""
+        return self._layout.call_question(self._resting) if self._asking else self._resting
+
+    @property
+    def marked(self) -> int | None:
+        """The key to mark as the one that ends a pause."""
+        return None if self._asking else self._paused_at
+
+    @property
+    def flickering(self) -> list[int]:
+        """The numbers of the keys that flicker in the next trial."""
+        if self._paused_at is None:
+            return self.board.shown
+        if self._asking:
+            return [index for index, key in enumerate(self.board.keys) if key.label]
+        return [key for key in (self._paused_at, self._layout.help_key) if key is not None]
+
+    @property
+    def alert(self) -> bool:
+        """Whether the user seems to attend, so that the next trial should follow at once."""
+        return bool(self._asking) or self._last is not None
+
+    def select(self, index: int | None) -> Effect:
+        """Take a trial's selection, or None for no key. The effect says whether it called."""
+        if index not in self.flickering:
+            index = None
+        action = None if index is None else self.board.keys[index].action
+        if action == Action.ASK_TO_CALL:
+            self._asking, self._last = PATIENCE, None
+        elif self._asking:
+            self._asking = self._asking - 1 if index is None else 0
+        else:
+            self.awake = index is not None and index == self._last
+            self._last = index
+        return Effect(call=action == Action.CALL)

@@ -1,0 +1,107 @@
+"""The text that a series of selections writes, and the history that takes them back."""
+
+from collections import deque
+from dataclasses import replace
+from typing import NamedTuple
+
+from app.text.editor import TAIL, State, apply, last_sentence
+from app.text.keys import Action, Effect, Key
+
+#: How many selections undo can take back: about half an hour of writing.
+HISTORY = 1000
+
+_DELETIONS = {Action.BACKSPACE, Action.DELETE_WORD}
+
+
+class _Step(NamedTuple):
+    """One selection, stored as what it changed, so that its size does not grow with the text."""
+
+    trial: int
+    #: How many of the text's first characters it left alone.
+    kept: int
+    #: Whether it put any characters after those.
+    wrote: bool
+    #: The state before it, with only the rest of the text.
+    before: State
+
+
+class Transcript:
+    """The text that a series of keys writes, and the states that undo returns to.
+
+    Parameters
+    ----------
+    start
+        The state before the first key.
+    history
+        How many selections undo can take back; None for all.
+    """
+
+    def __init__(self, start: State | None = None, *, history: int | None = HISTORY) -> None:
+        self.state = start or State()
+        self._steps: deque[_Step] = deque(maxlen=history)
+
+    @property
+    def text(self) -> str:
+        """What stands written."""
+        return self.state.text
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether the history holds a selection."""
+        return bool(self._steps)
+
+    @property
+    def previous(self) -> State | None:
+        """The state that undo would restore."""
+        if not self._steps:
+            return None
+        step = self._steps[-1]
+        return replace(step.before, text=self.text[: step.kept] + step.before.text)
+
+    def press(self, key: Key, trial: int) -> Effect:
+        """Apply the key that the trial numbered ``trial`` selected. Any key is valid anywhere."""
+        if key.action == Action.UNDO:
+            if not (previous := self.previous):
+                return Effect()
+            self.state = previous
+            return Effect(erased=(self._steps.pop().trial,))
+
+        before, self.state = self.state, apply(self.state, key)
+        erased = self._deleted(len(before.text)) if key.action in _DELETIONS else ()
+        kept = shared_length(before.text, self.text)
+        rest = replace(before, text=before.text[kept:])
+        self._steps.append(_Step(trial, kept, len(self.text) > kept, rest))
+
+        if key.action == Action.SPEAK:
+            return Effect(speak=last_sentence(self.text) or None, sentence=True)
+        return Effect(
+            erased,
+            speak=key.text if key.action == Action.SAY else None,
+            pause=key.action == Action.PAUSE,
+            call=key.action == Action.CALL,
+        )
+
+    def forget(self) -> None:
+        """Put all selections so far beyond undo."""
+        self._steps.clear()
+
+    def _deleted(self, end: int) -> tuple[int, ...]:
+        """The trials of whose writing nothing is left, now that the text ends before ``end``.
+
+        Deleting part of a suggestion, to change its ending, says nothing against its selection.
+        """
+        trials = []
+        for step in reversed(self._steps):
+            if step.wrote and len(self.text) <= step.kept < end:
+                trials.append(step.trial)
+            elif not step.wrote:  # what lay beyond an earlier deletion was reported then
+                end = min(end, step.kept)
+                if end <= len(self.text):
+                    break
+        return tuple(trials)
+
+
+def shared_length(old: str, new: str) -> int:
+    """How many first characters two texts share, which differ only near the shorter one's end."""
+    length = min(len(old), len(new))
+    return next((i for i in range(max(0, length - TAIL - 1), length) if old[i] != new[i]), length)

@@ -1,0 +1,46 @@
+"""A board in the idle state or in a pause: waking it, and calling for help from it."""
+
+import pytest
+
+LAYOUTS = ["yesno", "words4", "words12", "words40", "words120", "pinyin120"]
+
+
+def place(standby, action):
+    return [key.action for key in standby.board.keys].index(action)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("paused_at", [None, 1, 2])
+def test_help_is_called_without_waking_or_writing(new_writer, layout, paused_at):
+    writer = new_writer(layout)
+    standby = writer.standby(paused_at)
+    help_key = place(standby, "ask_to_call")
+    assert not standby.select(help_key).call
+    assert not standby.select(help_key).call
+    assert standby.alert
+    assert standby.select(place(standby, "call")).call
+    assert (standby.awake, standby.alert, writer.text) == (False, False, "")
+
+
+def test_an_unanswered_question_lapses(new_writer):
+    standby = new_writer("words4").standby()
+    assert not any(standby.select(key).call for key in (2, None, None, 0, 2, 1, 0))
+
+
+def test_waking_takes_the_same_key_twice_running(new_writer):
+    standby = new_writer("words12").standby()
+    for key in (3, 4, None, 4, None, None, 5):
+        standby.select(key)
+        assert not standby.awake
+    standby.select(5)
+    assert standby.awake
+
+
+def test_in_a_pause_only_its_key_and_help_flicker_and_count(new_writer):
+    standby = new_writer("words40").standby(38)
+    assert [standby.board.keys[key].label for key in standby.flickering] == ["pause", "help"]
+    for key in (8, 8, 38):
+        standby.select(key)
+        assert not standby.awake
+    standby.select(38)
+    assert standby.awake
