@@ -113,6 +113,9 @@ def _anchor_sources(values: dict[str, Any], folder: Path) -> None:
     match values:
         case {"decoder": {"sources": list(sources)}}:
             sources[:] = [str((folder / Path(str(s)).expanduser()).absolute()) for s in sources]
+    match values:
+        case {"outputs": {"voice": str(voice)} as outputs} if voice:
+            outputs["voice"] = str((folder / Path(voice).expanduser()).absolute())
 
 
 def _located(documents: Sequence[Document], path: tuple[str, ...], message: str) -> UsageError:

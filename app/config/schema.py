@@ -73,6 +73,15 @@ class DecoderSettings(Section):
     options: dict[str, Any] = {}
 
 
+class OutputSettings(Section):
+    """The ``outputs`` section: where the text goes, besides the run's file and LSL."""
+
+    #: Whether the speak key also types the text into the program that has the focus.
+    typing: bool = False
+    #: The ``.onnx`` file of a Piper voice. None: the system's voice.
+    voice: str | None = None
+
+
 class Config(Section):
     """A whole, validated configuration. Made by ``load_config``."""
 
@@ -82,6 +91,7 @@ class Config(Section):
     calibration: CalibrationSettings = CalibrationSettings()
     decoder: DecoderSettings
     text: TextSettings = TextSettings()
+    outputs: OutputSettings = OutputSettings()
     display: DisplaySettings = DisplaySettings()
     triggers: TriggerSettings = TriggerSettings()
     eeg: EegSettings = EegSettings()

@@ -8,6 +8,27 @@ from app.runs.folders import RunFolder
 from app.text import Effect
 
 
+class Controls(Protocol):
+    """What an output may see and do of the session, from any thread."""
+
+    @property
+    def calling(self) -> bool:
+        """Whether a call for help is still to be acknowledged."""
+
+    @property
+    def window_focused(self) -> bool:
+        """Whether keystrokes go to the participant's window."""
+
+    def hold_stop(self, held: bool) -> None:
+        """Say whether this output would hear a person who wants to stop the flicker."""
+
+    def stop(self) -> None:
+        """End the run."""
+
+    def ignore_keys(self, seconds: float) -> None:
+        """Have the participant's window heed no key but Escape for so long."""
+
+
 @dataclass(frozen=True)
 class Context:
     """What an output may need to know of the run that it serves."""
@@ -18,6 +39,9 @@ class Context:
     source: str
     #: The language that is written, such as "en".
     language: str
+    controls: Controls
+    #: Whether the board has a key that calls for help.
+    can_call: bool
 
 
 @dataclass(frozen=True)
@@ -38,7 +62,7 @@ class Output(Protocol):
 
     @property
     def problem(self) -> str | None:
-        """What the operator should be warned of. It is read at the start and after each edit."""
+        """What the operator should be warned of. It is read again and again between trials."""
 
     def send(self, edit: Edit) -> None:
         """Act on an edit."""

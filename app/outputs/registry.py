@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 
+from app.outputs.alarm import open_alarm
 from app.outputs.base import Context, Output
 from app.outputs.file import TextFile
 from app.outputs.lsl import TextStream
+from app.outputs.typist import open_typist
 from app.outputs.voice import Voice
 
 #: Each makes an output for a run, or returns None if the configuration does not ask for it.
@@ -13,6 +15,8 @@ OUTPUTS: tuple[Callable[[Context], Output | None], ...] = (
     TextFile,
     TextStream,
     Voice,
+    open_alarm,
+    open_typist,
 )
 
 

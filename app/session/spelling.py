@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from app.runs.folders import RunFolder
 from app.runs.results import Result, score
 from app.runs.stored import open_run
 from app.session.control.updates import Written
+from app.session.output_controls import OutputControls
 from app.session.presenter import Presenter, TrialSpec
 from app.session.run import Run, logging_to, record
 from app.session.session import Session
@@ -72,16 +74,18 @@ def spell(
     config = config_for(model, rig.config)
     with logging_to(folder):
         model.save(folder.start_model)
-        context = Context(config, folder, rig.source, "zh" if writer.needs_cjk else "en")
         with (
-            open_outputs(context) as outputs,
+            closing(OutputControls(session)) as controls,
+            open_outputs(
+                Context(config, folder, rig.source, writer.language.code, controls, writer.can_call)
+            ) as outputs,
             record(session, folder, Plan(config, "spelling", model)) as run,
         ):
             speller = Speller(run, writer, outputs)
             run.begin(speller.scene(), subject=subject, goal=goal)
             for message in (*warnings, *writer.warnings):
                 run.warn(message)
-            speller.warn_of_outputs()
+            session.watchers.append(speller.warn_of_outputs)
             if goal:
                 speller.copy(goal)
             else:

@@ -1,5 +1,7 @@
 """The participant's window as a client of the controller."""
 
+import time
+
 from app.session.control import Controller, commands
 from stimuli import CONSENT_KEYS, Display
 
@@ -21,11 +23,20 @@ class WindowClient:
         self._display, self._controller, self._holds_stop = display, controller, holds_stop
         self._client = controller.connect()
         self._held = False
+        self._polled = time.monotonic()
+        #: Whether the window had the keyboard's focus at the last poll.
+        self.focused = False
+        #: Until this time on `time.monotonic`, key presses may be the speller's own typing.
+        self.deaf_until = self._polled
 
     def poll(self) -> None:
         """Act on what was pressed since the last frame."""
+        since, self._polled = self._polled, time.monotonic()
         keys = self._display.keys()
-        if (held := self._holds_stop and self._display.focused) != self._held:
+        if since < self.deaf_until:
+            keys = [key for key in keys if key == "escape"]
+        self.focused = self._display.focused
+        if (held := self._holds_stop and self.focused) != self._held:
             self._held = held
             self._client.send(commands.HoldStop(held))
         for key in keys:

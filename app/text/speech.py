@@ -5,7 +5,10 @@ import shutil
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from typing import Self
+
+from app.text.locales import language_codes, load_language
 
 # Each program reads the text from standard input, so that it can never be taken for an option
 # or a command.
@@ -15,21 +18,35 @@ _WINDOWS_SCRIPT = (
     "$reader = New-Object IO.StreamReader([Console]::OpenStandardInput(), [Text.Encoding]::UTF8); "
     "$voice.Speak($reader.ReadToEnd())"
 )
-_WINDOWS_CHINESE = "$voice.SelectVoiceByHints('NotSet', 'NotSet', 0, [CultureInfo]'zh-CN'); "
+# Asked for a voice that it lacks, Windows would keep the default one and skip what that cannot say.
+_WINDOWS_CHOICE = (
+    "$found = $voice.GetInstalledVoices() | Where-Object {{ $_.Enabled -and "
+    "$_.VoiceInfo.Culture.TwoLetterISOLanguageName -eq '{code}' }} | "
+    "Sort-Object {{ $_.VoiceInfo.Culture.Name -ne '{culture}' }} | Select-Object -First 1; "
+    "if (-not $found) {{ [Console]::Error.WriteLine("
+    "'no voice for {culture} is installed; add one in Settings, under Speech'); exit 1 }}; "
+    "$voice.SelectVoice($found.VoiceInfo.Name); "
+)
+NO_VOICE = (
+    "No voice was found, so the speak key is silent. Speech needs espeak-ng on Linux, "
+    "say on macOS or PowerShell on Windows."
+)
 
 
 def voice_command(language: str, platform: str = sys.platform) -> list[str] | None:
-    """The installed program that speaks its standard input, if there is one."""
-    chinese = language == "zh"
+    """The installed program that speaks its standard input in a language such as "de", if any."""
+    voices = load_language(language if language in language_codes() else "en").voices
     if platform == "win32":
-        script = _WINDOWS_SCRIPT.format(choose=_WINDOWS_CHINESE if chinese else "")
+        culture = voices.get("windows")
+        choose = culture and _WINDOWS_CHOICE.format(code=culture.split("-")[0], culture=culture)
+        script = _WINDOWS_SCRIPT.format(choose=choose or "")
         commands = [["powershell", "-NoProfile", "-NonInteractive", "-Command", script]]
     elif platform == "darwin":
-        commands = [["say", "-f", "-", *(["-v", "Tingting"] if chinese else [])]]
+        commands = [["say", "-f", "-", *(["-v", voices["say"]] if "say" in voices else [])]]
     else:
         commands = [
-            ["espeak-ng", "--stdin", "-b", "1", "-v", "cmn" if chinese else "en"],
-            ["espeak", "--stdin", "-b", "1", "-v", "zh" if chinese else "en"],
+            [name, "--stdin", "-b", "1", "-v", voices.get(name, language)]
+            for name in ("espeak-ng", "espeak")
         ]
     for name, *options in commands:
         if program := shutil.which(name):
@@ -38,23 +55,35 @@ def voice_command(language: str, platform: str = sys.platform) -> list[str] | No
 
 
 class Speaker:
-    """Speaks one text after another in the background. It never blocks and never raises."""
+    """Speaks one text after another in the background. It never blocks and never raises.
 
-    def __init__(self, language: str = "en") -> None:
-        #: Why nothing can be heard, once that is known.
-        self.problem: str | None = None
+    Parameters
+    ----------
+    language
+        The code of the language, such as "de".
+    preferred
+        Another voice, which speaks a text to its end and returns whether that worked. The system's
+        voice then only stands in for it.
+
+    Attributes
+    ----------
+    problem
+        Why nothing can be heard, once that is known.
+    """
+
+    def __init__(
+        self, language: str = "en", *, preferred: Callable[[str], bool] | None = None
+    ) -> None:
         self._command = voice_command(language)
+        self._preferred = preferred
+        self.problem = None if self._command or preferred else NO_VOICE
+        self._waiting: set[str] = set()
         self._texts: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
         self._thread = threading.Thread(target=self._run, name="speech", daemon=True)
         self._thread.start()
-        if self._command is None:
-            self.problem = (
-                "No voice was found, so the speak key is silent. Speech needs espeak-ng on Linux, "
-                "say on macOS or PowerShell on Windows."
-            )
 
     def __enter__(self) -> Self:
         return self
@@ -64,7 +93,8 @@ class Speaker:
 
     def say(self, text: str) -> None:
         """Speak ``text``. A gaze that lingers on the key must not queue it up many times."""
-        if self._texts.empty():
+        if text not in self._waiting:
+            self._waiting.add(text)
             self._texts.put(text)
 
     def close(self, *, wait: float = 0.0) -> None:
@@ -78,8 +108,13 @@ class Speaker:
         self._thread.join(1.0)
 
     def _run(self) -> None:
-        while (text := self._texts.get()) is not None and self._command:
-            if failure := self._speak(self._command, text):
+        while (text := self._texts.get()) is not None:
+            self._waiting.discard(text)
+            if self._preferred and self._preferred(text):
+                continue
+            if not self._command:
+                self.problem = NO_VOICE
+            elif failure := self._speak(self._command, text):
                 self.problem = f"The voice failed ({failure}). Check the computer's sound output."
 
     def _speak(self, command: list[str], text: str) -> str | None:

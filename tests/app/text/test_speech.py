@@ -28,7 +28,9 @@ def voice(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
-@pytest.mark.parametrize(("language", "text"), [("en", "--help me; $HOME"), ("zh", "你好世界")])
+@pytest.mark.parametrize(
+    ("language", "text"), [("en", "--help me; $HOME"), ("zh", "你好世界"), ("es", "¿Más agua?")]
+)
 def test_the_text_is_spoken_as_it_stands(voice, tmp_path, language, text):
     voice(f'tee {tmp_path}/heard | {shutil.which("espeak-ng")} -w {tmp_path}/voice.wav "$@"')
     speaker = Speaker(language)
@@ -73,3 +75,6 @@ def test_other_systems_read_standard_input(tmp_path, monkeypatch, platform, prog
     (tmp_path / program).touch(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
     assert reads in " ".join(voice_command("en", platform))
+    assert ("Anna" if platform == "darwin" else "-eq 'de'") in " ".join(
+        voice_command("de", platform)
+    )
