@@ -28,11 +28,11 @@ EARLY_STAMP = 0.25
 
 @dataclass(frozen=True)
 class Flicker:
-    """How one trial's flicker really went."""
+    """The measured timing of one trial's flicker, as `Display.flicker` returns it."""
 
-    #: When the first frame appeared, on the display's clock.
+    #: When the first frame appeared, in seconds on the display's clock.
     onset: float
-    #: From then until the still board was back.
+    #: Seconds from then until the still board was back.
     seconds: float
     #: Frames shown.
     frames: int
@@ -44,6 +44,19 @@ class Flicker:
 
 class Display:
     """A keyboard on a surface, timed by the screen's refresh or, failing that, by the clock.
+
+    `open_display` makes one. Making it measures the refresh rate, which takes up to 5 s.
+
+    Parameters
+    ----------
+    surface
+        The window, or `Headless`.
+    keyboard
+        The keys to show.
+    clock, sleep
+        Tell the time in seconds, and wait for so many seconds.
+    rate
+        The frames per second where there is no vsync.
 
     Attributes
     ----------
@@ -97,7 +110,11 @@ class Display:
         self._lead_in = self.queued_frames + 1 if self.queued_frames else 0
 
     def show(self, scene: Scene) -> None:
-        """Lay out a scene, which appears with the next frame."""
+        """Lay out a scene, which appears with the next frame.
+
+        New labels can take a tenth of a second, so call this between trials. It raises
+        ``ValueError`` if the scene does not have one label for each key.
+        """
         if len(scene.labels) != self._n_keys:
             raise ValueError(f"the scene has {len(scene.labels)} labels for {self._n_keys} keys")
         if len(scene.pictures) not in (0, self._n_keys):
@@ -114,9 +131,14 @@ class Display:
             self._scene = scene
 
     def hold(self, seconds: float | None, *, until: Callable[[], bool] | None = None) -> None:
-        """Show the still board for so long (None: for ever), or until ``until()`` is true.
+        """Show the still board, for at least one frame.
 
-        At least one frame is shown. The time runs up to the frame that follows this call.
+        Parameters
+        ----------
+        seconds
+            The time until the frame that follows this call. None: no limit.
+        until
+            Asked about once a frame; the wait ends as soon as it returns true.
         """
         period = 1 / self.refresh
         end = math.inf if seconds is None else self._clock() + seconds
@@ -137,11 +159,23 @@ class Display:
         on_onset: Callable[[float], None],
         until: Callable[[], bool] | None = None,
     ) -> Flicker:
-        """Play a table of luminances (frames, keys) to its end, or until ``until()`` is true.
+        """Show one trial's flicker. The board is still again afterwards, even if a callback raises.
 
-        ``on_onset`` gets the time as soon as the first frame is on the screen. The row that is
-        shown follows the time since then, so a dropped frame does not shift those after it.
-        The board is still again afterwards, even if a callback raises.
+        Parameters
+        ----------
+        table
+            The luminance from 0 to 1, with shape (frames, keys), as from `luminance`. The row is
+            chosen by the time since the onset, so a dropped frame does not shift those after it.
+        on_onset
+            Called with the time in seconds as soon as the first frame has been flipped. Send the
+            trigger here.
+        until
+            Asked before every later frame; the flicker ends as soon as it returns true.
+
+        Returns
+        -------
+        Flicker
+            The onset, the duration and the dropped frames.
         """
         if table.ndim != 2 or not len(table) or table.shape[1] != self._n_keys:
             raise ValueError(f"the table must be (frames, {self._n_keys}), got {table.shape}")
@@ -188,7 +222,7 @@ class Display:
         return self._surface.focused()
 
     def pointer(self) -> int | None:
-        """The key under the mouse."""
+        """The number of the key under the mouse, counted from 0, or None."""
         return self._surface.pointer()
 
     def beep(self) -> None:
@@ -196,7 +230,7 @@ class Display:
         self._surface.beep()
 
     def screenshot(self, path: str | Path) -> None:
-        """Save the current scene as an image."""
+        """Save the current scene, with its keys at rest, as an image such as ``board.png``."""
         self._surface.screenshot(Path(path))
 
     def _next_frame(self, frame: int, elapsed: float) -> int:
@@ -225,9 +259,25 @@ def open_display(
     clock: Callable[[], float],
     rate: float,
 ) -> Iterator[Display]:
-    """Open a window, or none if ``headless``, and measure its refresh rate.
+    """Open a window for the length of a ``with`` block, and measure its refresh rate.
 
-    ``clock`` stamps the frames, and ``rate`` paces them where there is no vsync.
+    Parameters
+    ----------
+    keyboard
+        The keys to show.
+    settings
+        The screen, and how to draw on it.
+    headless
+        Whether to run the frame loop without a window.
+    clock
+        Stamps the frames, in seconds. Use LSL's clock if the onsets go out as LSL markers.
+    rate
+        The frames per second where there is no vsync.
+
+    Raises
+    ------
+    StimulusError
+        If the screen, the font or OpenGL is missing.
     """
     surface: Surface
     if headless:

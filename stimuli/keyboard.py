@@ -56,7 +56,7 @@ class Keyboard:
 
     @property
     def radians(self) -> np.ndarray:
-        """The phases in radians."""
+        """The phases in radians, with shape (targets,)."""
         return np.pi * np.array(self.phases, dtype=float)
 
     def _check_counts(self) -> None:
@@ -111,9 +111,30 @@ class Keyboard:
 
 
 def luminance(freqs: ArrayLike, phases: ArrayLike, *, refresh: float, frames: int) -> np.ndarray:
-    """The luminance of each target on each frame, from 0 to 1, with shape (frames, targets).
+    """Sample each target's sinusoid at the screen's frames (sampled sinusoidal stimulation).
 
-    Frame i shows ``(1 + sin(2 pi f i / refresh + phase)) / 2``. Phases are in radians.
+    Frame i shows ``(1 + sin(2 pi f i / refresh + phase)) / 2``.
+
+    Parameters
+    ----------
+    freqs
+        The frequencies in Hz, with shape (targets,).
+    phases
+        The phases at onset in radians, with shape (targets,), such as `Keyboard.radians`.
+    refresh
+        The screen's measured refresh rate in Hz.
+    frames
+        How many frames the trial lasts.
+
+    Returns
+    -------
+    numpy.ndarray
+        The luminance from 0 to 1, with shape (frames, targets).
+
+    Raises
+    ------
+    StimulusError
+        If the refresh rate is not above twice the highest frequency.
     """
     freqs = np.atleast_1d(np.asarray(freqs, dtype=float))
     if refresh <= 2 * freqs.max():

@@ -25,7 +25,7 @@ class Surface(Protocol):
         """Do all the slow work that drawing this scene needs."""
 
     def draw(self, levels: np.ndarray | None) -> None:
-        """Draw the next frame, with each key at a luminance from 0 to 1, or all at rest."""
+        """Draw the next frame. ``levels`` (keys,) are luminances from 0 to 1; None is at rest."""
 
     def flip(self) -> None:
         """Show what was drawn. With vsync, return when it appears."""
@@ -56,28 +56,32 @@ class Headless:
     nominal_refresh: float | None = None
 
     def compose(self, scene: Scene) -> None:
-        pass
+        """Lay out nothing."""
 
     def draw(self, levels: np.ndarray | None) -> None:
-        pass
+        """Draw nothing."""
 
     def flip(self) -> None:
-        pass
+        """Return at once."""
 
     def keys(self) -> list[str]:
+        """No key is ever pressed."""
         return []
 
     def focused(self) -> bool:
+        """True, since there is no flicker that would need a stop key."""
         return True
 
     def pointer(self) -> int | None:
+        """There is no mouse."""
         return None
 
     def beep(self) -> None:
-        pass
+        """Stay silent."""
 
     def screenshot(self, path: Path) -> None:
+        """Raise `StimulusError`, since there are no pixels."""
         raise StimulusError("There is no window to take a screenshot of; leave out --headless.")
 
     def close(self) -> None:
-        pass
+        """Nothing is held open."""

@@ -30,7 +30,19 @@ class Port(Protocol):
 
 
 class SerialPort:
-    """A trigger box on a serial port."""
+    """A trigger box on a serial port. Raises `StimulusError` if the port cannot be opened.
+
+    Parameters
+    ----------
+    address
+        A port such as ``COM3`` or ``/dev/ttyUSB0``, or a pyserial URL.
+    box
+        The box's protocol.
+    baud
+        The baud rate. None: the usual one for that box.
+    pulse
+        The pulse's length in seconds, for a box that ends its pulses itself.
+    """
 
     def __init__(self, address: str, box: Box, *, baud: int | None, pulse: float) -> None:
         import serial
@@ -57,15 +69,19 @@ class SerialPort:
             ) from error
 
     def set(self, code: int) -> None:
+        """Start a pulse with a code from 1 to 255."""
         self._serial.write(self._box.encode(code))
 
     def clear(self) -> None:
+        """End the pulse, unless the box does that itself."""
         if self._box.idle:
             self._serial.write(self._box.idle)
 
     def probe(self) -> None:
+        """Raise if the box was unplugged."""
         # Reading also throws away what a box reports of its own inputs.
         self._serial.read(4096)
 
     def close(self) -> None:
+        """Give the port back."""
         self._serial.close()

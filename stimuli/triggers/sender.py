@@ -18,8 +18,16 @@ HANDOVER = 0.002
 PROBE_SECONDS = 0.1
 
 
-class Line:
-    """One port, and the thread that makes its pulses."""
+class PortWriter:
+    """One port, and the thread that makes its pulses.
+
+    Parameters
+    ----------
+    open_port
+        Opens the port, at first and again after a fault.
+    pulse
+        The pulse's length in seconds, which is also the least idle time after it.
+    """
 
     def __init__(self, open_port: Callable[[], Port], *, pulse: float) -> None:
         self._open_port = open_port
@@ -90,19 +98,19 @@ class Triggers:
         The code that the ports send in place of every other, or None.
     """
 
-    def __init__(self, lines: Sequence[Line], fixed_code: int | None = None) -> None:
-        self._lines = lines
+    def __init__(self, writers: Sequence[PortWriter], fixed_code: int | None = None) -> None:
+        self._writers = writers
         self.fixed_code = fixed_code
 
     @property
     def wired(self) -> bool:
         """Whether any port is configured."""
-        return bool(self._lines)
+        return bool(self._writers)
 
     @property
     def fault(self) -> str | None:
         """What went wrong, for as long as a port is not working."""
-        return " ".join(line.fault for line in self._lines if line.fault) or None
+        return " ".join(writer.fault for writer in self._writers if writer.fault) or None
 
     def send(self, code: int) -> None:
         """Pulse a code from 1 to 254 on every working port. A failure shows in ``fault``."""
@@ -111,14 +119,14 @@ class Triggers:
         code = self.fixed_code or code
         deadline = time.perf_counter() + HANDOVER
         # Waiting releases the interpreter's lock, so that the edge is not held up by drawing.
-        for begun in [line.post(code) for line in self._lines if not line.fault]:
+        for begun in [writer.post(code) for writer in self._writers if not writer.fault]:
             begun.wait(max(0.0, deadline - time.perf_counter()))
 
     def reconnect(self) -> bool:
         """Try to open the failed ports again, and say whether all now work. Not for flicker."""
-        for line in self._lines:
-            if line.fault:
-                line.reconnect()
+        for writer in self._writers:
+            if writer.fault:
+                writer.reconnect()
         return self.fault is None
 
 
@@ -151,5 +159,5 @@ def open_triggers(
         box = BOXES[settings.box]
         openers.append(partial(SerialPort, settings.serial, box, baud=settings.baud, pulse=pulse))
     with ExitStack() as stack:
-        lines = [stack.enter_context(closing(Line(each, pulse=pulse))) for each in openers]
-        yield Triggers(lines, settings.code or (ALL_LINES if one_wire else None))
+        writers = [stack.enter_context(closing(PortWriter(each, pulse=pulse))) for each in openers]
+        yield Triggers(writers, settings.code or (ALL_LINES if one_wire else None))

@@ -21,7 +21,7 @@ NARROWEST = 0.2
 def fit_label(
     typeface: Typeface, label: str, *, size: float, width: int, height: int
 ) -> tuple[list[str], int]:
-    """The lines of a label and their font size, which is at most ``size``."""
+    """A label's lines and their font size, at most ``size``. All lengths are in pixels."""
 
     def largest(lines: list[str]) -> float:
         longest = max(*map(typeface.width, lines), NARROWEST)

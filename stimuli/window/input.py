@@ -41,12 +41,15 @@ class Input:
         window.push_handlers(self)
 
     def on_activate(self) -> None:
+        """Note that the window has gained the focus."""
         self.focused = True
 
     def on_deactivate(self) -> None:
+        """Note that the window has lost the focus."""
         self.focused = False
 
     def on_key_press(self, symbol: int, modifiers: int) -> bool:
+        """Keep the key's name, such as "space" or "p"."""
         from pyglet.window import key
 
         name = key.symbol_string(symbol).lower().lstrip("_")
@@ -57,21 +60,25 @@ class Input:
         return True
 
     def on_close(self) -> bool:
+        """Count the close button as Escape."""
         self.pressed.append("escape")
         return True
 
     def on_mouse_press(self, *details: int) -> bool:
+        """Take the focus."""
         # No window manager hands the focus to a window that bypasses it, as a full screen may.
         self._window.activate()
         return True
 
     def on_mouse_motion(self, x: int, y: int, *details: int) -> bool:
+        """Keep the mouse's position."""
         self.mouse = (x, y)
         return True
 
     on_mouse_enter = on_mouse_drag = on_mouse_motion
 
     def on_mouse_leave(self, x: int, y: int) -> bool:
+        """Forget the mouse's position."""
         self.mouse = None
         return True
 

@@ -32,20 +32,25 @@ class Rect(NamedTuple):
 
     @property
     def right(self) -> int:
+        """The first column beyond the rectangle."""
         return self.x + self.width
 
     @property
     def bottom(self) -> int:
+        """The first row below the rectangle."""
         return self.y + self.height
 
     @property
     def centre(self) -> tuple[float, float]:
+        """The middle, as x and y."""
         return self.x + self.width / 2, self.y + self.height / 2
 
     def grown(self, by: int) -> "Rect":
+        """The rectangle with so many more pixels on every side."""
         return Rect(self.x - by, self.y - by, self.width + 2 * by, self.height + 2 * by)
 
     def contains(self, x: float, y: float) -> bool:
+        """Whether a point lies inside."""
         return self.x <= x < self.right and self.y <= y < self.bottom
 
 

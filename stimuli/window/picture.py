@@ -35,6 +35,7 @@ class Layer:
     tint: Colour = (255, 255, 255)
 
     def fill(self, rect: Rect, colour: Colour) -> None:
+        """Add a filled rectangle."""
         self.boxes.append((rect, colour))
 
     def write(self, ink: Ink, x: float, baseline: float, colour: Colour) -> None:

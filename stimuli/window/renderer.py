@@ -31,6 +31,7 @@ class Quads:
         self.colours[..., :3] = np.reshape([colour for _, colour in boxes], (-1, 1, 3))
 
     def draw(self) -> None:
+        """Draw them into the back buffer."""
         if not len(self.colours):
             return
         gl.glVertexPointer(2, gl.GL_FLOAT, 0, self._vertices.ctypes.data)

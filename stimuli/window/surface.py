@@ -29,7 +29,15 @@ USUAL_GAMMA = 2.2
 
 
 class Window:
-    """The surface that a person looks at."""
+    """The `Surface` that a person looks at. Raises `StimulusError` if it cannot be opened.
+
+    Parameters
+    ----------
+    keyboard
+        The grid and the sizes of the keys.
+    settings
+        The screen, and the gamma and modulation depth that luminances are drawn with.
+    """
 
     def __init__(self, keyboard: Keyboard, settings: DisplaySettings) -> None:
         self._typeface = Typeface(settings.font)
@@ -54,6 +62,7 @@ class Window:
         self._input = Input(self._window.winHandle)
 
     def compose(self, scene: Scene) -> None:
+        """Render a scene's text and pictures, and upload them to the graphics card."""
         self._resting = resting_colours(scene, self._resting_grey)
         self.layout = self._lay_out(grid=scene.grid)
         self.renderer.load(
@@ -63,24 +72,29 @@ class Window:
         )
 
     def draw(self, levels: np.ndarray | None) -> None:
+        """Draw the next frame. ``levels`` (keys,) are luminances from 0 to 1; None is at rest."""
         if levels is None:
             self.renderer.draw(self._resting, lit=False)
         else:
             self.renderer.draw(np.rint(self._greys(levels))[:, np.newaxis], lit=True)
 
     def flip(self) -> None:
+        """Swap the buffers. With vsync, this waits for the refresh."""
         self._window.flip()
 
     def keys(self) -> list[str]:
+        """The names of the computer's keys that were pressed since the last call."""
         self._window.winHandle.dispatch_events()
         pressed, self._input.pressed = self._input.pressed, []
         return pressed
 
     def focused(self) -> bool:
+        """Whether key presses reach this window."""
         self._window.winHandle.dispatch_events()
         return self._input.focused
 
     def pointer(self) -> int | None:
+        """The key under the mouse, if any. Asking makes the mouse visible."""
         # The mouse would only distract from the keys, until it is what points at them.
         if not self._window.mouseVisible:
             self._window.mouseVisible = True
@@ -95,16 +109,19 @@ class Window:
         return self.layout.key_at(x * scale, screen.height - y * scale)
 
     def beep(self) -> None:
+        """Start a short tone, if the settings allow it and there is audio."""
         if self._beeper:
             self._beeper.beep()
 
     def screenshot(self, path: Path) -> None:
+        """Save the board at rest as an image, without showing a frame."""
         self.draw(None)
         pixels = self.renderer.read()
         self.renderer.clear()
         Image.fromarray(pixels).save(path)
 
     def close(self) -> None:
+        """Close the window and release the audio device."""
         self._window.close()
         if self._beeper:
             self._beeper.close()
