@@ -70,7 +70,7 @@ def _own_files(name_or_path: str | Path | None) -> tuple[list[Document], str]:
         seen.append(path.resolve())
         folder = path.parent
         document = Document(read_text(path, max_bytes=MAX_BYTES), str(path))
-        _anchor_sources(document.values, folder)
+        _anchor_paths(document.values, folder)
         documents.append(document)
         own_keyboard = any("keyboard" in each.values for each in documents)
         name = str(document.values.get("extends") or "")
@@ -108,7 +108,7 @@ def _count_codes(values: dict[str, Any]) -> int:
     return 0
 
 
-def _anchor_sources(values: dict[str, Any], folder: Path) -> None:
+def _anchor_paths(values: dict[str, Any], folder: Path) -> None:
     """Make the paths in a file independent of where the program is started."""
     match values:
         case {"decoder": {"sources": list(sources)}}:
@@ -116,6 +116,9 @@ def _anchor_sources(values: dict[str, Any], folder: Path) -> None:
     match values:
         case {"outputs": {"voice": str(voice)} as outputs} if voice:
             outputs["voice"] = str((folder / Path(voice).expanduser()).absolute())
+    match values:
+        case {"text": {"board": str(board)} as text} if board:
+            text["board"] = str((folder / Path(board).expanduser()).absolute())
 
 
 def _located(documents: Sequence[Document], path: tuple[str, ...], message: str) -> UsageError:

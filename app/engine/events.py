@@ -142,6 +142,13 @@ class Noted(Event):
     text: str
 
 
+class Called(Event):
+    """The user called for help, or someone acknowledged that call."""
+
+    type: Literal["called"] = "called"
+    acknowledged: bool = False
+
+
 class Finished(Event):
     """The run is over."""
 
@@ -161,6 +168,7 @@ _ANY_EVENT: TypeAdapter[Event] = TypeAdapter(
         | Resumed
         | Warned
         | Noted
+        | Called
         | Finished,
         Field(discriminator="type"),
     ]

@@ -20,7 +20,7 @@ class TextStream:
     def send(self, edit: Edit) -> None:
         """Push the edit. This never waits for a reader."""
         fields = {name: getattr(edit, name) for name in ("trial", "selected", "label", "text")}
-        self._outlet.send(json.dumps({"version": TEXT_VERSION} | fields))
+        self._outlet.send(json.dumps({"version": TEXT_VERSION, **fields, "call": edit.effect.call}))
 
     def close(self) -> None:
         """Withdraw the stream."""

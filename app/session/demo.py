@@ -18,7 +18,8 @@ from app.runs.results import Result
 from app.session.calibration import calibrate, check_plan
 from app.session.control import Controller
 from app.session.session import open_session
-from app.session.spelling import Speller, open_writing, spell
+from app.session.speller import Speller
+from app.session.spelling import open_writing, spell
 from app.text import Transcript, Writer
 from app.training.fitting import load_sources
 from app.training.models import configured

@@ -86,13 +86,15 @@ class MendingCopy:
     def next_key(self) -> int | None:
         """The key to cue, or None when the copy is over."""
         state, previous = self._transcript.state, self._transcript.previous
+        if state.calling:
+            return self._board(state).find(Action.CANCEL_CALL)
         plan = self._plan(state)
         if plan and not plan.keys:
             return None
         if previous:
             earlier = self._plan(previous)
-            if not plan or state.clearing or state.calling or (earlier and earlier.beats(plan)):
-                return [key.action for key in self._board(state).keys].index(Action.UNDO)
+            if not plan or state.clearing or (earlier and earlier.beats(plan)):
+                return self._board(state).find(Action.UNDO)
         return plan.keys[0] if plan else None
 
     def following_key(self) -> int | None:

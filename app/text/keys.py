@@ -31,6 +31,7 @@ class Action(StrEnum):
     PAUSE = "pause"
     ASK_TO_CALL = "ask_to_call"
     CALL = "call"
+    CANCEL_CALL = "cancel_call"
     NOTHING = "nothing"
 
 
@@ -67,7 +68,9 @@ class Key:
 
     @property
     def style(self) -> str:
-        """How the display draws it: "plain", "suggestion" or "command"."""
+        """How the display draws it: "plain", "suggestion", "command" or "alert"."""
+        if self.action in (Action.ASK_TO_CALL, Action.CALL):
+            return "alert"
         is_syllable = self.action == Action.PAGE and self.label.split() == self.text.split()
         if self.action in _PLAIN or is_syllable:
             return "plain"

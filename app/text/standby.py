@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from app.text.keys import Action, Effect, Key
 from app.text.layouts.board import Board, Layout
+from app.text.prior import key_prior
 
 #: The question whether to call lapses after so many trials without an answer.
 PATIENCE = 2
@@ -34,7 +37,7 @@ class Standby:
             if keys[paused_at].action != Action.PAUSE:
                 keys[paused_at] = Key(layout.language.labels["resume"], Action.PAUSE)
         prompt = layout.language.say("resting" if paused_at is None else "paused")
-        self._resting = replace(board, keys=tuple(keys), prompt=prompt, chances={})
+        self._resting = replace(board, keys=tuple(keys), prompt=prompt, asks=False, chances={})
         self._paused_at = paused_at
         self._last: int | None = None
         self._asking = 0
@@ -45,6 +48,18 @@ class Standby:
     def board(self) -> Board:
         """What to show in the next trial."""
         return self._layout.call_question(self._resting) if self._asking else self._resting
+
+    @property
+    def prior(self) -> np.ndarray:
+        """How likely each key is in the next trial, with shape (keys,)."""
+        return key_prior(self.board)
+
+    @property
+    def way_out(self) -> int:
+        """A key that leads back to writing, for a simulated participant to watch."""
+        if self._asking:
+            return self.board.find(Action.CANCEL_CALL)
+        return next(key for key in self.flickering if key != self._layout.help_key)
 
     @property
     def marked(self) -> int | None:

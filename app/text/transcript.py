@@ -11,6 +11,8 @@ from app.text.keys import Action, Effect, Key
 HISTORY = 1000
 
 _DELETIONS = {Action.BACKSPACE, Action.DELETE_WORD}
+#: A call for help is no part of the writing, so undo passes over it.
+_CALLING = {Action.ASK_TO_CALL, Action.CALL, Action.CANCEL_CALL}
 
 
 class _Step(NamedTuple):
@@ -39,6 +41,9 @@ class Transcript:
     def __init__(self, start: State | None = None, *, history: int | None = HISTORY) -> None:
         self.state = start or State()
         self._steps: deque[_Step] = deque(maxlen=history)
+        self._whole = True
+        #: The trial that selected the help key, while its question is open.
+        self._asked: tuple[int, ...] = ()
 
     @property
     def text(self) -> str:
@@ -46,9 +51,9 @@ class Transcript:
         return self.state.text
 
     @property
-    def can_undo(self) -> bool:
-        """Whether the history holds a selection."""
-        return bool(self._steps)
+    def exhausted(self) -> bool:
+        """Whether the selection that undo should take back is no longer in the history."""
+        return not (self._steps or self._whole)
 
     @property
     def previous(self) -> State | None:
@@ -67,6 +72,12 @@ class Transcript:
             return Effect(erased=(self._steps.pop().trial,))
 
         before, self.state = self.state, apply(self.state, key)
+        if key.action in _CALLING:
+            asked, self._asked = self._asked, (trial,) if self.state.calling else ()
+            mistaken = asked if key.action == Action.CANCEL_CALL else ()
+            return Effect(mistaken, call=key.action == Action.CALL)
+
+        self._whole &= len(self._steps) != self._steps.maxlen
         erased = self._deleted(len(before.text)) if key.action in _DELETIONS else ()
         kept = shared_length(before.text, self.text)
         rest = replace(before, text=before.text[kept:])
@@ -78,12 +89,12 @@ class Transcript:
             erased,
             speak=key.text if key.action == Action.SAY else None,
             pause=key.action == Action.PAUSE,
-            call=key.action == Action.CALL,
         )
 
     def forget(self) -> None:
         """Put all selections so far beyond undo."""
         self._steps.clear()
+        self._whole = False
 
     def _deleted(self, end: int) -> tuple[int, ...]:
         """The trials of whose writing nothing is left, now that the text ends before ``end``.

@@ -80,7 +80,7 @@ class Writer:
     def board(self) -> Board:
         """All that is now on show."""
         board = self._board(self._transcript.state)
-        if self._transcript.can_undo or not self.text:
+        if not self._transcript.exhausted:
             return board
         # Beyond its history, undo deletes characters. It is then recorded as the backspace that
         # it is, so that a replay gives the same text with a history of any length.
@@ -100,7 +100,10 @@ class Writer:
     @property
     def prior(self) -> np.ndarray | None:
         """How likely each key is to be selected next, with shape (keys,); None if not used."""
-        return key_prior(self._board(self._transcript.state)) if self._has_prior else None
+        state = self._transcript.state
+        board = self._board(state)
+        # Hidden codes and a call's confirmation are no matter of the language model.
+        return key_prior(board) if self._has_prior or board.grid or state.calling else None
 
     def press(self, index: int, trial: int) -> Effect:
         """Select ``keys[index]``. An undo or deletion later reports ``trial`` as erased."""
@@ -112,9 +115,12 @@ class Writer:
         return effect
 
     def standby(self, paused_at: int | None = None) -> Standby:
-        """The board for the idle state, or for a pause that the key ``paused_at`` began."""
-        board = self._board(replace(self._transcript.state, calling=False))
-        return Standby(self._layout, board, paused_at)
+        """The board for the idle state, or for a pause that the key ``paused_at`` began.
+
+        An open question whether to call lapses.
+        """
+        state = self._transcript.state = replace(self._transcript.state, calling=False)
+        return Standby(self._layout, self._board(state), paused_at)
 
     def copy(self, goal: str, *, ignore_case: bool = False) -> Copy:
         """Cues for writing ``goal`` after the present text. Raises if the board cannot write it."""
@@ -132,8 +138,8 @@ class Writer:
         """Keep the text and the words learned so far. A failure is only logged: writing goes on."""
         state = self._transcript.state
         try:
-            if self._draft and state.page != _OFFER:
-                self._draft.save(state.text)
+            if self._draft:
+                self._draft.save(self.unfinished if state.page == _OFFER else state.text)
             if self._own:
                 self._own.follow(state)
                 self._own.save()
@@ -154,7 +160,7 @@ class Writer:
 
 
 def _as_backspace(key: Key) -> Key:
-    return replace(key, action=Action.BACKSPACE)
+    return replace(key, action=Action.BACKSPACE, page="")
 
 
 def open_layout(settings: TextSettings, labels: Sequence[str], own: OwnWords | None) -> Layout:

@@ -39,8 +39,10 @@ class Board:
     grid: tuple[tuple[int | None, ...], ...] = ()
     #: An image file's content, or None, for each key. Empty: no key has a picture.
     pictures: tuple[bytes | None, ...] = ()
-    #: A question that the keys answer.
+    #: A line above the text.
     prompt: str = ""
+    #: Whether that is a question, which the keys answer.
+    asks: bool = False
     #: Shown after the text, but not yet part of it.
     pending: str = ""
 
@@ -49,6 +51,10 @@ class Board:
         """The numbers of the keys that are on the screen, in reading order."""
         cells = [key for row in self.grid for key in row if key is not None]
         return cells or list(range(len(self.keys)))
+
+    def find(self, action: Action) -> int:
+        """The number of the first key on the screen that has this action."""
+        return next(index for index in self.shown if self.keys[index].action == action)
 
 
 class Setup(NamedTuple):
@@ -126,7 +132,7 @@ class Layout(ABC):
         if not state.clearing:
             return board
         labels = self.language.labels
-        asked = [key.action for key in board.keys].index(Action.ASK_TO_CLEAR)
+        asked = board.find(Action.ASK_TO_CLEAR)
         yes = Key(labels["confirm_clear"], Action.CLEAR)
         no = Key(labels["keep"], Action.NOTHING)
         return self.question(board, "ask_clear", yes, no, avoid=asked)
@@ -134,10 +140,14 @@ class Layout(ABC):
     def call_question(self, board: Board) -> Board:
         """What takes the place of ``board`` while a call for help waits for its confirmation."""
         labels = self.language.labels
-        yes, no = Key(labels["confirm_call"], Action.CALL), Key(labels["no"], Action.NOTHING)
+        yes, no = Key(labels["confirm_call"], Action.CALL), Key(labels["no"], Action.CANCEL_CALL)
         question = self.question(board, "ask_call", yes, no)
+        # Undo and the empty keys only withdraw the question, and leave the text alone.
+        keys = tuple(
+            key if key.style == "alert" else Key(key.label, no.action) for key in question.keys
+        )
         # A false alarm costs more than a longer look, so the prior is against the confirmation.
-        return replace(question, chances={key: float(key != yes) for key in question.keys})
+        return replace(question, keys=keys, chances={key: float(key != yes) for key in keys})
 
     def question(self, board: Board, message: str, yes: Key, no: Key, *, avoid: int = -1) -> Board:
         """Two answers in the place of ``board``'s first keys, with only undo and help beside them.
@@ -152,7 +162,7 @@ class Layout(ABC):
         for place, name in fixed.items():
             if place is not None:
                 keys[place] = self.commands[name]
-        return Board(tuple(keys), grid=board.grid, prompt=self.language.say(message))
+        return Board(tuple(keys), grid=board.grid, prompt=self.language.say(message), asks=True)
 
 
 def refuse_unwritable(missing: Iterable[str], remedy: str) -> None:

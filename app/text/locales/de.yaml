@@ -20,9 +20,9 @@ capital_nouns: true
 nouns: >-
   abend angst antwort arbeit art auge augen bad ball bau beispiel berg besuch bett bier bild
   blick blut boden brief buch bus dank druck durst ecke ehre eis erde fall farbe fehler fenster feuer
-  film fisch folge form frage freund freunde fuß füße garten gast glas glück gott grund gruppe haar
+  film fisch folge form frage freund freunde fuß füße garten gast glas glück gott grund gruppe grüße haar
   haare hand haus hause herz hund hunger kaffee kampf karte kind klasse kopf kraft krieg kuchen küche
-  land leib licht liste luft mann mensch milch minute mittag monat mund musik mutter nacht name namen
+  land leib licht liste luft mann masse mensch milch minute mittag monat mund musik mutter nacht name namen
   ort pause plan platz preis punkt rat raum regel regen reise rest rolle rücken ruhe sache satz schlaf
   schluss schmerz schmerzen schule seite sinn sohn sonne spaß spiel sport sprache stelle stimme stück
   stuhl stunde stunden tag tage tagen tee teil tisch tod ton traum uhr urlaub vater wagen wand wetter

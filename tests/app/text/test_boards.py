@@ -25,7 +25,9 @@ choices = st.lists(st.tuples(st.booleans(), st.integers(0, 119)), max_size=12)
 
 def index_of(writer, choice):
     command, number = choice
-    indices = [i for i, key in enumerate(writer.keys) if key.style == "command" or not command]
+    indices = [
+        i for i, key in enumerate(writer.keys) if key.style in ("command", "alert") or not command
+    ]
     return indices[number % len(indices)]
 
 
@@ -39,7 +41,7 @@ def test_undo_restores_the_state_before_any_selection(new_writer, layout, choice
     writer, trail = new_writer(layout), []
     for trial, choice in enumerate(choices):
         index = index_of(writer, choice)
-        if writer.keys[index].action != "undo":
+        if writer.keys[index].action not in ("undo", "ask_to_call"):
             trail.append((trial, snapshot(writer)))
             writer.press(index, trial)
     for trial, before in reversed(trail):
@@ -110,7 +112,7 @@ def actions(writer):
 def test_undo_and_help_are_at_hand_in_any_state(new_writer, layout, choices):
     writer = new_writer(layout)
     for trial, choice in enumerate(choices):
-        assert "undo" in actions(writer)
+        assert {"undo", "cancel_call"} & set(actions(writer))
         writer.press(index_of(writer, choice), trial)
     if layout == "words4" and "ask_to_call" not in actions(writer):
         writer.press(2, 0)
@@ -121,6 +123,14 @@ def test_undo_and_help_are_at_hand_in_any_state(new_writer, layout, choices):
     assert writer.prior.argmin() == confirm
     assert writer.press(confirm, 0).call
     assert (writer.text, "call" in actions(writer)) == (text, False)
+
+
+def test_a_call_is_no_part_of_the_writing(new_writer, select):
+    writer = new_writer("yesno")
+    assert select(writer, "yes", "no", "help", "undo").erased == (2,)
+    assert select(writer, "help", "yes,\ncall").call
+    assert writer.text == "yes no "
+    assert (select(writer, "undo").erased, writer.text) == ((1,), "yes ")
 
 
 @pytest.mark.parametrize("layout", ["words4", "words12"])

@@ -1,6 +1,7 @@
 """What keys do to the text."""
 
 import tracemalloc
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -95,10 +96,11 @@ def test_the_history_takes_no_more_memory_as_the_text_grows():
 
 def test_undo_deletes_on_beyond_its_history_and_replays_alike():
     writer, replay = open_writer(TextSettings(), ["a", "backspace"]), Transcript(history=None)
-    for trial, index in enumerate([0] * (HISTORY + 5) + [1] * (HISTORY + 2) + [0, 1, 1]):
+    for trial, index in enumerate([0] * (HISTORY + 5) + [1] * (HISTORY + 2) + [0, *[1] * 6]):
         replay.press(writer.keys[index], trial)
         writer.press(index, trial)
-    assert writer.text == replay.text == "aa"
+        assert writer.text == replay.text
+    assert writer.text == ""
 
 
 def test_pause_leaves_the_text():
@@ -110,7 +112,7 @@ def test_any_keys_apply_in_any_order_and_can_all_be_undone(keys):
     transcript = Transcript()
     for trial, key in enumerate([*keys, *[Key("", "undo")] * len(keys)]):
         transcript.press(key, trial)
-    assert transcript.state == Transcript().state
+    assert replace(transcript.state, calling=False) == Transcript().state
 
 
 @pytest.mark.parametrize(

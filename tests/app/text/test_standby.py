@@ -27,6 +27,21 @@ def test_an_unanswered_question_lapses(new_writer):
     assert not any(standby.select(key).call for key in (2, None, None, 0, 2, 1, 0))
 
 
+def test_the_question_of_a_writing_board_lapses_when_it_rests(new_writer, select):
+    writer = new_writer("words12")
+    select(writer, "help")
+    assert not writer.standby().board.asks
+    assert not writer.board.asks
+
+
+@pytest.mark.parametrize("paused_at", [None, 1, 2])
+def test_the_way_out_wakes_the_board_even_from_a_question(new_writer, paused_at):
+    standby = new_writer("words4").standby(paused_at)
+    standby.select(2)
+    assert not any(standby.select(standby.way_out).call for _ in range(3))
+    assert standby.awake
+
+
 def test_waking_takes_the_same_key_twice_running(new_writer):
     standby = new_writer("words12").standby()
     for key in (3, 4, None, 4, None, None, 5):
