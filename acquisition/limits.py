@@ -5,4 +5,6 @@ MAX_RATE = 100_000.0  # Hz
 MAX_STREAMS = 1024  # in one file
 MAX_CHUNK_BYTES = 256 * 2**20
 MAX_HEADER_BYTES = 4 * 2**20
+MAX_TEXT_BYTES = 4 * 2**30  # about 20 hours of an OpenBCI Cyton
+MAX_ARRAY_BYTES = 2 * 2**30
 MAX_STAMP = 1e12  # seconds; Unix time is about 2e9

@@ -8,7 +8,7 @@ import numpy as np
 
 from acquisition.errors import AcquisitionError
 
-Status = Literal["good", "flat", "railed", "nan", "mains", "noisy"]
+Status = Literal["good", "flat", "railed", "nan", "counting", "mains", "noisy"]
 
 _RAILED = 0.25  # share of the time spent resting on the highest or lowest value
 _FLAT = 0.01  # of the typical channel's amplitude
@@ -16,24 +16,67 @@ _NOISY = 5.0  # times the typical channel's amplitude
 _MAINS = 10.0  # times the channel's own EEG
 _EEG_BAND = (4.0, 45.0)
 _SHORTEST = 0.25  # seconds
+_COUNTING = 0.03  # share of its changes by which a counter or a clock may fall
+_ENOUGH_CHANGES = 20  # to tell a count from a slow wave
+
+#: For each status, how to say it and what to do about it.
+_ADVICE: dict[Status, tuple[str, str]] = {
+    "good": ("good", ""),
+    "flat": ("flat", "Check that its electrode is plugged in."),
+    "railed": ("railed", "Reseat its electrode, and add gel."),
+    "nan": ("not a number", "Check that the amplifier's program records this input."),
+    "counting": ("a counter or a clock, not EEG", "Name the electrodes in eeg.channels."),
+    "mains": (
+        "full of mains hum",
+        "Lower its impedance, check the ground, and move power cables away.",
+    ),
+    "noisy": ("noisy", "Reseat its electrode, and ask the person to relax their neck."),
+}
 
 
 @dataclass(frozen=True)
 class ChannelQuality:
+    """How well one channel works."""
+
     label: str
     status: Status
     amplitude: float  # RMS from 4 to 45 Hz, in the stream's unit
     mains: float  # RMS at 50 or 60 Hz, as a multiple of `amplitude`
 
+    @property
+    def verdict(self) -> str:
+        """The status as a sentence."""
+        return f"Channel {self.label} is {_ADVICE[self.status][0]}."
+
+    @property
+    def remedy(self) -> str:
+        """What to do about it; empty for a good channel."""
+        return _ADVICE[self.status][1]
+
+    @property
+    def dead(self) -> bool:
+        """Whether it holds no EEG at all, as opposed to poor EEG."""
+        return self.status in ("flat", "railed", "nan", "counting")
+
 
 def dead_channels(epoch: np.ndarray) -> list[int]:
-    """The rows of a (channels, samples) array that are flat, railed or not numbers."""
+    """The rows of a (channels, samples) array that are flat, railed, counting or not numbers."""
     dead = ~np.isfinite(epoch).all(axis=1) | (_time_at_rails(epoch) > _RAILED)
-    return np.flatnonzero(dead).tolist()
+    return np.flatnonzero(dead | counting(epoch)).tolist()
+
+
+def counting(samples: np.ndarray) -> np.ndarray:
+    """Whether each row of a (channels, samples) array only rises, but for wrapping around."""
+    rises = (samples[:, 1:] > samples[:, :-1]).sum(axis=1)
+    falls = (samples[:, 1:] < samples[:, :-1]).sum(axis=1)
+    return (rises >= _ENOUGH_CHANGES) & (falls <= _COUNTING * rises)
 
 
 def assess(samples: np.ndarray, sfreq: float, channels: Sequence[str]) -> list[ChannelQuality]:
-    """Judge each row of a (channels, samples) array. A second or two is enough."""
+    """Judge each row of a (channels, samples) array, in any unit.
+
+    ``sfreq`` is in Hz, and ``channels`` labels the rows. A second or two is enough.
+    """
     samples = np.asarray(samples, float)
     if samples.ndim != 2 or len(samples) != len(channels) or samples.shape[1] < _SHORTEST * sfreq:
         raise AcquisitionError(
@@ -45,12 +88,14 @@ def assess(samples: np.ndarray, sfreq: float, channels: Sequence[str]) -> list[C
     constant = np.ptp(samples, axis=1) == 0
     railed = _time_at_rails(samples) > _RAILED
     amplitude, hum = _amplitudes(samples, sfreq)
-    alive = ~constant & ~railed
+    counts = counting(samples)
+    alive = ~constant & ~railed & ~counts
     typical = np.median(amplitude[alive]) if alive.any() else 0.0
     mains = np.divide(hum, amplitude, out=np.zeros_like(hum), where=amplitude > 0)
 
     faults: dict[Status, np.ndarray] = {
         "nan": ~finite,
+        "counting": counts,
         # A channel that is stuck far beyond all the living ones is stuck at its rail.
         "railed": railed & (~constant | _beyond_the_living(samples, alive)),
         "flat": constant | (amplitude < _FLAT * typical),

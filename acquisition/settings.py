@@ -1,17 +1,25 @@
 """The `eeg` section of the configuration."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
 from acquisition.amplifiers import AMPLIFIERS
 from acquisition.errors import AcquisitionError
-from acquisition.limits import MAX_CHANNELS
+from acquisition.limits import MAX_CHANNELS, MAX_RATE
 from acquisition.streams import UNCUED
+
+#: What the axes of a bare array can be.
+AXES = ("channels", "samples", "trials", "targets", "blocks")
 
 
 @dataclass(frozen=True)
 class EegSettings:
-    """Which stream holds the EEG, which of its channels to use, and where onsets come from."""
+    """Which stream holds the EEG, which of its channels to use, and where onsets come from.
+
+    Each field is a key of the configuration's ``eeg`` section. A value that cannot be right
+    raises `AcquisitionError`.
+    """
 
     #: Amplifier preset. Needed only if the stream was renamed, so that it is not recognised.
     amplifier: str | None = None
@@ -37,9 +45,34 @@ class EegSettings:
     onset_marker: str | None = None
     #: Channel of a photodiode that faces the patch in the screen's corner.
     photodiode_channel: str | None = None
+    #: The sampling rate in Hz, where the stream or file states none or a wrong one.
+    sfreq: float | None = None
+    #: Which of several EEG streams that are otherwise alike to take, counted from 1.
+    index: int | None = None
+    #: The channel of a marker stream, or the column of a table, that holds the markers.
+    marker_channel: str | None = None
+    #: Seconds to add to the times of other software's markers.
+    marker_offset: float = 0.0
+    #: A file of events in the recording's folder, where it is not found by its name.
+    events_file: str | None = None
+    #: The BrainFlow board to open, or that wrote the file.
+    board: str | None = None
+    #: The board's serial port, Bluetooth address, IP address or serial number, or a file to play.
+    port: str | None = None
+    #: The board that wrote the file which the ``playback`` board plays.
+    master_board: str | None = None
+    #: The variable of a ``.mat`` file that holds the EEG.
+    variable: str | None = None
+    #: What each axis of a ``.npy`` or ``.mat`` array is, from `AXES`.
+    axes: tuple[str, ...] | None = None
+    #: Seconds from the start of each of an array's epochs to the flicker's onset.
+    epoch_onset: float = 0.0
+    #: The variable or ``.npy`` file that has a marker for each entry of the axis ``trials``.
+    trial_markers: str | None = None
 
     @property
     def uses_triggers(self) -> bool:
+        """Whether the amplifier's trigger input is read."""
         return (self.trigger_channel or "").casefold() != "none"
 
     def __post_init__(self) -> None:
@@ -54,13 +87,38 @@ class EegSettings:
                     f"eeg.markers maps {marker!r} to {code}. "
                     f"Use 1 for the first target, and so on, or {UNCUED} for no target."
                 )
+        if self.sfreq is not None and not 1 <= self.sfreq <= MAX_RATE:
+            raise AcquisitionError(f"eeg.sfreq must be 1 to {MAX_RATE:g} Hz, not {self.sfreq:g}.")
+        if self.index is not None and self.index < 1:
+            raise AcquisitionError(f"eeg.index counts from 1, and is {self.index}.")
+        if not (math.isfinite(self.marker_offset) and 0 <= self.epoch_onset < math.inf):
+            raise AcquisitionError(
+                "eeg.marker_offset and eeg.epoch_onset are seconds, and the second is not negative."
+            )
+        if self.port and not self.board:
+            raise AcquisitionError("eeg.port is the port of a BrainFlow board, so set eeg.board.")
+        _check_axes(self.axes)
 
 
 def check_amplifier(preset: str | None) -> None:
+    """Raise `AcquisitionError` unless ``preset`` is None or a key of `AMPLIFIERS`."""
     if preset is not None and preset not in AMPLIFIERS:
         raise AcquisitionError(
             f"There is no amplifier preset {preset!r}. Choose from: {', '.join(AMPLIFIERS)}."
         )
+
+
+def _check_axes(axes: tuple[str, ...] | None) -> None:
+    if axes is None:
+        return
+    named = set(axes)
+    if len(named) < len(axes) or not named <= set(AXES) or "samples" not in named:
+        raise AcquisitionError(
+            f"eeg.axes is {list(axes)}. Name each axis once, from {', '.join(AXES)}; "
+            "one of them must be samples."
+        )
+    if "blocks" in named and not named & {"targets", "trials"}:
+        raise AcquisitionError("eeg.axes has blocks, so it needs targets or trials as well.")
 
 
 def _check_labels(setting: str, labels: tuple[str, ...] | None) -> None:

@@ -1,7 +1,8 @@
 """What a stream is, and the packets in which it travels: the same live and from a file."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
 
 import numpy as np
@@ -30,7 +31,10 @@ DTYPES = {
 
 @dataclass(frozen=True)
 class StreamInfo:
-    """A stream's description. Channels without a label are numbered from "1"."""
+    """A stream's description. Channels without a label are numbered from "1".
+
+    The first five fields are those of LSL. ``sfreq`` is in Hz, and 0 for an irregular stream.
+    """
 
     name: str
     type: str
@@ -55,6 +59,7 @@ class StreamInfo:
 
     @property
     def labelled(self) -> bool:
+        """Whether any channel has a label of its own."""
         return any(label != str(n) for n, label in enumerate(self.channels, 1))
 
 
@@ -66,6 +71,7 @@ class Header:
 
     @property
     def stream(self) -> int:
+        """The stream's id, as in the other packets."""
         return self.info.id
 
 
@@ -76,6 +82,11 @@ class Chunk:
     stream: int
     stamps: np.ndarray  # (samples,) on the source's clock
     values: np.ndarray  # (samples, channels); objects of type str in a string stream
+    #: A file's own mark that these samples do not continue the last: after a "break" in the
+    #: recording, or because a new "epoch" begins.
+    boundary: Literal["break", "epoch"] | None = None
+    #: For markers that a table ties to its rows, the number of each one's EEG sample.
+    samples: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +102,7 @@ Packet = Header | Chunk | ClockOffset
 
 
 def text_chunk(stream: int, stamps: list[float], texts: list[str]) -> Chunk:
+    """Make the chunk of a string stream with one channel, from a stamp in seconds for each text."""
     return Chunk(stream, np.array(stamps, float), np.array(texts, object).reshape(-1, 1))
 
 
@@ -150,7 +162,16 @@ def to_element(info: StreamInfo) -> Element:
 
 
 def to_xml(info: StreamInfo) -> str:
+    """Return a stream's description as its source wrote it, or else as we would."""
     return info.xml or '<?xml version="1.0"?>' + tostring(to_element(info), encoding="unicode")
+
+
+def restated(info: StreamInfo, sfreq: float) -> StreamInfo:
+    """Return a description that states a rate, in Hz, which its source had left open."""
+    root = fromstring(to_xml(info))
+    for element in root.findall("nominal_srate"):
+        element.text = repr(sfreq)
+    return replace(info, sfreq=sfreq, xml=tostring(root, encoding="unicode"))
 
 
 def _text(element: Element, path: str) -> str:

@@ -2,73 +2,47 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
 from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
-from acquisition.files.mne_reader import READERS, MneFile
-from acquisition.files.xdf_reader import XdfFile
-from acquisition.roles import carries_markers, choose_eeg
+from acquisition.files.formats import StreamFile, open_file
+from acquisition.roles import carries_markers, choose_eeg, with_rate
 from acquisition.settings import EegSettings
-from acquisition.streams import EVENTS, SIMULATOR, Chunk, ClockOffset, Header, Packet, StreamInfo
+from acquisition.streams import EVENTS, SIMULATOR, Header, Packet, StreamInfo
+from acquisition.timing.rates import measure_rate
 from acquisition.timing.sources import Note
 from acquisition.timing.timeline import Timeline
 
 _MICROVOLTS = {"v": 1e6, "volt": 1e6, "volts": 1e6, "0": 1e6, "mv": 1e3, "millivolts": 1e3}
 
 
-class StreamFile(Protocol):
-    offsets: list[ClockOffset]
-    warnings: list[str]
-
-    @property
-    def streams(self) -> list[StreamInfo]: ...
-
-    def is_empty(self, info: StreamInfo) -> bool: ...
-
-    def chunks(self, info: StreamInfo) -> Iterator[Chunk]: ...
-
-
-def open_file(path: Path) -> StreamFile:
-    name = path.name.lower()
-    if not path.is_file():
-        raise AcquisitionError(f"There is no file {path}. Check the path.")
-    try:
-        if name.endswith(".xdf"):
-            return XdfFile(path)
-    except OSError as error:
-        raise AcquisitionError(f"Cannot read {path}: {error.strerror}.") from None
-    for suffix in READERS:
-        if name.endswith(suffix):
-            return MneFile(path, suffix)
-    raise AcquisitionError(
-        f"{path} is not a kind of recording that can be read. "
-        f"Give a file that ends in .xdf, {', '.join(READERS)}."
-    )
-
-
-def eeg_of(file: StreamFile, settings: EegSettings) -> StreamInfo:
-    """The file's EEG stream. One without samples does not compete with one that has some."""
-    filled = [info for info in file.streams if not file.is_empty(info)]
-    return choose_eeg(filled, settings)
-
-
 class Recording:
-    """An open recording. Nothing but an index is held in memory."""
+    """An open recording, as `open_recording` returns it.
 
-    def __init__(self, path: Path, settings: EegSettings) -> None:
+    Attributes
+    ----------
+    eeg
+        The EEG stream, with the sampling rate that is worked with.
+    labels
+        All of its channels, by their labels after ``eeg.labels``.
+    warnings
+        What was wrong with the file. Damage among samples is added as they are read.
+    """
+
+    def __init__(self, path: Path, settings: EegSettings, file: StreamFile | None = None) -> None:
         self.path = path
         self._settings = settings
-        self._file = open_file(path)
-        #: What was wrong with the file. Damage among samples is added as they are read.
-        self.warnings = self._file.warnings
+        self._file = file = file or open_file(path, settings)
+        self.warnings = file.warnings
         try:
-            self.eeg = eeg_of(self._file, settings)
+            # A stream without samples does not compete with one that has some.
+            stated = choose_eeg([s for s in file.streams if not file.is_empty(s)], settings)
+            self.eeg, assumed = with_rate(stated, settings, lambda: self._measure_rate(stated))
         except AcquisitionError as error:
             raise AcquisitionError(" ".join([f"{path}: {error}", *self.warnings])) from None
-        #: All of the EEG stream's channels, by their labels after `eeg.labels`.
+        self.warnings += assumed
         self.labels = montage(self.eeg, settings).labels
 
     def packets(self) -> Iterator[Packet]:
@@ -98,6 +72,9 @@ class Recording:
             scale[trigger] = 1.0
         parts = [(chunk.values * scale).astype(np.float32) for chunk in self._file.chunks(eeg)]
         return np.concatenate([np.empty((0, len(scale)), np.float32), *parts]).T
+
+    def _measure_rate(self, info: StreamInfo) -> float | None:
+        return measure_rate(np.concatenate([chunk.stamps for chunk in self._file.chunks(info)]))
 
     def _preamble(self) -> Iterator[Packet]:
         yield from map(Header, self._file.streams)

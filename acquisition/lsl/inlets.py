@@ -27,30 +27,38 @@ class Sighting:
 
 
 def search(seconds: float) -> list[Sighting]:
+    """Return the streams that answer within so many seconds."""
     sightings = []
     for handle in library().resolve_streams(seconds):
         with suppress(AcquisitionError):  # someone else's odd stream must not stop a run
             sightings.append(Sighting(parse_info(handle.as_xml()), handle.uid(), handle))
-    return sorted(sightings, key=lambda seen: (seen.info.name, seen.info.source_id))
+    return sorted(sightings, key=lambda seen: str(seen.info))
+
+
+def in_full(seen: Sighting, timeout: float) -> StreamInfo:
+    """Ask a stream for its channels' labels, and wait up to ``timeout`` seconds for them."""
+    try:
+        return parse_info(library().StreamInlet(seen.handle).info(timeout).as_xml())
+    except (RuntimeError, AcquisitionError):
+        return seen.info
 
 
 def find_streams(timeout: float = 1.0) -> list[StreamInfo]:
     """Every stream that answers within `timeout` seconds, in full where it tells more."""
-
-    def describe(seen: Sighting) -> StreamInfo:
-        try:
-            return parse_info(library().StreamInlet(seen.handle).info(timeout).as_xml())
-        except (RuntimeError, AcquisitionError):
-            return seen.info
-
     with ThreadPoolExecutor(8) as pool:
-        return list(pool.map(describe, search(timeout)))
+        return list(pool.map(lambda seen: in_full(seen, timeout), search(timeout)))
 
 
 class Inlet:
-    """An open stream. Opening takes most of a second, for the first clock offset."""
+    """An open stream. Opening takes most of a second, for the first clock offset.
 
-    def __init__(self, seen: Sighting, *, id: int, timeout: float, recover: bool = False) -> None:
+    Its packets carry ``id``. With ``recover``, liblsl reconnects it. The ``eeg`` stream is taken to
+    be regular even if it states no rate.
+    """
+
+    def __init__(
+        self, seen: Sighting, *, id: int, timeout: float, recover: bool = False, eeg: bool = False
+    ) -> None:
         self.uid = seen.uid
         self.recovers = recover
         self.lost = False
@@ -67,7 +75,9 @@ class Inlet:
             ) from None
         self._most = max(round(self.info.sfreq), 64)  # samples in one pull
         self._due = -math.inf
-        self._foreign: bool | None = None if self.info.sfreq else False
+        self._regular = eeg or bool(self.info.sfreq)
+        #: Whether its stamps are on a clock of its own. None until its first samples tell.
+        self.foreign: bool | None = None if self._regular else False
         self._least_lag = math.inf
 
     def repeat_offset(self) -> None:
@@ -80,12 +90,12 @@ class Inlet:
         now = local_clock()
         if chunks:
             lag = now - chunks[-1].stamps[-1]
-            if self._foreign is None:
-                self._foreign = abs(lag - self._offset) > _FOREIGN
+            if self.foreign is None:
+                self.foreign = abs(lag - self._offset) > _FOREIGN
             self._least_lag = min(self._least_lag, lag)
-        if now < self._due or self.lost or (self._foreign is not False and not chunks):
+        if now < self._due or self.lost or (self.foreign is not False and not chunks):
             return [*chunks]
-        if self._foreign:  # LSL cannot measure a device's own clock, but arrival times can
+        if self.foreign:  # LSL cannot measure a device's own clock, but arrival times can
             self._offset, self._least_lag = self._least_lag, math.inf
         else:
             with suppress(RuntimeError):
@@ -95,8 +105,7 @@ class Inlet:
 
     def _drain(self, timeout: float) -> list[Chunk]:
         chunks: list[Chunk] = []
-        irregular = not self.info.sfreq
-        if self.lost or (irregular and not timeout and not self._inlet.samples_available()):
+        if self.lost or not (self._regular or timeout or self._inlet.samples_available()):
             return chunks
         while True:
             try:

@@ -28,6 +28,7 @@ class Gaze:
 
 
 def open_outlet(info: StreamInfo) -> Any:
+    """Return a pylsl outlet for a stream with this description."""
     pylsl = library()
     description = pylsl.StreamInfo(
         info.name, info.type, len(info.channels), info.sfreq, info.format, info.source_id
@@ -53,6 +54,7 @@ class _Outlet:
         self.close()
 
     def close(self) -> None:
+        """End the stream, once its readers have had the time to take its last sample."""
         if self._outlet is not None and self._outlet.have_consumers():
             time.sleep(_LINGER)
         self._outlet = None
@@ -62,22 +64,27 @@ class _Outlet:
 
 
 class MarkerOutlet(_Outlet):
-    """Plain onset codes, which any LSL recorder understands."""
+    """Plain onset codes, which any LSL recorder understands.
+
+    ``source`` is any name for this run. A `Recorder` that is given the same name reads them.
+    """
 
     def __init__(self, source: str) -> None:
         super().__init__(MARKERS, "Markers", source)
 
     def send(self, code: int, stamp: float) -> None:
+        """Mark an onset at ``stamp`` on `local_clock`: k + 1 for target k, or 250 for none."""
         self._push(str(code), stamp)
 
 
 class TextOutlet(_Outlet):
-    """Lines of text, stamped with the present unless a time is given."""
+    """Lines of text on the stream ``name`` of the run ``source``."""
 
     def __init__(self, name: str, source: str) -> None:
         super().__init__(name, TEXT_TYPE, source)
 
     def send(self, text: str, stamp: float | None = None) -> None:
+        """Send a line, stamped with the present unless a time on `local_clock` is given."""
         self._push(text, stamp)
 
 
@@ -100,6 +107,7 @@ class GazeOutlet(_Outlet):
 
 
 def parse_gaze(text: str) -> Gaze | None:
+    """Read what `GazeOutlet.look` sent."""
     message = json.loads(text)
     if message["version"] > _GAZE_VERSION:
         raise ValueError("it comes from a newer version of the speller")

@@ -10,32 +10,55 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Self
 
+import numpy as np
+
+from acquisition.boards import board_stream
 from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.xdf_writer import XdfWriter
+from acquisition.lsl.discovery import ANSWER_SECONDS, SEARCH_SECONDS, discover
 from acquisition.lsl.inlets import Inlet, Sighting, search
 from acquisition.lsl.outlets import source_id
-from acquisition.roles import choose_eeg, eeg_candidates, listing, trigger_stream
+from acquisition.lsl.publisher import BoardPublisher
+from acquisition.roles import with_rate
 from acquisition.settings import EegSettings
-from acquisition.streams import EVENTS, MARKERS, SIMULATOR, Chunk, Header, Packet, StreamInfo
+from acquisition.streams import (
+    EVENTS,
+    MARKERS,
+    Chunk,
+    ClockOffset,
+    Header,
+    Packet,
+    StreamInfo,
+    restated,
+)
+from acquisition.timing.rates import measure_rate
 
-SEARCH_SECONDS = 0.25  # seconds in one round of searching
 _STALL = 1.0  # seconds without EEG
-_ANSWER = 5.0  # seconds for a stream that was found to open
+_MEASURE = 4.0  # seconds of a stream that states no rate, from which to tell it
 _EEG_ID = 1
 
 
 class Recorder:
-    """Reads the EEG, its amplifier's trigger stream, and the markers and events of run `source`.
+    """Reads the EEG, its amplifier's trigger streams, and the markers and events of one run.
 
-    The run's outlets must exist before `connect`. With `source=None` there are none. On a busy
-    computer a search can miss any stream, so `expect` names those that it must wait for.
+    Parameters
+    ----------
+    eeg : which stream to read. If it names a BrainFlow board, that is opened and published on LSL.
+    source : the name that the run's outlets were given, or None if there are none. They must
+        exist before `connect`.
+    expect : the names of those that must be found, since a busy computer can miss any stream.
     """
 
     def __init__(
         self, eeg: EegSettings, *, source: str | None, expect: Collection[str] = (MARKERS,)
     ) -> None:
+        #: What `connect` had to assume.
+        self.warnings: list[str] = []
         self._settings = eeg
+        self._publisher: BoardPublisher | None = None
+        self._headers: list[Packet] = []
+        self._triggers: set[int] = set()  # ids of the amplifier's trigger streams
         self._ours = {source_id(name, source): name for name in (MARKERS, EVENTS) if source}
         self._expected = {source_id(name, source) for name in expect if source}
         self._inlets: dict[int, Inlet] = {}
@@ -59,18 +82,30 @@ class Recorder:
         return self._last_poll - self._last_eeg > _STALL
 
     def connect(self, timeout: float = 5.0) -> StreamInfo:
-        """Find and open the streams, and describe the EEG."""
-        wanted = self._find(timeout)
+        """Open the streams that are found within ``timeout`` seconds, and describe the EEG."""
+        if self._settings.board:
+            board, _ = board_stream(self._settings)
+            self._settings = replace(self._settings, name=board.name, source_id=board.source_id)
+            self._open_board(search(2 * SEARCH_SECONDS))
+        wanted, triggers, self._rivals = discover(
+            self._settings, ours=self._ours, expected=self._expected, timeout=timeout
+        )
+        self._triggers = {id for id, seen in enumerate(wanted, _EEG_ID) if seen.uid in triggers}
 
         def open_inlet(id: int, seen: Sighting) -> Inlet:
             # Unless told to recover, liblsl discards unread samples when their outlet closes.
-            return Inlet(seen, id=id, timeout=_ANSWER, recover=seen.info.source_id in self._ours)
+            recover = seen.info.source_id in self._ours
+            return Inlet(seen, id=id, timeout=ANSWER_SECONDS, recover=recover, eeg=id == _EEG_ID)
 
         with ThreadPoolExecutor(len(wanted)) as pool:
             inlets = pool.map(open_inlet, range(_EEG_ID, _EEG_ID + len(wanted)), wanted)
             self._inlets = {inlet.info.id: inlet for inlet in inlets}
-        eeg = self._inlets[_EEG_ID].info
-        montage(eeg, self._settings)  # a wrong channel name should stop the run before it starts
+        stated, *others = (inlet.info for inlet in self._inlets.values())
+        montage(stated, self._settings)  # a wrong channel name should stop the run before it starts
+        eeg, self.warnings = with_rate(stated, self._settings, self._measure_rate)
+        if not stated.sfreq:  # a replay must not measure it again, and perhaps find another
+            stated = restated(stated, eeg.sfreq)
+        self._headers = [Header(info) for info in (stated, *others)]
         self._last_eeg = self._last_poll = time.monotonic()
         self._watcher.start()
         return eeg
@@ -85,12 +120,12 @@ class Recorder:
         self._announced = False
 
     def poll(self, timeout: float) -> list[Packet]:
-        """What has arrived, already on disk. Returns as soon as there is EEG."""
+        """Return what has arrived and is on disk, waiting up to ``timeout`` seconds for EEG."""
         packets: list[Packet] = []
         if not self._announced:
             self._announced = True
+            packets += self._headers
             for inlet in self._inlets.values():
-                packets.append(Header(inlet.info))
                 inlet.repeat_offset()
         while not self._replacements.empty():
             inlet = self._replacements.get()
@@ -105,13 +140,14 @@ class Recorder:
             self._last_eeg = self._last_poll
         # Pulled after the EEG and handed over before it, a marker rarely trails its samples.
         for inlet in others:
-            packets += inlet.pull()
+            packets += self._pull_beside(inlet, eeg)
         packets += eeg
         if self._writer:
             self._writer.write(packets)
         return packets
 
     def close(self) -> None:
+        """Record what is still waiting, close the file, and release the streams and any board."""
         self._closed.set()
         try:
             if self._writer and self._inlets:
@@ -122,58 +158,35 @@ class Recorder:
             if self._watcher.is_alive():
                 self._watcher.join()
             self._inlets = {}
+            if self._publisher:
+                self._publisher.close()
 
     def _close_file(self) -> None:
         if self._writer:
             self._writer.close()
             self._writer = None
 
-    def _find(self, timeout: float) -> list[Sighting]:
-        """The streams to record, EEG first."""
-        deadline = time.monotonic() + timeout
-        seen: dict[str, Sighting] = {}
-        complete = False
-        while True:
-            seen |= {
-                sighting.uid: sighting
-                for sighting in search(2 * SEARCH_SECONDS if seen else SEARCH_SECONDS)
-            }
-            streams = [sighting.info for sighting in seen.values()]
-            # One round more than needed gives a rival or a companion the time to answer.
-            if complete or time.monotonic() > deadline:
-                break
-            complete = bool(eeg_candidates(streams, self._settings)) and not self._missing(streams)
+    def _open_board(self, sightings: list[Sighting]) -> None:
+        """Publish the board, unless another recorder on this computer does so already."""
+        if all(seen.info.source_id != self._settings.source_id for seen in sightings):
+            self._publisher = BoardPublisher(self._settings)
 
-        if not eeg_candidates(streams, self._settings):
-            try:
-                choose_eeg(streams, self._settings)
-            except AcquisitionError as error:
-                raise AcquisitionError(
-                    f"{error} Start the amplifier's LSL connector, or `speller simulate`. "
-                    "If it runs on another computer, set lsl.network: true."
-                ) from None
-        eeg = choose_eeg(streams, self._settings)
-        if missing := self._missing(streams):
-            raise AcquisitionError(f"{missing} Seen: {listing(streams)}.")
-        wanted = [s for s in seen.values() if s.info is eeg or self._goes_with(s.info, eeg)]
-        self._rivals = {i.source_id for i in streams} - {s.info.source_id for s in wanted}
-        return sorted(wanted, key=lambda sighting: sighting.info is not eeg)
+    def _measure_rate(self) -> float | None:
+        inlet, stamps = self._inlets[_EEG_ID], [np.empty(0)]
+        end = time.monotonic() + _MEASURE
+        while time.monotonic() < end and not inlet.lost:
+            stamps += [packet.stamps for packet in inlet.pull(0.1) if isinstance(packet, Chunk)]
+        return measure_rate(np.concatenate(stamps))
 
-    def _missing(self, streams: list[StreamInfo]) -> str | None:
-        named = self._settings.marker_stream
-        if named and all(info.name != named for info in streams):
-            return f"There is no marker stream {named!r}. Start it, or correct eeg.marker_stream."
-        if self._expected - {info.source_id for info in streams}:
-            return "The speller cannot find its own streams. Let it through the firewall."
-        return None
-
-    def _goes_with(self, info: StreamInfo, eeg: StreamInfo) -> bool:
-        return (
-            info.source_id in self._ours
-            or info.source_id == source_id(SIMULATOR, eeg.source_id)
-            or info.name == self._settings.marker_stream
-            or trigger_stream(info, eeg, self._settings) is not None
-        )
+    def _pull_beside(self, inlet: Inlet, eeg: list[Packet]) -> list[Packet]:
+        """A connector with a clock of its own stamps its triggers by that clock too."""
+        foreign = inlet.info.id in self._triggers and self._inlets[_EEG_ID].foreign
+        if foreign is None:
+            return []
+        if not foreign:
+            return inlet.pull()
+        offsets = [replace(p, stream=inlet.info.id) for p in eeg if isinstance(p, ClockOffset)]
+        return [*offsets, *(packet for packet in inlet.pull() if isinstance(packet, Chunk))]
 
     def _watch(self) -> None:
         """Reopen streams whose program came back, in a thread because that takes a second."""
@@ -182,6 +195,9 @@ class Recorder:
             if not (self.stalled or any(inlet.lost for inlet in newest.values())):
                 continue
             sightings = search(SEARCH_SECONDS)
+            if self._settings.board and not self._publisher and newest[_EEG_ID].lost:
+                with suppress(AcquisitionError):
+                    self._open_board(sightings)
             # The EEG goes last, so that a run resumes only once its triggers are back.
             for id in sorted(newest, reverse=True):
                 if not self._closed.is_set() and (inlet := self._reopen(newest[id], sightings)):
@@ -195,13 +211,17 @@ class Recorder:
         alike = [
             seen
             for seen in sightings
-            if (seen.info.name, seen.info.host) == (old.info.name, old.info.host)
-            and seen.info.source_id not in self._rivals
+            if _outline(seen.info) == _outline(old.info) and seen.info.source_id not in self._rivals
         ]
         same = [seen for seen in alike if seen.info.source_id == old.info.source_id]
         if len(found := same if same or self._settings.source_id else alike) == 1:
             with suppress(AcquisitionError):
-                new = Inlet(found[0], id=old.info.id, timeout=_ANSWER)
+                id = old.info.id
+                new = Inlet(found[0], id=id, timeout=ANSWER_SECONDS, eeg=id == _EEG_ID)
                 if replace(new.info, source_id=old.info.source_id) == old.info:
                     return new
         return None
+
+
+def _outline(info: StreamInfo) -> tuple[object, ...]:
+    return info.name, info.host, info.sfreq, len(info.channels)

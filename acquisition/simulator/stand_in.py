@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acquisition.amplifiers import AMPLIFIERS, LINE_HIGH, Amplifier, TriggerChannel, TriggerStream
-from acquisition.lsl.outlets import Gaze, source_id
+from acquisition.amplifiers import AMPLIFIERS, Amplifier
+from acquisition.lsl.outlets import Gaze
 from acquisition.settings import check_amplifier
+from acquisition.simulator.connector import NOTES_ID, Connector
 from acquisition.simulator.participants import (
     Participant,
     RecordedParticipant,
     SyntheticParticipant,
     Trials,
 )
-from acquisition.streams import DTYPES, SIMULATOR, TEXT_TYPE, Chunk, StreamInfo, text_chunk
+from acquisition.streams import Chunk, text_chunk
 
 PHOTODIODE = "Photodiode"
-EEG_ID, NOTES_ID, TRIGGERS_ID = 1, 2, 3
 
 _IDEAL = Amplifier(
-    title="", name="Simulated EEG", pattern="", trigger=None, sfreq=250, chunk=0.008, stamps="exact"
+    title="", name="Simulated EEG", pattern="", sfreq=250, chunk=0.008, stamps="exact"
 )
 _PULSE = 0.01  # seconds
 _DRIFT = 1e-4  # of an imitated amplifier's crystal against the computer's
@@ -44,7 +44,10 @@ class Simulation:
 
 
 class StandIn:
-    """Makes the chunks that a connector would send. It has no clock, so it can run at any pace."""
+    """Makes the chunks that a connector would send. It has no clock, so it can run at any pace.
+
+    Its first sample is taken at ``start`` seconds, and ``source`` is its stream's source id.
+    """
 
     def __init__(self, simulation: Simulation, *, start: float, source: str) -> None:
         self._simulation = simulation
@@ -65,8 +68,14 @@ class StandIn:
         self._next = 0  # the first sample not sent yet
         self._pulses: list[tuple[int, int, int]] = []  # start, stop and code
         self._lights: list[tuple[float, float]] = []
-        self._level = 0
-        self.streams = _describe(simulation, amplifier, self._participant.channels, source)
+        labels = [*self._participant.channels]
+        labels += [f"E{n + 1}" for n in range(simulation.extra_channels)]
+        labels += [PHOTODIODE] * (simulation.photodiode is not None)
+        self._connector = Connector(amplifier, labels, simulation.name or amplifier.name, source)
+        #: The streams that it sends, the EEG first.
+        self.streams = self._connector.streams
+        #: Whether the input that the cable goes to is a single wire.
+        self.one_wire = any(trigger.one_wire for trigger in amplifier.triggers[:1])
         self._offsets = self._rng.uniform(-1, 1, (len(self._participant.channels), 1))
 
     @property
@@ -77,13 +86,12 @@ class StandIn:
     def look(self, gaze: Gaze | None, stamp: float) -> None:
         """Flicker starts at `stamp`, or with None it ends."""
         position = (stamp - self._start) / self._period
-        screen = (self._simulation.photodiode or 0.0) / self._period
+        screen = (self._simulation.photodiode or 0.0) / self._period + self._connector.delay
         self._lights = [(on, min(off, position + screen)) for on, off in self._lights[-3:]]
         if gaze is None:
             self._participant.look_away(position + screen)
             return
-        trigger = self._amplifier.trigger
-        if trigger and trigger.shape not in ("late", "twin"):
+        if any(t.shape in ("held", "changes", "filtered") for t in self._amplifier.triggers):
             # An edge cannot go into samples already sent, and the response must follow the edge.
             position = max(position, self._next)
         edge = max(math.ceil(position), self._next)
@@ -99,26 +107,19 @@ class StandIn:
         self._pulses = [pulse for pulse in self._pulses if pulse[1] > self._next]
         for start, stop, code in self._pulses:
             levels[(samples >= start) & (samples < stop)] = code
-        changed = levels != np.append(self._level, levels[:-1])
-
-        chunks = []
-        rows = self._analogue(samples)
-        trigger = self._amplifier.trigger
-        if isinstance(trigger, TriggerChannel):
-            words = _words(trigger, levels, changed)
-            rows = np.vstack([words, rows] if trigger.first else [rows, words])
-        elif trigger:
-            chunks += _reports(trigger, stamps, levels, changed)
+        chunks = self._connector.pack(samples, stamps, self._analogue(samples), levels)
         if notes := self._participant.notes:
-            chunks.append(text_chunk(NOTES_ID, [stamps[-1]] * len(notes), notes))
+            chunks.insert(0, text_chunk(NOTES_ID, [stamps[-1]] * len(notes), notes))
             notes.clear()
-        self._next, self._level = self._next + self._size, levels[-1]
-        return [*chunks, Chunk(EEG_ID, stamps, rows.T.astype(DTYPES[self.streams[0].format]))]
+        self._next += self._size
+        return chunks
 
     def _stamps(self, samples: np.ndarray) -> np.ndarray:
         amplifier = self._amplifier
         if amplifier.stamps == "exact":
             return self._start + samples * self._period
+        if amplifier.stamps == "own clock":
+            return samples * self._period
         delay = self._rng.exponential(_DELAY)
         if self._rng.random() < _HICCUPS:
             delay += self._rng.uniform(0, _HICCUP)
@@ -137,57 +138,4 @@ class StandIn:
             for on, off in self._lights:
                 light += 3000 * ((samples >= on) & (samples < off))
             rows = np.vstack([rows, light])
-        return np.rint(rows / amplifier.resolution) if amplifier.resolution else rows
-
-
-def _words(trigger: TriggerChannel, levels: np.ndarray, changed: np.ndarray) -> np.ndarray:
-    if trigger.shape == "line":
-        return (levels > 0) * LINE_HIGH
-    if trigger.shape == "changes":
-        return np.where(changed, levels, trigger.idle)
-    return trigger.idle + levels
-
-
-def _reports(
-    trigger: TriggerStream, stamps: np.ndarray, levels: np.ndarray, changed: np.ndarray
-) -> list[Chunk]:
-    if trigger.shape == "twin":
-        return [Chunk(TRIGGERS_ID, stamps, (levels * changed).astype("f4")[:, None])]
-    if trigger.shape == "late" and levels.any():
-        return [text_chunk(TRIGGERS_ID, [stamps[-1]], [str(levels.max())])]
-    if trigger.shape == "changes" and changed.any():
-        return [text_chunk(TRIGGERS_ID, list(stamps[changed]), list(map(str, levels[changed])))]
-    return []
-
-
-def _describe(
-    simulation: Simulation, amplifier: Amplifier, scalp: tuple[str, ...], source: str
-) -> list[StreamInfo]:
-    labels = [*scalp, *(f"E{n + 1}" for n in range(simulation.extra_channels))]
-    if simulation.photodiode is not None:
-        labels.append(PHOTODIODE)
-    trigger = amplifier.trigger
-    if isinstance(trigger, TriggerChannel):
-        labels.insert(0 if trigger.first else len(labels), trigger.label or "")
-    if amplifier.unit is None:
-        labels = [str(n + 1) for n in range(len(labels))]
-    eeg = StreamInfo(
-        simulation.name or amplifier.name,
-        "EEG",
-        source,
-        sfreq=float(amplifier.sfreq),
-        channels=tuple(labels),
-        simulated=True,
-        format="int32" if amplifier.resolution else "float32",
-        units=(amplifier.unit or "",) * len(labels),
-        resolution=amplifier.resolution,
-        id=EEG_ID,
-    )
-    notes = StreamInfo(SIMULATOR, TEXT_TYPE, source_id(SIMULATOR, source), format="string")
-    streams = [eeg, replace(notes, id=NOTES_ID)]
-    if isinstance(trigger, TriggerStream):
-        second = StreamInfo(trigger.name, "Markers", f"{source}-markers", format="string")
-        if trigger.shape == "twin":
-            second = StreamInfo(trigger.name, eeg.type, source, sfreq=eeg.sfreq)
-        streams.append(replace(second, id=TRIGGERS_ID))
-    return streams
+        return rows

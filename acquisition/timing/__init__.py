@@ -1,8 +1,19 @@
 """From time stamps, markers and trigger pulses to the sample at which flicker began."""
 
+from acquisition.timing.continuity import Continuity
+from acquisition.timing.markers import marker_fields, marker_key
 from acquisition.timing.onsets import Onset
 from acquisition.timing.photodiode import ScreenDelay, measure_screen_delay
 from acquisition.timing.sources import Note
 from acquisition.timing.timeline import Timeline
 
-__all__ = ["Note", "Onset", "ScreenDelay", "Timeline", "measure_screen_delay"]
+__all__ = [
+    "Continuity",
+    "Note",
+    "Onset",
+    "ScreenDelay",
+    "Timeline",
+    "marker_fields",
+    "marker_key",
+    "measure_screen_delay",
+]

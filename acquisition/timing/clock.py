@@ -35,9 +35,11 @@ class Clock:
 
     @property
     def resets(self) -> int:
+        """How often the clock has restarted."""
         return len(self._shifts) - 1
 
     def add(self, time: float, offset: float) -> None:
+        """Take a measurement: at ``time`` on this clock, ``offset`` seconds gave the recorder's."""
         if self._offsets and abs(offset - self._shifts[-1] - self._offsets[-1]) > _RESET:
             self._shifts.append(offset - self._offsets[-1])
             self._starts.append(time + self._shifts[-1])
@@ -72,6 +74,7 @@ class Clock:
         return offset + drift * (stamp - self._times[known - 1])
 
     def to_recorder(self, stamp: float) -> float:
+        """Return an unwrapped stamp as the recorder's time, in seconds."""
         offset = self.offset(stamp)
         return float(stamp if abs(offset) < SAME_CLOCK else stamp + offset)
 

@@ -21,6 +21,7 @@ class Onset:
     hardware: bool = False  # whether `sample` comes from the amplifier's trigger input
     hardware_code: int | None = None  # what that input read, if it has more than one line
     delay: float | None = None  # edge minus marker, in seconds
+    lost: int = 0  # samples from the onset up to `sample` that never arrived
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,14 @@ class Mark:
     code: int | None  # its meaning as an onset code
     level: int | None = None  # an edge's raw code; None on a single line
     precise: bool = True  # False for an edge that its connector stamps late
+    lost: int = 0  # as for `Onset`
 
 
 class Pairing:
-    """Decides each onset as soon as nothing that may still come could change it."""
+    """Decides each onset as soon as nothing that may still come could change it.
+
+    Append placed `markers` and `edges` in order, for EEG at ``sfreq`` Hz, and call `settle`.
+    """
 
     def __init__(self, sfreq: float) -> None:
         self.markers: deque[Mark] = deque()
@@ -80,14 +85,16 @@ class Pairing:
         meaningless = edge.code is None and edge.level is not None
         if meaningless or edge.position < self._lone_marker + _STRAGGLER * self._sfreq:
             return None
-        return Onset(first_sample_from(edge.position), edge.time, edge.code, True, edge.level)
+        sample = first_sample_from(edge.position)
+        return Onset(sample, edge.time, edge.code, True, edge.level, lost=edge.lost)
 
     def _lone(self, marker: Mark) -> Onset:
         self._last_marker, self._lone_marker = marker, marker.position
-        return Onset(first_sample_from(marker.position), marker.time, marker.code)
+        return Onset(first_sample_from(marker.position), marker.time, marker.code, lost=marker.lost)
 
     def _paired(self, marker: Mark, edge: Mark) -> Onset:
         self._last_marker = marker
-        sample = first_sample_from(edge.position if edge.precise else marker.position)
+        timed = edge if edge.precise else marker
+        sample = first_sample_from(timed.position)
         delay = (edge.position - marker.position) / self._sfreq
-        return Onset(sample, marker.time, marker.code, edge.precise, edge.level, delay)
+        return Onset(sample, marker.time, marker.code, edge.precise, edge.level, delay, timed.lost)

@@ -1,15 +1,19 @@
 """The streams beside the EEG, and the part that each plays in finding onsets."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+from acquisition.amplifiers import TriggerStream, trigger_inputs
 from acquisition.errors import AcquisitionError
-from acquisition.roles import carries_markers, listing, trigger_stream
+from acquisition.roles import carries_markers, listing, trigger_streams
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, MARKERS, SIMULATOR, Chunk, StreamInfo
 from acquisition.timing.clock import SAME_CLOCK, Clock
-from acquisition.timing.markers import MarkerReader
+from acquisition.timing.markers import Marker, MarkerMap, MarkerReader, marker_channel
+
+#: How a trigger stream that no preset knows is taken to behave.
+_UNKNOWN_TRIGGERS = TriggerStream(name="", pattern="", shape="changes")
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,7 @@ class Note:
     """One sample of the event stream, or one remark of the simulator."""
 
     stream: str
-    time: float  # on the recorder's clock
+    time: float  # seconds on the recorder's clock
     text: str
 
 
@@ -26,24 +30,31 @@ class Source:
     """A stream with its clock, and its markers that wait to be placed in the EEG."""
 
     info: StreamInfo
+    settings: EegSettings
     clock: Clock = field(default_factory=Clock)
-    reader: MarkerReader = field(default_factory=MarkerReader)
-    waiting: deque[tuple[float, str]] = field(default_factory=deque)
+    waiting: deque[Marker] = field(default_factory=deque)
+    _reader: MarkerReader | None = None
 
     @property
     def has_notes(self) -> bool:
+        """Whether it is the speller's event stream, or the simulator's remarks."""
         return self.info.name in (EVENTS, SIMULATOR) and self.info.format == "string"
 
     def notes(self, chunk: Chunk) -> list[Note]:
+        """Read the stream's next chunk as notes."""
         rows = zip(self.clock.unwrap(chunk.stamps), chunk.values[:, 0], strict=True)
         return [Note(self.info.name, self.clock.to_recorder(stamp), text) for stamp, text in rows]
 
-    def queue(self, chunk: Chunk, wanted: Callable[[str], object]) -> None:
-        markers = self.reader.read(replace(chunk, stamps=self.clock.unwrap(chunk.stamps)))
-        self.waiting.extend((stamp, text) for stamp, text in markers if wanted(text))
+    def markers(self, chunk: Chunk) -> Iterator[Marker]:
+        """Read the stream's next chunk as markers."""
+        if self._reader is None:
+            mapping = MarkerMap(self.settings)
+            idles = bool(self.info.sfreq) and not any(mapping.meaning(n).known for n in ("0", "-1"))
+            self._reader = MarkerReader(marker_channel(self.info, self.settings), idles=idles)
+        return self._reader.read(replace(chunk, stamps=self.clock.unwrap(chunk.stamps)))
 
     def on_clock_of(self, other: "Source", stamp: float) -> float:
-        """The same moment by another stream's clock."""
+        """Return the same moment by another stream's clock, in seconds."""
         offset, difference = self.clock.offset(stamp), 0.0
         for _ in range(3):  # the other's offset is looked up by the very time that is sought
             difference = offset - other.clock.offset(stamp + difference)
@@ -53,23 +64,31 @@ class Source:
 
 @dataclass(frozen=True)
 class OnsetSources:
-    """Who reports onsets."""
+    """The streams that report onsets."""
 
-    software: tuple[Source, ...] = ()
-    hardware: Source | None = None
-    precise: bool = False  # whether `hardware` is stamped well enough to give the time
+    software: tuple[Source, ...] = ()  # markers from the program that shows the flicker
+    hardware: Source | None = None  # the amplifier's trigger input, where that is a stream
+    kind: TriggerStream = _UNKNOWN_TRIGGERS  # how `hardware` behaves
     ours: bool = False  # whether the speller itself sent the codes, which then need no mapping
+
+    @property
+    def precise(self) -> bool:
+        """Whether `hardware` is stamped well enough to give the time."""
+        return self.kind.shape == "changes"
 
 
 def onset_sources(
     sources: Iterable[Source], eeg: StreamInfo, settings: EegSettings, *, has_channel: bool
 ) -> OnsetSources:
-    """Our own markers win over other software's, and a trigger channel over a trigger stream."""
+    """Give each stream its part. ``has_channel`` says that the EEG has a trigger channel.
+
+    Our own markers win over other software's, and a trigger channel over a trigger stream.
+    """
     sources = list(sources)
     streams = [source for source in sources if carries_markers(source.info, eeg, settings)]
     ours = [source for source in streams if source.info.name == MARKERS]
-    others = [source for source in streams if source not in ours]
-    named = [source for source in others if source.info.name == settings.marker_stream]
+    others = {source.info.id: source for source in streams if source not in ours}
+    named = [source for source in others.values() if source.info.name == settings.marker_stream]
     our_run = bool(ours) or any(source.info.name == EVENTS for source in sources)
     if settings.marker_stream and not (named or our_run):
         raise AcquisitionError(
@@ -77,12 +96,17 @@ def onset_sources(
             f"Seen: {listing([source.info for source in streams])}."
         )
 
-    hardware, precise = None, False
-    if settings.uses_triggers and not has_channel:
-        for source in named or others:
-            if kind := trigger_stream(source.info, eeg, settings):
-                hardware, precise = source, kind.shape == "changes"
-        if hardware is None and our_run and named:
-            hardware, precise = named[0], True
-    software = ours if our_run else [s for s in named or others if s is not hardware]
-    return OnsetSources(tuple(software), hardware, precise, our_run)
+    read = named or list(others.values())
+    wired = trigger_streams([source.info for source in read], eeg, settings)
+    if not wired and our_run and named:  # it was renamed, or no preset knows it
+        kinds = [k for k in trigger_inputs(eeg, settings.amplifier) if isinstance(k, TriggerStream)]
+        wired = [(named[0].info, kinds[0] if kinds else _UNKNOWN_TRIGGERS)]
+    if our_run and named and wired[0][1].shape == "late changes":
+        wired = [(wired[0][0], _UNKNOWN_TRIGGERS)]  # the user vouches for its stamps
+    if not settings.uses_triggers:
+        wired = []
+    inputs = {info.id for info, _ in wired}
+    software = tuple(ours if our_run else (s for s in read if s.info.id not in inputs))
+    if has_channel or not wired:
+        return OnsetSources(software, ours=our_run)
+    return OnsetSources(software, others[wired[0][0].id], wired[0][1], our_run)

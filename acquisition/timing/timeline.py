@@ -1,23 +1,20 @@
 """Packets in; onsets, notes and epochs out."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from acquisition.amplifiers import LINE_HIGH
 from acquisition.channels import montage
-from acquisition.errors import Gap
+from acquisition.roles import with_rate
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, Chunk, ClockOffset, Header, Packet, StreamInfo
+from acquisition.timing.bridging import bridge, find_holes
 from acquisition.timing.buffer import SampleBuffer
-from acquisition.timing.markers import MarkerMap, marker_number
-from acquisition.timing.onsets import Mark, Onset, Pairing
+from acquisition.timing.continuity import Continuity, ContinuityMonitor
+from acquisition.timing.finder import OnsetFinder
+from acquisition.timing.onsets import Onset
 from acquisition.timing.sources import Note, OnsetSources, Source, onset_sources
-from acquisition.timing.triggers import EdgeFinder
-
-_STREAM_LAG = 0.15  # seconds by which an amplifier's trigger stream may trail its EEG
-_MARKER_LAG = 1.0  # seconds of EEG that an edge waits for another program's marker
+from acquisition.timing.tally import MarkerTally
 
 
 class Timeline:
@@ -27,24 +24,35 @@ class Timeline:
     interleave, so a replay finds what the live run found. It asks only that headers come first,
     that a stream's first clock offset precedes its samples, and that an amplifier's trigger
     stream keeps up with its EEG.
+
+    Parameters
+    ----------
+    eeg : the EEG stream, as `Recorder.connect` or `Recording.eeg` gives it.
+    settings : which channels to keep, and where onsets come from.
+    history : seconds of EEG that stay available to `cut`.
     """
 
     def __init__(self, eeg: StreamInfo, settings: EegSettings, *, history: float = 30.0) -> None:
+        eeg, _ = with_rate(eeg, settings)
         self._montage = layout = montage(eeg, settings)
+        #: The labels of all the stream's channels, after ``eeg.labels``.
+        self.labels = layout.labels
+        #: The labels of the rows that `cut` returns.
         self.channels = tuple(layout.labels[i] for i in layout.decoded)
+        #: The sampling rate in Hz.
         self.sfreq = eeg.sfreq
         self._settings = settings
-        self._eeg = Source(eeg)
+        self._eeg = Source(eeg, settings)
         self._sources = {eeg.id: self._eeg}
-        self._onset_sources: OnsetSources | None = None
         light = [] if layout.photodiode is None else [layout.photodiode]
         self._kept = np.array([*layout.decoded, *light])
         self._buffer = SampleBuffer(len(self._kept), eeg.sfreq, history)
-        self._marker_map, self._edge_map = MarkerMap(settings), MarkerMap(settings)
-        self._edges = EdgeFinder(eeg.sfreq, wide=self._edge_map.wide)
-        self._pairing = Pairing(eeg.sfreq)
+        self._monitor = ContinuityMonitor(self._buffer, len(self.channels))
+        self._onset_finder: OnsetFinder | None = None
         self._onsets: list[Onset] = []
         self._notes: list[Note] = []
+        self._has_news = False
+        self._warned: set[str] = set()
 
     @property
     def count(self) -> int:
@@ -54,7 +62,19 @@ class Timeline:
     @property
     def now(self) -> float:
         """The time of the newest EEG sample on the recorder's clock; -inf before the first."""
-        return self._time_of(self.count - 1) if self.count else -math.inf
+        if not self.count:
+            return -math.inf
+        return self._eeg.clock.to_recorder(self._buffer.stamp(self.count - 1))
+
+    @property
+    def duration(self) -> float:
+        """Seconds from the first EEG sample's stamp to the newest one's."""
+        return self._buffer.stamp(self.count - 1) - self._buffer.origin if self.count else 0.0
+
+    @property
+    def resets(self) -> int:
+        """How often the amplifier's clock has restarted."""
+        return self._eeg.clock.resets
 
     @property
     def settled(self) -> float:
@@ -62,35 +82,49 @@ class Timeline:
 
         It trails `now` by seconds where a marker seems to fall in a gap.
         """
-        roles = self._roles()
-        sources = roles.software or filter(None, [roles.hardware])
-        times = [s.clock.to_recorder(s.waiting[0][0]) for s in sources if s.waiting]
-        if self._pairing.markers:
-            times.append(self._pairing.markers[0].time)
-        return min([self.now, *times])
+        return min(self.now, self._finder.unsettled)
 
     @property
     def real_rate(self) -> float | None:
-        """The sampling rate that the recent stamps show; None until there is a second of them."""
+        """The sampling rate in Hz that the recent stamps show; None until there is a second."""
         return self._buffer.real_rate()
 
     @property
+    def continuity(self) -> Continuity:
+        """The whole stream's real rate and losses. It trails by some seconds until `finish`."""
+        return self._monitor.result()
+
+    @property
+    def markers(self) -> MarkerTally:
+        """What has become of the markers so far."""
+        return self._finder.tally
+
+    @property
     def has_events(self) -> bool:
+        """Whether the speller's own event stream is among the streams."""
         return any(source.info.name == EVENTS for source in self._sources.values())
 
     @property
     def trigger(self) -> str | None:
-        """The channel or stream that reports the amplifier's trigger input."""
+        """The name of the channel or stream that reports the amplifier's trigger input."""
         if self._montage.trigger is not None:
             return self._montage.labels[self._montage.trigger]
-        hardware = self._roles().hardware
+        hardware = self._finder.sources.hardware
         return hardware.info.name if hardware else None
 
+    @property
+    def one_wire(self) -> bool:
+        """Whether that input knows only high and low, and so cannot carry a code."""
+        return self._finder.one_wire is not None
+
     def add(self, packet: Packet) -> None:
+        """Take the next packet of any stream."""
         source = self._sources.get(packet.stream)
         if isinstance(packet, Header):
             if source is None:
-                self._sources[packet.stream], self._onset_sources = Source(packet.info), None
+                self._sources[packet.stream] = Source(packet.info, self._settings)
+                if self._onset_finder:
+                    self._onset_finder.use(self._roles())
         elif source is None:
             return
         elif isinstance(packet, ClockOffset):
@@ -102,119 +136,84 @@ class Timeline:
         """Settle what can be, since no more packets will come."""
         if not self._buffer.ended:
             self._buffer.ended = True
-            self._scan(np.empty(0))
-            self._settle()
+            self._finder.add_eeg(np.empty((0, len(self._montage.labels))))
+            self._onsets += self._finder.settle()
+            self._has_news |= self._monitor.update()
 
     def onsets(self) -> list[Onset]:
-        """The onsets that have settled since the last call, in order."""
+        """Return the onsets that have settled since the last call, in order."""
         onsets, self._onsets = self._onsets, []
         return onsets
 
     def notes(self) -> list[Note]:
-        """The notes that have arrived since the last call, each stream's in the order sent."""
+        """Return the notes that have arrived since the last call, each stream's in order."""
         notes, self._notes = self._notes, []
         return notes
 
-    def cut(self, start: int, stop: int) -> np.ndarray | None:
-        """Samples `start` up to `stop` as (channels, samples), or None until they have arrived.
+    def new_warnings(self) -> list[str]:
+        """Return what a live run should be told now: a wrong rate or steady loss, once each."""
+        if not self._has_news:
+            return []
+        self._has_news, continuity = False, self.continuity
+        found = {"rate": continuity.rate_warning, "loss": continuity.loss_warning}
+        new = {kind: text for kind, text in found.items() if text and kind not in self._warned}
+        self._warned |= new.keys()
+        return list(new.values())
 
-        Raises `Gap` if samples were lost among them, or if they are no longer kept.
+    def cut(self, start: int, stop: int) -> np.ndarray | None:
+        """Return ``stop - start`` samples from sample ``start``, or None until they have arrived.
+
+        The result is (channels, samples) in the stream's unit. Holes of up to 0.15 s are bridged,
+        and a channel with a longer one holds NaN there. Raises `Gap` if the stream broke among
+        the samples, or if they are no longer kept.
         """
-        return self._cut(slice(len(self.channels)), start, stop)
+        return self._epoch(start, stop, 0)
+
+    def epoch(self, onset: Onset, samples: int) -> np.ndarray | None:
+        """Like `cut`, for so many samples from an onset, which may itself lie in a hole."""
+        return self._epoch(onset.sample, onset.sample + samples, onset.lost)
 
     def light(self, start: int, stop: int) -> np.ndarray | None:
         """Like `cut`, for the photodiode: (1, samples), or (0, samples) if there is none."""
-        return self._cut(slice(len(self.channels), None), start, stop)
-
-    def _cut(self, rows: slice, start: int, stop: int) -> np.ndarray | None:
         if stop > self.count:
             return None
-        if start < self._buffer.oldest:
-            raise Gap("The EEG of that time is not at hand.")
-        if self._buffer.is_broken(start, stop):
-            raise Gap("EEG samples were lost.")
-        return self._buffer.values(start, stop)[rows].copy()
+        values = self._buffer.evenly_spaced(start, stop)[len(self.channels) :]
+        bridge(values, ~np.isfinite(values), self.sfreq)
+        return values
+
+    def _epoch(self, start: int, stop: int, lost: int) -> np.ndarray | None:
+        if stop > self.count:
+            return None
+        values = self._buffer.evenly_spaced(start, stop, lost=lost)[: len(self.channels)]
+        bridge(values, find_holes(values), self.sfreq)
+        return values
 
     def _add_chunk(self, source: Source, chunk: Chunk) -> None:
-        roles = self._roles()
+        finder = self._finder
         if source is self._eeg:
-            self._buffer.append(source.clock.unwrap(chunk.stamps), chunk.values.T[self._kept])
-            if self._montage.trigger is not None:
-                self._scan(chunk.values[:, self._montage.trigger])
+            counter = self._montage.counter
+            self._buffer.append(
+                source.clock.unwrap(chunk.stamps),
+                chunk.values.T[self._kept],
+                counter=None if counter is None else chunk.values[:, counter],
+                boundary=chunk.boundary,
+            )
+            finder.add_eeg(chunk.values)
+            self._has_news |= self._monitor.update()
         elif source.has_notes:
             self._notes += source.notes(chunk)
-        elif source is roles.hardware:
-            source.queue(chunk, lambda text: marker_number(text) or self._edge_map.knows(text))
-        elif source in roles.software:
-            source.queue(chunk, self._marker_map.knows)
-        self._settle()
+        else:
+            finder.add_markers(source, chunk)
+        self._onsets += finder.settle()
+
+    @property
+    def _finder(self) -> OnsetFinder:
+        """Made at its first use, when all headers have come."""
+        if self._onset_finder is None:
+            self._onset_finder = OnsetFinder(self._eeg, self._buffer, self._montage, self._roles())
+        return self._onset_finder
 
     def _roles(self) -> OnsetSources:
-        if self._onset_sources is None:
-            has_channel = self._montage.trigger is not None
-            sources, eeg = self._sources.values(), self._eeg.info
-            self._onset_sources = onset_sources(
-                sources, eeg, self._settings, has_channel=has_channel
-            )
-            if self._onset_sources.ours:
-                self._marker_map = self._edge_map = MarkerMap(EegSettings())
-        return self._onset_sources
-
-    def _time_of(self, sample: int) -> float:
-        return self._eeg.clock.to_recorder(self._buffer.stamp(sample))
-
-    def _scan(self, words: np.ndarray) -> None:
-        for sample, level in self._edges.add(words, last=self._buffer.ended):
-            self._add_edge(sample, self._time_of(sample), str(level), precise=True)
-
-    def _add_edge(self, position: float, time: float, text: str, *, precise: bool) -> None:
-        level, code = marker_number(text), self._edge_map.code(text)
-        if (code or level) and not math.isnan(position):
-            level = None if level == LINE_HIGH else level
-            self._pairing.edges.append(Mark(position, time, code, level, precise))
-
-    def _settle(self) -> None:
-        roles, pairing = self._roles(), self._pairing
-        edges_known = markers_known = math.inf
-        if self._montage.trigger is not None:
-            edges_known = self._edges.scanned
-        if roles.hardware:
-            placed, overdue = self._place([roles.hardware], copied=roles.precise)
-            for position, time, text in placed:
-                self._add_edge(position, time, text, precise=roles.precise)
-            edges_known = -math.inf if overdue else self.count - _STREAM_LAG * self.sfreq
-        if roles.software:
-            placed, overdue = self._place(roles.software, copied=False)
-            for position, time, text in placed:
-                if (code := self._marker_map.code(text)) and not math.isnan(position):
-                    pairing.markers.append(Mark(position, time, code))
-            patience = _MARKER_LAG * self.sfreq
-            markers_known = -math.inf if overdue else self.count - patience
-            if roles.ours and not overdue:  # no lone edge will count, so none need be hurried
-                markers_known = self._buffer.oldest - patience
-        if self._buffer.ended:
-            edges_known = markers_known = math.inf
-        self._onsets += pairing.settle(
-            edges_known=edges_known,
-            markers_known=markers_known,
-            lone_edges=not (roles.ours and roles.software),
-        )
-
-    def _place(
-        self, sources: Sequence[Source], *, copied: bool
-    ) -> tuple[list[tuple[float, float, str]], bool]:
-        """The position, time and text of waiting markers, and whether one is stuck at a gap.
-
-        Those outside the EEG have a position of NaN. They may still announce a target.
-        """
-        placed: list[tuple[float, float, str]] = []
-        while waiting := [source for source in sources if source.waiting]:
-            source = min(waiting, key=lambda s: s.clock.to_recorder(s.waiting[0][0]))
-            stamp, text = source.waiting[0]
-            on_eeg = source.on_clock_of(self._eeg, stamp)
-            position = self._buffer.locate(on_eeg, copied=copied)
-            if position is None:
-                return placed, self.count > 0 and on_eeg < self._buffer.stamp(self.count - 1)
-            source.waiting.popleft()
-            placed.append((position, source.clock.to_recorder(stamp), text))
-        return placed, False
+        has_channel = self._montage.trigger is not None
+        sources, eeg = self._sources.values(), self._eeg.info
+        return onset_sources(sources, eeg, self._settings, has_channel=has_channel)

@@ -8,30 +8,37 @@ _LEARN = 0.25  # seconds from which the idle level is learned; many times a puls
 
 
 class EdgeFinder:
-    """Turns a trigger channel into (sample, code) pairs. A single line gives `LINE_HIGH`.
+    """Turns a trigger channel sampled at ``sfreq`` Hz into edges. A single line gives `LINE_HIGH`.
 
-    Only the low byte counts, because amplifiers keep status flags above it; `wide` makes that
-    two bytes, for other software's larger codes.
+    Only the low byte counts, because amplifiers keep status flags above it; ``wide`` makes that
+    two bytes, for other software's larger codes. With ``any_value``, a channel that idles at
+    exactly 0 has no such flags, and its values are taken as they are.
     """
 
-    def __init__(self, sfreq: float, *, wide: bool = False) -> None:
+    def __init__(self, sfreq: float, *, wide: bool = False, any_value: bool = False) -> None:
         self.scanned = 0  # every edge before this sample has been reported
         self._mask = 0xFFFF if wide else 0xFF
+        self._any_value = any_value
         self._learn = max(round(_LEARN * sfreq), 3)
         self._idle: int | None = None
         self._waiting = np.empty(0)
         self._word = 0.0  # at the last sample scanned
-        self._code = 0
+        self._code = 0.0
         self._edge = -2  # the sample of the last edge
 
-    def add(self, words: np.ndarray, *, last: bool = False) -> list[tuple[int, int]]:
-        words = np.concatenate([self._waiting, words])
+    def add(self, words: np.ndarray, *, last: bool = False) -> list[tuple[int, float]]:
+        """Take the channel's next values (samples,), and return each new edge's sample and code.
+
+        ``last`` says that no more will come.
+        """
+        words = _hold_through_holes(np.concatenate([self._waiting, words]))
         if self._idle is None:
             if len(words) < (1 if last else self._learn):
                 self._waiting = words
                 return []
             levels, counts = np.unique(words[: self._learn], return_counts=True)
-            self._idle = _integer(levels[counts.argmax()])
+            self._idle = round(levels[counts.argmax()])
+            self._any_value &= levels[counts.argmax()] == 0
             self._word, self._code = words[0], self._decode(words[0])
         if last:
             words = np.concatenate([words, words[-1:]])
@@ -46,7 +53,7 @@ class EdgeFinder:
         self.scanned += len(ready)
         return edges
 
-    def _step(self, sample: int, word: float, next_word: float) -> int:
+    def _step(self, sample: int, word: float, next_word: float) -> float:
         """Follow one change of level, and return its code if it starts a pulse."""
         before, self._code = self._code, self._decode(word)
         if self._code in (0, before) or sample == self._edge + 1:
@@ -57,20 +64,28 @@ class EdgeFinder:
         self._edge = sample
         return after or self._code
 
-    def _decode(self, word: float) -> int:
-        level = _integer(word)
+    def _decode(self, word: float) -> float:
+        level = round(word)
+        if self._any_value:
+            # Scaling to volts and back leaves whole numbers a little off.
+            return level if abs(word - level) < 1e-3 else float(word)
         if level == LINE_HIGH:
             return LINE_HIGH
         idle, low = self._idle or 0, level & self._mask
         if low == 0 and idle > 0:  # what seemed the idle level was a long pulse, or open inputs
             self._idle = 0
-        if low in (0, self._mask):
-            return 0
         resting = idle & self._mask
-        if idle < -1 and resting != self._mask:  # a signed status word, which may be off by one
-            return (level - idle) & self._mask
+        if level and idle < -1 and resting != self._mask:
+            return (level - idle) & self._mask  # a signed status word, which may be off by one
+        if low == 0 or level == -1:
+            return 0
         return low ^ resting if low & resting == resting else low  # lines that are stuck high
 
 
-def _integer(word: float) -> int:
-    return round(word) if np.isfinite(word) else 0
+def _hold_through_holes(words: np.ndarray) -> np.ndarray:
+    """A lost packet inside a pulse must not cut it in two."""
+    known = np.isfinite(words)
+    if known.all():
+        return words
+    latest = np.maximum.accumulate(np.where(known, np.arange(len(words)), 0))
+    return np.where(known, words, 0.0)[latest]

@@ -1,5 +1,6 @@
 """A recording through the engine again, as fast as it can be read."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,8 @@ from app.textfiles import write_text
 from app.training.cutting import SHORTFALL, fingerprint, fingerprints
 from app.training.models import check_rig, config_for, configured, needs_model, new_model
 from decoding import Model, decoder_class, load_model
+
+log = logging.getLogger(__name__)
 
 TRAINED_ON_THESE = (
     "The model was trained on trials of this very recording, so the accuracy means nothing. "
@@ -67,7 +70,7 @@ def replay_run(
             eeg = part.recording.eeg
             check_rig(
                 current,
-                channels=config.eeg.labels or eeg.channels,
+                channels=part.recording.labels,
                 sfreq=eeg.sfreq,
                 refresh=run.refresh if run.started else None,
             )
@@ -81,6 +84,8 @@ def replay_run(
                     warnings.append(TRAINED_ON_THESE)
             trials += _ours(part, plan, decisions) if part.events else _theirs(config, decisions)
             current = engine.model or current
+            if (summary := engine.marker_summary()) and summary not in run.file_warnings:
+                log.info("%s", summary)
     if not trials:
         raise run.no_trials()
 

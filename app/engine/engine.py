@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acquisition import Gap, StreamInfo, Timeline
-from acquisition.quality import dead_channels
 from acquisition.streams import Packet
 from app.config import Config
+from app.engine.channels import ChannelWatch
 from app.engine.events import Decision, Task
 from app.engine.sequencer import Learn, Read, TrialSequencer, Unlearn
 from decoding import Model, Selection, Selector
@@ -51,15 +51,12 @@ class Engine:
         )
         #: The labels of the epochs' rows.
         self.channels = self._timeline.channels
-        #: Those of them that have not died.
-        self.alive = list(self.channels)
+        self._watch = ChannelWatch(self.channels)
+        self._n_targets = config.keyboard.n_targets
 
         self._reading: Read | None = None
         self._checkpoint = 0
         self._cut_short = False
-        self._lost: list[str] = []
-        #: The channels that were dead in the last trial. None before the first.
-        self._suspects: set[str] | None = None
         self._wired = bool(config.triggers.serial or config.triggers.parallel)
         self._timed_by_edges = False
         self._labelled: tuple[int, np.ndarray, Selection] | None = None
@@ -73,6 +70,26 @@ class Engine:
     def finished(self) -> bool:
         """Whether the display has said that the run is over."""
         return self._sequencer.finished
+
+    @property
+    def alive(self) -> list[str]:
+        """The channels that no trial has had to do without."""
+        return self._watch.alive
+
+    def new_warnings(self) -> list[str]:
+        """Return what a live run should be told about its EEG now, and has not been told yet."""
+        return self._timeline.new_warnings()
+
+    def warnings(self) -> list[str]:
+        """Return all that was wrong with a finished recording's rate, samples and markers."""
+        timeline = self._timeline
+        markers = [] if timeline.has_events else timeline.markers.warnings(self._n_targets)
+        return [*timeline.continuity.warnings, *markers]
+
+    def marker_summary(self) -> str | None:
+        """Say how many of another program's markers were used; None in a run of ours."""
+        timeline = self._timeline
+        return None if timeline.has_events else timeline.markers.summary(self._n_targets)
 
     def feed(self, packet: Packet) -> Iterator[Outcome]:
         """Take a packet. Each outcome is yielded before the adaptation that follows it is done."""
@@ -101,7 +118,8 @@ class Engine:
                 case None:
                     return
                 case Read() as read:
-                    self._lost, self._labelled = [], None
+                    self._labelled = None
+                    self._watch.begin()
                     self._begin(read)
                 case Learn(trial) if (
                     self._selector and self._labelled and self._labelled[0] == trial
@@ -127,52 +145,29 @@ class Engine:
             checkpoints = self._selector.checkpoints if self._selector else (self._whole_epoch,)
             length = checkpoints[self._checkpoint]
             try:
-                epoch = self._timeline.cut(read.onset.sample, read.onset.sample + length)
+                epoch = self._timeline.epoch(read.onset, length)
             except Gap:
                 return Outcome(self._decision(read, fault="gap"))
             if epoch is None:
                 return Outcome(self._decision(read, fault="gap")) if self._cut_short else None
 
-            living = epoch[[self.channels.index(label) for label in self.alive]]
-            dead = [self.alive[row] for row in dead_channels(living)]
-            if dead and not self._can_do_without(dead):
-                self._suspects = set(dead)
+            repeatable = self._selector is None and self._timeline.has_events
+            if not self._watch.judge(epoch, repeatable=repeatable):
                 return Outcome(self._decision(read, fault="no signal"))
-            if dead:
-                self._leave_out(dead)
-                self._begin(read)
-                continue
 
-            self._suspects = set()
             seconds = length / self._timeline.sfreq
             if not self._selector:
                 return Outcome(self._decision(read, seconds=seconds), epoch)
             self._checkpoint += 1
-            if selection := self._selector.check(living):
+            self._selector.leave_out(self._watch.left_out)
+            if selection := self._selector.check(epoch):
                 if not read.announced.probe:
-                    self._labelled = read.announced.trial, living, selection
+                    self._labelled = read.announced.trial, epoch, selection
                 selected, confidence = selection.target, selection.confidence
                 return Outcome(
                     self._decision(read, selected=selected, confidence=confidence, seconds=seconds),
                     epoch,
                 )
-
-    def _can_do_without(self, dead: list[str]) -> bool:
-        """Whether to leave channels out for good, rather than give up this one trial.
-
-        A cough rails many channels for a moment, and a calibration's loss is every later run's.
-        """
-        if dead == self.alive:
-            return False
-        from_the_start = self._suspects is None
-        few_in_spelling = self._selector is not None and 2 * len(dead) <= len(self.alive)
-        return from_the_start or few_in_spelling or set(dead) <= (self._suspects or set())
-
-    def _leave_out(self, dead: list[str]) -> None:
-        self._lost += dead
-        self.alive = [label for label in self.alive if label not in dead]
-        if self._selector:
-            self._selector = self._selector.without(dead)
 
     def _decision(self, read: Read, **findings: Any) -> Decision:
         if onset := read.onset:
@@ -182,4 +177,7 @@ class Engine:
                 "hardware": onset.hardware,
                 "trigger_delay": onset.delay,
             }
-        return Decision(trial=read.announced.trial, lost=tuple(self._lost), **findings)
+        if "fault" not in findings:
+            self._watch.end()
+            findings |= {"lost": self._watch.lost, "left_out": self._watch.left_out}
+        return Decision(trial=read.announced.trial, **findings)

@@ -97,8 +97,9 @@ class Decision(Event):
     trigger_delay: float | None = None
     #: Why there was no EEG to read, if there was none; or that the live decoder raised an error.
     fault: Literal["no onset", "gap", "no signal", "decoder"] | None = None
-    #: Channels that died in this trial.
+    #: Channels that died in this trial, and all that it was decoded without.
     lost: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
     #: Live only: seconds from the arrival of the last sample read to this reaching the display.
     delay: float | None = None
 

@@ -7,6 +7,8 @@ from acquisition.streams import UNCUED
 from app.engine.events import Announced, Decision, Ended, Event
 from app.text import Key
 
+_REPEATED = ("decoder", "gap", "no signal")
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -74,8 +76,8 @@ def trials_of(events: Iterable[Event], decisions: Iterable[Decision] | None = No
     if decisions is None:
         decisions = (event for event in events if isinstance(event, Decision))
     decided = {decision.trial: decision for decision in decisions}
-    # A trial that the live decoder lost was shown again, so a replay must not write it twice.
-    decided |= {e.trial: e for e in events if isinstance(e, Decision) and e.fault == "decoder"}
+    # A trial that failed live was shown again, so a replay must not write it twice.
+    decided |= {e.trial: e for e in events if isinstance(e, Decision) and e.fault in _REPEATED}
     announced = {event.trial: event for event in events if isinstance(event, Announced)}
     return [
         join(announced[event.trial], event, decided.get(event.trial))
@@ -97,5 +99,6 @@ def onset_code(cued: int | None) -> int:
 def lost_warning(channel: str) -> str:
     """Return the warning that a channel is left out."""
     return (
-        f"Channel {channel} is flat, railed or not a number, and is left out. Check its electrode."
+        f"Channel {channel} is flat, railed, counting or not a number, and is left out for as long "
+        "as it is. Check its electrode."
     )

@@ -88,8 +88,10 @@ def check_all(
     with ExitStack() as stack:
         recorder = stack.enter_context(Recorder(config.eeg, source=source))
         eeg: StreamInfo | None = None
+        one_wire = False
         try:
-            survey_amplifier(config.eeg)  # says so if nothing is there, or nothing is sent
+            # This says so if nothing is there, or nothing is sent.
+            one_wire = survey_amplifier(config.eeg).one_wire
             markers = stack.enter_context(MarkerOutlet(source))
             eeg = recorder.connect()
             findings.append(Finding("streams", "pass", f"The EEG is {eeg.name!r}. Seen: {seen}."))
@@ -100,7 +102,9 @@ def check_all(
         triggers = Triggers([])
         try:
             pulse = 2 / eeg.sfreq if eeg else 0.0
-            triggers = stack.enter_context(open_triggers(config.triggers, min_pulse=pulse))
+            triggers = stack.enter_context(
+                open_triggers(config.triggers, min_pulse=pulse, one_wire=one_wire)
+            )
         except StimulusError as error:
             findings.append(Finding("trigger port", "fail", str(error)))
 
@@ -124,13 +128,18 @@ def check_all(
     frames = judge_frames(dropped / (dropped + sum(flash.frames for flash in flashes)))
     # Without vsync, the refresh rate's finding has said all there is to say.
     findings += [frames] * display.vsync
+    timeline.finish()
     findings.append(judge_rate(eeg.sfreq, timeline.real_rate))
-    if not (eeg.labelled or config.eeg.labels):
+    if loss := timeline.continuity.loss_warning:
+        findings.append(Finding("lost packets", "warn", loss))
+    if all(label.isdigit() for label in timeline.channels):
         remedy = "List them in eeg.labels, so that only those over the visual cortex are decoded."
         findings.append(Finding("labels", "warn", "The channels have no labels.", remedy))
     findings += judge_channels(recent_quality(timeline))
     onsets = timeline.onsets()
-    findings += judge_round_trip(CODES, onsets, wired=triggers.wired, trigger=timeline.trigger)
+    findings += judge_round_trip(
+        CODES, onsets, wired=triggers.wired, trigger=timeline.trigger, fixed=triggers.fixed_code
+    )
     if config.eeg.photodiode_channel:
         light = measure_screen_delay(timeline, onsets)
         findings.append(judge_photodiode(light, flashes=len(CODES)))

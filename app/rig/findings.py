@@ -20,14 +20,6 @@ DROPPED_FRAMES = 0.01, 0.1
 RATE_ERROR = 0.005, 0.02
 JITTER = 0.003, 0.01  # seconds; 10 ms is 54 degrees at 15 Hz
 
-CHANNEL_REMEDIES = {
-    "flat": "Check that its electrode is plugged in.",
-    "railed": "Reseat its electrode, and add gel.",
-    "nan": "Check that the amplifier's program records this input.",
-    "mains": "Lower its impedance, check the ground, and move power cables away.",
-    "noisy": "Reseat its electrode, and ask the person to relax their neck.",
-}
-
 
 @dataclass(frozen=True)
 class Finding:
@@ -105,22 +97,30 @@ def judge_rate(nominal: float, real: float | None) -> Finding:
         abs(real / nominal - 1),
         RATE_ERROR,
         f"The stream claims {nominal:g} Hz and delivers {real:.2f} Hz.",
-        "Set the same rate in the amplifier and in its LSL program.",
+        "Set the same rate in the amplifier and in its LSL program, or set eeg.sfreq.",
     )
 
 
 def judge_channels(quality: Sequence[ChannelQuality]) -> list[Finding]:
     """A run goes on without a bad channel, so only a set with no signal at all fails."""
-    if all(channel.status in ("flat", "railed", "nan") for channel in quality):
+    if all(channel.dead for channel in quality):
         remedy = "Check the amplifier, the ground and the reference."
         return [Finding("channels", "fail", "No channel has a signal.", remedy)]
     return [_judge_channel(channel) for channel in quality]
 
 
 def judge_round_trip(
-    sent: Sequence[int], onsets: Sequence[Onset], *, wired: bool, trigger: str | None
+    sent: Sequence[int],
+    onsets: Sequence[Onset],
+    *,
+    wired: bool,
+    trigger: str | None,
+    fixed: int | None = None,
 ) -> list[Finding]:
-    """Compare the codes that were sent with what came back beside the EEG."""
+    """Compare the codes that were sent with what came back beside the EEG.
+
+    ``fixed`` is the code that the cable carried in place of each, if it did.
+    """
     edges = [onset for onset in onsets if onset.delay is not None]
     markers = (
         Finding("markers", "pass", f"All {len(sent)} LSL markers were placed in the EEG.")
@@ -144,11 +144,14 @@ def judge_round_trip(
             if trigger
             else "Have the amplifier stream its trigger input, or name eeg.trigger_channel."
         )
+        arrived = [onset.code for onset in edges]
+        if any(arrived == [code for code in sent if code >> bit & 1] for bit in range(8)) and edges:
+            remedy = "Only one line of the cable reaches the amplifier. Set triggers.code: 255."
         detail = f"{len(edges)} of {len(sent)} triggers arrived in the EEG."
         return [markers, Finding("triggers", "fail", detail, remedy)]
     delays = [onset.delay for onset in edges if onset.delay is not None]
     timing = judge_trigger_timing(delays, used=any(onset.hardware for onset in edges))
-    return [markers, _judge_codes(edges), timing]
+    return [markers, _judge_codes(edges, fixed), timing]
 
 
 def judge_trigger_timing(delays: Sequence[float], *, used: bool) -> Finding:
@@ -185,16 +188,15 @@ def _judge_channel(channel: ChannelQuality) -> Finding:
     name = f"channel {channel.label}"
     if channel.status == "good":
         return Finding(name, "pass", f"{channel.amplitude:.3g} RMS, mains {channel.mains:.1f} x.")
-    state = {"nan": "not a number", "mains": "full of mains hum"}.get(
-        channel.status, channel.status
-    )
-    detail = f"Channel {channel.label} is {state}."
-    return Finding(name, "warn", detail, CHANNEL_REMEDIES[channel.status])
+    return Finding(name, "warn", channel.verdict, channel.remedy)
 
 
-def _judge_codes(edges: Sequence[Onset]) -> Finding:
-    if all(onset.hardware_code is None for onset in edges):
-        return Finding("triggers", "pass", "All arrived on one line; the markers name the target.")
+def _judge_codes(edges: Sequence[Onset], fixed: int | None) -> Finding:
+    count = f"{len(edges)} of {len(edges)}"
+    edges = [onset for onset in edges if onset.hardware_code is not None]
+    if fixed or not edges:
+        detail = f"{count} triggers arrived on one line; the markers name the target."
+        return Finding("triggers", "pass", detail)
     if wrong := [onset for onset in edges if onset.hardware_code != onset.code]:
         return Finding(
             "triggers",
@@ -202,7 +204,7 @@ def _judge_codes(edges: Sequence[Onset]) -> Finding:
             f"{len(wrong)} codes arrived changed: {wrong[0].code} as {wrong[0].hardware_code}.",
             "Check the cable's pins. Meanwhile the markers name the target.",
         )
-    return Finding("triggers", "pass", f"All {len(edges)} codes arrived unchanged.")
+    return Finding("triggers", "pass", f"{count} triggers arrived, with their codes unchanged.")
 
 
 def _by(delay: float, jitter: float) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acquisition import MarkerOutlet, local_clock
 from acquisition.lsl import Gaze, GazeOutlet
@@ -27,7 +27,7 @@ class OnsetSignals:
         if self.markers:
             self.markers.send(gaze.code, stamp)
         if self.gaze:
-            self.gaze.look(gaze, stamp)
+            self.gaze.look(replace(gaze, code=self.triggers.fixed_code or gaze.code), stamp)
 
     def end(self) -> None:
         """Tell a simulated participant that the flicker is over."""

@@ -57,9 +57,11 @@ def open_rig(
         markers = stack.enter_context(MarkerOutlet(source)) if config.triggers.lsl else None
         eeg = survey.eeg
         log.info("EEG: %s, %g Hz, channels %s.", eeg.name, eeg.sfreq, " ".join(survey.channels))
-        warnings = _heed(judge_channels(survey.quality))
+        warnings = [*survey.warnings, *_heed(judge_channels(survey.quality))]
         # An amplifier is sure to see a pulse only if it lasts for two samples.
-        triggers = stack.enter_context(open_triggers(config.triggers, min_pulse=2 / eeg.sfreq))
+        triggers = stack.enter_context(
+            open_triggers(config.triggers, min_pulse=2 / eeg.sfreq, one_wire=survey.one_wire)
+        )
         gaze = stack.enter_context(open_gaze()) if eeg.simulated else None
 
         end_if_stopped()

@@ -22,6 +22,12 @@ class Survey:
     #: The channels that would be decoded.
     channels: tuple[str, ...]
     quality: tuple[ChannelQuality, ...]
+    #: Whether its trigger input is a single wire, which cannot carry a code.
+    one_wire: bool = False
+    #: All of the stream's channels, by their labels after ``eeg.labels``.
+    labels: tuple[str, ...] = ()
+    #: What had to be assumed about the stream.
+    warnings: tuple[str, ...] = ()
 
 
 def survey_amplifier(settings: EegSettings) -> Survey:
@@ -40,7 +46,10 @@ def watch_amplifier(settings: EegSettings) -> Generator[Survey, None, None]:
             for packet in recorder.poll(POLL_SECONDS):
                 timeline.add(packet)
             if not recorder.stalled and (quality := recent_quality(timeline)):
-                yield Survey(eeg, timeline.channels, quality)
+                warnings = tuple(recorder.warnings)
+                yield Survey(
+                    eeg, timeline.channels, quality, timeline.one_wire, timeline.labels, warnings
+                )
                 deadline = time.monotonic() + PATIENCE_SECONDS
     raise UsageError(
         f"The stream {eeg.name!r} is there, but sends no unbroken second of EEG. "

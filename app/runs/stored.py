@@ -33,10 +33,12 @@ class Part:
         return prefer if prefer in tasks or not tasks else tasks.pop()
 
     def play(self, engine: Engine) -> Iterator[Outcome]:
-        """Feed the whole file to an engine, and yield each trial's outcome."""
+        """Feed the whole file to an engine, yield each trial's outcome, and note the warnings."""
         for packet in self.recording.packets():
             yield from engine.feed(packet)
         yield from engine.finish()
+        known = self.recording.warnings
+        known += [text for text in engine.warnings() if text not in known]
 
 
 @dataclass(frozen=True)
@@ -100,9 +102,15 @@ class StoredRun:
         """Make the error for a run in which no trial was found."""
         if self.events:
             return UsageError(f"{self.path} ended before its first whole trial. Use another run.")
+        found = [text for part in self.parts for text in part.recording.warnings]
+        if any("outside the EEG" in text for text in found):
+            return UsageError(" ".join([f"{self.path} has no trial.", *found]))
+        remedy = (
+            "Map its markers in eeg.markers; 'speller inspect' lists them and prints a "
+            "configuration to start from."
+        )
         return UsageError(
-            f"{self.path} has no marker that starts a trial. Map its markers in eeg.markers; "
-            "'speller inspect' lists them and prints a configuration to start from."
+            " ".join([f"{self.path} has no marker that starts a trial.", *found, remedy])
         )
 
 

@@ -12,7 +12,16 @@ from app.engine.events import Decision
 from app.errors import Crash, UsageError
 from app.rig.processes import CONTEXT, child_process
 from app.session.control import Controller
-from app.session.worker import Decided, DecoderError, Done, Failed, Ready, StreamState, serve
+from app.session.worker import (
+    Decided,
+    DecoderError,
+    Done,
+    Failed,
+    Ready,
+    StreamState,
+    StreamWarning,
+    serve,
+)
 from decoding import Model
 
 
@@ -28,6 +37,7 @@ class Link:
         self._control, self._controller = control, controller
         self.ready = False
         self.stalled = False
+        self.warnings: list[str] = []
         self.decisions: dict[int, Decision] = {}
         #: The last error that the decoder went on after.
         self.error: DecoderError | None = None
@@ -58,6 +68,8 @@ class Link:
                         self.decisions[decision.trial] = timed
                     case StreamState(stalled):
                         self.stalled = stalled
+                    case StreamWarning(message):
+                        self.warnings.append(message)
                     case DecoderError() as error:
                         self.error = error
                         self._controller.pause("decoder")

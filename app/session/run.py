@@ -57,9 +57,11 @@ class Run:
             log.info("Note: %s", text)
 
     def check_link(self) -> None:
-        """Raise if the acquisition process has ended, and warn if its decoder has failed."""
+        """Raise if the acquisition process has ended, and pass its warnings on."""
         if self.link.over.is_set():
             raise self.link.failure or Crash("The acquisition process was told to end.")
+        for warning in self.link.warnings:
+            self.warn(warning)
         if error := self.link.error:
             message = (
                 f"The decoder failed ({error.summary}). Every sample is still being recorded. "

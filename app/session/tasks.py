@@ -102,9 +102,7 @@ def run_spelling(
             refresh=refresh,
             simulated=eeg.simulated,
         )
-        check_rig(
-            model, channels=config.eeg.labels or eeg.channels, sfreq=eeg.sfreq, refresh=refresh
-        )
+        check_rig(model, channels=rig.survey.labels, sfreq=eeg.sfreq, refresh=refresh)
         if model.simulated and not eeg.simulated:
             warnings.append("The model was trained on simulated EEG. Calibrate with this person.")
         folder = RunFolder.create(home, "spelling")

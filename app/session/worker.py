@@ -50,6 +50,13 @@ class StreamState:
 
 
 @dataclass(frozen=True)
+class StreamWarning:
+    """The EEG arrives at another rate than it states, or loses packets."""
+
+    message: str
+
+
+@dataclass(frozen=True)
 class Done:
     """The recording is closed."""
 
@@ -73,7 +80,7 @@ class Failed:
     mendable: bool
 
 
-Report = Ready | Decided | StreamState | DecoderError | Done | Failed
+Report = Ready | Decided | StreamState | StreamWarning | DecoderError | Done | Failed
 
 
 def serve(
@@ -172,6 +179,8 @@ class _DecoderThread(threading.Thread):
         try:
             for outcome in engine.feed(packet):
                 self._outbox.send(Decided(outcome.decision, arrived))
+            for message in engine.new_warnings():
+                self._outbox.send(StreamWarning(message))
         except Exception as error:
             engine.abandon_trial()
             if time.monotonic() > self._quiet_until:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from app.errors import UsageError
 from app.progress import progress
 from app.runs.stored import EPOCH_SUFFIXES, Part, StoredRun, open_run
 from decoding import Epochs, load_epochs
+from decoding.online import band_covariance, impute
 
 #: Flicker is a whole number of frames, so it may fall this many seconds short of its window.
 SHORTFALL = 0.05
@@ -34,7 +36,7 @@ class CalibrationData:
 
 @dataclass(frozen=True)
 class _Cut:
-    """One file's trials, with a row for each living channel."""
+    """One file's trials, with a row for each channel that worked in most of them."""
 
     path: Path
     X: np.ndarray
@@ -152,16 +154,37 @@ def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
     cued = {trial: target for trial, target in cues.items() if target is not None}
     if not cued:
         return None
-    alive = [engine.channels.index(label) for label in engine.alive]
+    bad = np.array([np.isin(engine.channels, outcomes[t].decision.left_out) for t in cued])
+    kept = bad.mean(axis=0) < 0.5
+    usable = ~bad[:, kept].all(axis=1) | ~kept.any()
+    X = np.array([outcomes[trial].epoch for trial in cued])[usable][:, kept]
+    y, sfreq = np.array(list(cued.values()))[usable].tolist(), part.recording.eeg.sfreq
     return _Cut(
         path=part.path,
-        X=np.array([outcomes[trial].epoch for trial in cued])[:, alive],
-        y=list(cued.values()),
-        channels=engine.alive,
-        dead=[label for label in engine.channels if label not in engine.alive],
-        sfreq=part.recording.eeg.sfreq,
+        X=_imputed(X, bad[usable][:, kept], np.array(_occurrences(y)), sfreq),
+        y=y,
+        channels=list(compress(engine.channels, kept)),
+        dead=list(compress(engine.channels, bad.any(axis=0))),
+        sfreq=sfreq,
         hardware_onsets=2 * sum(outcomes[trial].decision.hardware for trial in cued) > len(cued),
     )
+
+
+def _imputed(X: np.ndarray, bad: np.ndarray, blocks: np.ndarray, sfreq: float) -> np.ndarray:
+    """Predict the rows that ``bad`` (trials, channels) marks from the others, in place.
+
+    Only a trial's own block is consulted, so cross-validation stays clean.
+    """
+    whole, count = ~bad.any(axis=1), X.shape[1]
+    for block in np.unique(blocks[~whole]):
+        models = X[whole & (blocks == block)]
+        # With no whole trial to go by, this makes a bad channel the mean of the good ones.
+        covariance = (
+            band_covariance(models, count, sfreq) if len(models) else np.ones((count, count))
+        )
+        for trial in np.flatnonzero(~whole & (blocks == block)):
+            X[trial] = impute(X[trial], bad[trial], covariance)
+    return X
 
 
 def _occurrences(targets: Sequence[int]) -> list[int]:

@@ -9,7 +9,7 @@ import pytest
 
 from acquisition import AcquisitionError, EegSettings, LslSettings, StreamInfo, Timeline
 from acquisition.lsl.config import config_text
-from acquisition.lsl.recorder import SEARCH_SECONDS
+from acquisition.lsl.discovery import SEARCH_SECONDS
 from acquisition.roles import choose_eeg
 
 AMP = StreamInfo("amp", "EEG", "one", "booth", 500, ("Fz", "OZ", "o1", "HEOG", "Status"))
@@ -37,7 +37,7 @@ def test_a_stream_of_another_type_serves_when_named():
 @pytest.mark.parametrize("sfreq", [0, 1e6])
 def test_an_impossible_rate_is_refused(sfreq):
     with pytest.raises(AcquisitionError, match="sampling rate"):
-        choose_eeg([replace(AMP, sfreq=sfreq)], EegSettings())
+        channels(replace(AMP, sfreq=sfreq))
 
 
 def test_posterior_channels_are_the_default_and_else_all_on_the_scalp():

@@ -141,8 +141,33 @@ def test_a_channel_that_dies_is_named_and_left_out(module_studio, packets, plan,
     engine, decisions = module_studio.play(with_eeg(packets, kill), plan)
     dead = plan.model.channels[2]
     assert [decision.lost for decision in decisions] == [(), (), (dead,), (), (), ()]
-    assert dead not in engine.model.channels
+    assert dead not in engine.alive
+    assert engine.model.channels == plan.model.channels
     assert selections(decisions) == TARGETS
+
+
+def test_a_channel_is_taken_back_when_it_recovers(module_studio, packets, plan):
+    def unplug(stamps, values):
+        values[(stamps > 4) & (stamps < 6.2), 2] = np.nan
+
+    _, decisions = module_studio.play(with_eeg(packets, unplug), plan)
+    assert [len(decision.left_out) for decision in decisions] == [0, 0, 1, 1, 0, 0]
+    assert selections(decisions) == TARGETS
+
+
+@pytest.mark.parametrize("value", [0.0, np.nan, None], ids=["zeros", "NaN", "left out"])
+def test_lost_packets_cost_no_trial_and_no_channel(module_studio, packets, plan, value):
+    def lose(stamps, values):
+        lost = (np.arange(len(stamps)) % 110 < 6) & (stamps > 1)
+        if value is None:
+            return stamps[~lost], values[~lost]
+        values[lost] = value
+        return stamps, values
+
+    engine, decisions = module_studio.play(with_eeg(packets, lose), plan)
+    assert selections(decisions) == TARGETS
+    assert engine.alive == list(engine.channels)
+    assert "Packets are being lost" in engine.warnings()[0]
 
 
 def test_calibration_gives_a_channel_a_second_chance(module_studio, tiny):

@@ -63,11 +63,8 @@ def gap_rows(part: Part, config: Config) -> Iterator[EventRow]:
     """A row for each place where EEG was lost, so that the samples on either side do not join."""
     described = describe(part.path, config.eeg)
     stream = next(stream for stream in described.streams if stream.info is described.eeg)
-    missing = 0.0
-    for at, lost in stream.gaps:
-        sample = round((at - missing) * (stream.real_rate or stream.info.sfreq)) + 1
-        yield EventRow(min(sample, stream.samples - 1), 0.0, "BAD_gap", GAP, dict.fromkeys(COLUMNS))
-        missing += lost
+    for sample in stream.gap_samples:
+        yield EventRow(sample, 0.0, "BAD_gap", GAP, dict.fromkeys(COLUMNS))
 
 
 def _onsets(part: Part, config: Config) -> dict[int, int | None]:

@@ -1,0 +1,105 @@
+"""An account of every marker: which were used, which were not, and why."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from acquisition.settings import EegSettings
+from acquisition.streams import UNCUED
+from acquisition.timing.markers import Meaning, marker_fields, marker_key
+
+_LISTED = 8
+_MOST_KINDS = 1000  # of unused markers that are told apart
+_SLIGHT = 60.0  # seconds outside the EEG that a late start or an early stop explains
+
+
+class MarkerTally:
+    """Counts what became of a recording's markers under ``settings``."""
+
+    def __init__(self, settings: EegSettings) -> None:
+        self._settings = settings
+        self._placed: Counter[tuple[str, int | None]] = Counter()  # by name and target
+        self._unknown: Counter[str] = Counter()
+        self._outside: list[float] = []
+        self._matched: set[str] = set()
+        self._fields: set[str] = set()
+
+    def add(self, text: str, meaning: Meaning, *, outside: float | None = None) -> None:
+        """Count one marker. ``outside`` is its seconds after the EEG's end, or before its start."""
+        self._matched.update(meaning.matched)
+        if meaning.field:
+            self._fields.add(meaning.field)
+        if not meaning.known:
+            name = _short_name(text)
+            fits = name in self._unknown or len(self._unknown) < _MOST_KINDS
+            self._unknown[name if fits else "others"] += 1
+        elif outside is not None:
+            self._outside.append(outside)
+        else:
+            self._placed[meaning.matched[0] if meaning.matched else text, meaning.target] += 1
+
+    def summary(self, n_targets: int) -> str:
+        """Say how many markers were used with a keyboard of ``n_targets``, and which were not."""
+        unused = self._unused(n_targets)
+        total = self._placed.total() + self._unknown.total() + len(self._outside)
+        text = f"{total - unused.total() - len(self._outside)} of {total} markers were used."
+        if unused:
+            counts = (f"{name!r} x {count}" for name, count in unused.most_common())
+            text += f" Not used, since they name no key in eeg.markers: {_listed(counts)}."
+        return text
+
+    def warnings(self, n_targets: int) -> list[str]:
+        """Return a sentence for each kind of marker that went unused or never came."""
+        warnings = [self.summary(n_targets)] if self._unused(n_targets) or self._outside else []
+        if self.outside_warning:
+            warnings.append(self.outside_warning)
+        settings = self._settings
+        mapped = [*settings.markers, *filter(None, [settings.onset_marker])]
+        matched = set(map(marker_key, self._matched))
+        if absent := [repr(name) for name in mapped if marker_key(name) not in matched]:
+            warnings.append(
+                f"These markers are mapped, but never occur: {_listed(absent)}. Check their "
+                "spelling in eeg.markers and eeg.onset_marker against 'speller inspect'."
+            )
+        if len(self._fields) > 1:
+            warnings.append(
+                f"The names in eeg.markers were found under several JSON keys: "
+                f"{_listed(sorted(self._fields))}. To read only one, write each name as key=value."
+            )
+        return warnings
+
+    def _unused(self, n_targets: int) -> Counter[str]:
+        unused = self._unknown.copy()
+        for (name, target), count in self._placed.items():
+            if target is not None and n_targets < target != UNCUED:
+                unused[name] += count
+        return unused
+
+    @property
+    def outside_warning(self) -> str | None:
+        """Says how many markers lie outside the EEG and by how much, if any do."""
+        if not self._outside:
+            return None
+        nearest = min(self._outside, key=abs)
+        side = "before its start" if nearest < 0 else "after its end"
+        text = (
+            f"{len(self._outside)} markers lie outside the EEG, the nearest "
+            f"{abs(nearest):.1f} s {side}."
+        )
+        if self._placed or abs(nearest) < _SLIGHT:
+            return text
+        return (
+            f"{text} The two streams are on different clocks. If you know by how many seconds "
+            "the EEG's is ahead, set eeg.marker_offset to that."
+        )
+
+
+def _short_name(text: str) -> str:
+    """JSON markers are told apart by their words, since their numbers often only count."""
+    words = [value for _, value in marker_fields(text) if isinstance(marker_key(value), str)]
+    return (" ".join(words) or text)[:60]
+
+
+def _listed(items: Iterable[str]) -> str:
+    items = list(items)
+    more = len(items) - _LISTED
+    return ", ".join(items[:_LISTED]) + (f" and {more} more" if more > 0 else "")
