@@ -27,3 +27,12 @@ def explain_mistake(error: Exception) -> str | None:
     # A package that is not loaded has raised nothing, and loading it would take seconds.
     kinds = (getattr(sys.modules.get(module), name, ()) for module, name in _MISTAKES.items())
     return str(error) if isinstance(error, tuple(kinds)) else None
+
+
+def explain_error(error: Exception) -> str:
+    """Return what to tell someone who sees no traceback, with the notes that the error carries."""
+    message = explain_mistake(error) or (
+        f"The speller failed ({type(error).__name__}: {str(error).strip()[-300:]}). That is no "
+        "mistake of yours. Try again, and report it if it comes back."
+    )
+    return " ".join([message, *getattr(error, "__notes__", ())])

@@ -1,6 +1,6 @@
 """Keyboards and their codes, the display that flickers them, and triggers for the amplifier."""
 
-from stimuli.display import Display, Flicker, check_font, has_screen, open_display
+from stimuli.display import Display, Flicker, check_font, has_screen, list_screens, open_display
 from stimuli.errors import StimulusError
 from stimuli.keyboard import Keyboard, luminance
 from stimuli.scene import DisplaySettings, Scene
@@ -22,6 +22,7 @@ __all__ = [
     "Triggers",
     "check_font",
     "has_screen",
+    "list_screens",
     "luminance",
     "open_display",
     "open_triggers",

@@ -295,6 +295,18 @@ def has_screen() -> bool:
     return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY"))
 
 
+def list_screens() -> list[tuple[int, int]]:
+    """Return each screen's width and height in pixels, in the order of ``display.screen``."""
+    if not has_screen():
+        return []
+    import pyglet
+
+    try:
+        return [(each.width, each.height) for each in pyglet.canvas.get_display().get_screens()]
+    except Exception:  # pyglet's have no common base; opening a window will say what is wrong
+        return []
+
+
 def check_font(settings: DisplaySettings, text: str) -> None:
     """Raise StimulusError unless a window could draw every character of a text. Opens none."""
     from stimuli.window.fonts import Typeface

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from app.session.calibration import Calibrated
 
 MOST_BLOCKS = 10
-RIG_SECTIONS = ("display", "triggers", "eeg", "lsl")
 SUBJECT = option("--subject", metavar="ID", help="Names the person's folder.")
 
 
@@ -129,8 +128,8 @@ def calibrate(
         base = load_config(config)
         if resume:
             # The task stays as it began, but ports and screens may have been plugged in anew.
-            rig = {name: getattr(base, name) for name in RIG_SECTIONS if config}
-            base = load_config(RunFolder.open(resume).config).model_copy(update=rig)
+            begun = load_config(RunFolder.open(resume).config)
+            base = begun.on_rig_of(base) if config else begun
         # With --until, the blocks are only an upper limit, which should be a generous one.
         most = blocks or (max(base.calibration.blocks, MOST_BLOCKS) if until else None)
         settings = with_flags(

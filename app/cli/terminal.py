@@ -2,28 +2,34 @@
 
 import logging
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar
 
 from app.cli.output import print_message
 from app.progress import Step, progress
 from app.session.control import Client, Controller
-from app.session.control.updates import Message, Progress
+from app.session.control.updates import Message, Progress, TaskEnded
 
 T = TypeVar("T")
 
 
 def run_in_terminal(name: str, task: Callable[[Controller], T]) -> T:
-    """Run a live task. Another thread prints, so a terminal that blocks holds nothing up."""
-    controller = Controller()
+    """Run a live task, and print what it reports."""
+    with printing(controller := Controller()):
+        return controller.run(name, task)
+
+
+@contextmanager
+def printing(controller: Controller) -> Iterator[None]:
+    """Print on another thread, so that a terminal that blocks holds nothing up."""
     client = controller.connect()
     printer = threading.Thread(target=_print_updates, args=[client], name="terminal", daemon=True)
     logger = logging.getLogger("app")
     direct, logger.handlers = logger.handlers, []
     printer.start()
     try:
-        return controller.run(name, task)
+        yield
     finally:
         client.close()
         printer.join()
@@ -43,3 +49,6 @@ def _print_updates(client: Client) -> None:
                         step(trials, planned)
                         if trials >= planned:
                             bar.close()
+                    case TaskEnded():
+                        bar.close()
+                        step = None

@@ -36,6 +36,17 @@ def load_config(name_or_path: str | Path | None = None) -> Config:
     return _resolve(*_own_files(name_or_path))
 
 
+def load_draft(text: str, path: Path) -> Config:
+    """Load what would be in effect if the file at ``path`` held ``text``."""
+    return _resolve(*_own_files(path, draft=text))
+
+
+def presets() -> dict[str, str]:
+    """Return each preset's name, with the sentence that heads its file."""
+    texts = {name: file.read_text(encoding="utf-8") for name, file in sorted(_PRESETS.items())}
+    return {name: text.partition("\n")[0].removeprefix("# ") for name, text in texts.items()}
+
+
 def parse_config(text: str, name: str) -> Config:
     """Read back what :func:`dump_config` wrote."""
     return _resolve([Document(text, name)], PLAIN_PRESET)
@@ -54,14 +65,16 @@ def chosen_decoder(name_or_path: str | Path | None) -> str | None:
     return next(filter(None, names), None)
 
 
-def _own_files(name_or_path: str | Path | None) -> tuple[list[Document], str]:
+def _own_files(
+    name_or_path: str | Path | None, *, draft: str | None = None
+) -> tuple[list[Document], str]:
     """Follow ``extends`` through the user's files; return them and the preset they end on."""
     documents: list[Document] = []
     seen: list[Path] = []
     name, folder = str(name_or_path or DEFAULT_PRESET), Path()
     while name not in _PRESETS:
         path = folder / Path(name).expanduser()
-        if not path.exists():
+        if not (draft or path.exists()):
             raise UsageError(_not_found(name))
         if path.resolve() in seen:
             raise UsageError(f"{path} extends itself, in a loop. End the chain on a preset.")
@@ -69,7 +82,8 @@ def _own_files(name_or_path: str | Path | None) -> tuple[list[Document], str]:
             raise UsageError(f"{seen[0]} extends more than {MAX_EXTENDS} files. Merge some.")
         seen.append(path.resolve())
         folder = path.parent
-        document = Document(read_text(path, max_bytes=MAX_BYTES), str(path))
+        document = Document(draft or read_text(path, max_bytes=MAX_BYTES), str(path))
+        draft = None
         _anchor_paths(document.values, folder)
         documents.append(document)
         own_keyboard = any("keyboard" in each.values for each in documents)

@@ -110,6 +110,11 @@ class Config(Section):
             )
         return self
 
+    def on_rig_of(self, other: "Config") -> "Config":
+        """Return the same task on another configuration's screen, ports and amplifier."""
+        sections = "display", "triggers", "eeg", "lsl"
+        return self.model_copy(update={name: getattr(other, name) for name in sections})
+
     def changed(self, **sections: dict[str, Any]) -> "Config":
         """Return a copy with some keys of some sections replaced. ``None`` leaves a key alone."""
         values = self.model_dump()

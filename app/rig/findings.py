@@ -106,7 +106,7 @@ def judge_channels(quality: Sequence[ChannelQuality]) -> list[Finding]:
     if all(channel.dead for channel in quality):
         remedy = "Check the amplifier, the ground and the reference."
         return [Finding("channels", "fail", "No channel has a signal.", remedy)]
-    return [_judge_channel(channel) for channel in quality]
+    return [judge_channel(channel) for channel in quality]
 
 
 def judge_round_trip(
@@ -184,7 +184,8 @@ def judge_photodiode(light: ScreenDelay | None, *, flashes: int) -> Finding:
     )
 
 
-def _judge_channel(channel: ChannelQuality) -> Finding:
+def judge_channel(channel: ChannelQuality) -> Finding:
+    """Judge one channel. A bad one only warns."""
     name = f"channel {channel.label}"
     if channel.status == "good":
         return Finding(name, "pass", f"{channel.amplitude:.3g} RMS, mains {channel.mains:.1f} x.")

@@ -25,6 +25,8 @@ class Eeg:
     start: int
     #: (channels, samples). All are NaN if some were lost among them.
     samples: np.ndarray
+    #: What the stream calls their unit, if it names one.
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Monitor:
         self._stream = eeg.id
         self._timeline = Timeline(eeg, settings, history=2 * LONGEST_PIECE)
         self._sent = 0
+        self._unit = "counts" if eeg.resolution else max(eeg.units, key=eeg.units.count, default="")
 
     def feed(self, packets: Iterable[Packet]) -> Iterator[Eeg | Quality]:
         """Take what has arrived since the last call, and yield what is new."""
@@ -60,6 +63,6 @@ class Monitor:
             samples = None
         if samples is None:
             samples = np.full((len(timeline.channels), stop - start), np.nan)
-        yield Eeg(timeline.channels, timeline.sfreq, start, samples)
+        yield Eeg(timeline.channels, timeline.sfreq, start, samples, self._unit)
         if quality := recent_quality(timeline):
             yield Quality(quality)

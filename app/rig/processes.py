@@ -42,16 +42,22 @@ def child_process(
     target: Callable[..., None], lsl: LslSettings, *args: Any
 ) -> Iterator[BaseProcess]:
     """Run ``target(*args)``. It must end by itself once its pipe to the parent is closed."""
-    process = CONTEXT.Process(target=_main, args=(target, lsl, *args), daemon=True)
-    # The terminal sends Ctrl-C to the children too. They inherit this deafness while starting.
-    with _handling(signal.SIGINT, signal.SIG_IGN):
-        process.start()
+    process = start_child(_with_lsl, target, lsl, *args)
     try:
         yield process
     finally:
         process.join(GRACE_SECONDS)
         process.kill()
         process.join()
+
+
+def start_child(target: Callable[..., None], *args: Any, daemon: bool = True) -> BaseProcess:
+    """Start a process that leaves Ctrl-C to its parent. Only with ``daemon`` off can it be one."""
+    process = CONTEXT.Process(target=_main, args=(target, *args), daemon=daemon)
+    # The terminal sends Ctrl-C to the children too. They inherit this deafness while starting.
+    with _handling(signal.SIGINT, signal.SIG_IGN):
+        process.start()
+    return process
 
 
 def time_to_end(pipe: Connection) -> bool:
@@ -62,8 +68,12 @@ def time_to_end(pipe: Connection) -> bool:
         return True
 
 
-def _main(target: Callable[..., None], lsl: LslSettings, *args: Any) -> None:
+def _main(target: Callable[..., None], *args: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    target(*args)
+
+
+def _with_lsl(target: Callable[..., None], lsl: LslSettings, *args: Any) -> None:
     signal.signal(signal.SIGTERM, lambda *_: interrupted.set())
     configure_lsl(lsl)
     target(*args)

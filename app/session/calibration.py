@@ -1,6 +1,7 @@
 """The calibration task: cued blocks in random order, and then a model."""
 
 import logging
+import math
 import random
 import time
 from collections import Counter, deque
@@ -144,7 +145,7 @@ class _Blocks:
             self._report(block)
             for left in self._show_block(block, lacking):
                 self._report(block)
-                if plan.until and self._estimate_is_due(left) and self._reaches(plan.until):
+                if self._estimate_is_due(left) and self._estimate() >= (plan.until or math.inf):
                     return
             status = f"Block {block + 1} of {plan.blocks} done"
             log.info("%s.", status)
@@ -185,10 +186,12 @@ class _Blocks:
         )
 
     def _estimate_is_due(self, left: int) -> bool:
+        if not self._config.calibration.until:  # an operator who watches is told between blocks
+            return self._session.controller.attended and left == 0
         needs_whole_blocks = decoder_class(self._config.decoder.name).min_trials > 0
         return left == 0 or (not needs_whole_blocks and self._done.total() % ESTIMATE_EVERY == 0)
 
-    def _reaches(self, goal: float) -> bool:
+    def _estimate(self) -> float:
         def estimate() -> float:
             time.sleep(FLUSH_SECONDS)
             data = _calibration_data(self._folder, self._config)
@@ -199,13 +202,13 @@ class _Blocks:
             accuracy = self._session.work(scene, estimate)
         except DecodingError as error:
             log.info("No estimate of the accuracy yet. %s", error)
-            return False
+            return 0.0
         finally:
             self._presenter.start_afresh()
         trials = self._done.total()
         log.info("Estimated accuracy after %d trials: %.1f %%.", trials, 100 * accuracy)
         self._session.controller.publish(Estimate(trials, accuracy))
-        return accuracy >= goal
+        return accuracy
 
     def _take_break(self, status: str) -> None:
         scene, seconds = self._scene_now, self._config.calibration.pause

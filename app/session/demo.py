@@ -59,7 +59,7 @@ def run_demo(
     sources = load_sources(config)
     if reason := check_plan(config, sources):
         raise UsageError(reason)
-    epochs = _trials_to_play(played, config) if played else None
+    epochs = trials_to_play(played, config, blocks=config.calibration.blocks) if played else None
     log.info("The amplifier is simulated. It plays %s.", played or "made-up EEG")
 
     simulation = simulation_of(epochs, config.eeg)
@@ -117,7 +117,8 @@ def _greeting(writer: Writer) -> str:
     return transcript.text
 
 
-def _trials_to_play(path: Path, config: Config) -> Epochs:
+def trials_to_play(path: Path, config: Config, *, blocks: int) -> Epochs:
+    """Load an epoch file for the simulator, if it fits the keyboard and outlasts ``blocks``."""
     epochs = load_epochs(path)
     if (match_codes(codes_of(config.keyboard), epochs.codes) < 0).any():
         raise UsageError(
@@ -127,7 +128,7 @@ def _trials_to_play(path: Path, config: Config) -> Epochs:
     timing = config.timing
     epochs.cut(max(timing.flicker, timing.calibration_window), timing.latency)  # long enough?
     available = int(np.bincount(epochs.y, minlength=len(epochs.freqs)).min())
-    if config.calibration.blocks >= available:
+    if blocks >= available:
         raise UsageError(
             f"{path} has {available} trials of each target, and spelling needs one that "
             f"calibration has not used. Use --blocks {max(available - 1, 1)} or fewer."
