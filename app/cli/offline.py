@@ -72,6 +72,9 @@ def replay(
 def keystrokes(
     phrases: Annotated[Path, typer.Argument(metavar="PHRASES.txt", help="One phrase a line.")],
     config: options.ConfigName = None,
+    language: Annotated[
+        str | None, typer.Option(metavar="CODE", help="In place of text.language, such as de.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Count the selections that writing each line without errors takes."""
@@ -80,7 +83,7 @@ def keystrokes(
         from app.text import count_keystrokes
         from app.textfiles import read_text
 
-        settings = load_config(config)
+        settings = load_config(config).changed(text={"language": language})
         lines = read_text(phrases).split("\n")
         count = count_keystrokes(lines, settings.text, settings.keyboard.labels)
         saved = f", {100 * count.savings:.1f} % saved" if count.savings >= 0 else ""

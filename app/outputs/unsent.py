@@ -22,6 +22,8 @@ class Unsent:
         was_empty, self._empty = self._empty, not edit.text.strip()
         if self._empty or was_empty:
             self._cleared = self._empty or not edit.effect.erased
+        if edit.effect.restored:  # the earlier run has typed its finished sentences
+            self.sent(edit.text[: edit.text.rfind(last_sentence(edit.text))].rstrip())
 
     def start(self, text: str) -> tuple[int, bool]:
         """Return where the new part of ``text`` starts, and whether it continues what was sent."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from app.config import Config
 from app.engine.trials import Trial
+from app.runs.advice import advice_after_spelling
 from app.text import Transcript, correct_characters
 from decoding import itr
 
@@ -26,6 +27,8 @@ class Result:
     folder: Path | None
     simulated: bool
     warnings: tuple[str, ...]
+    #: Which word board would write fastest for this person, if the trials tell.
+    advice: str | None = None
 
     @property
     def summary(self) -> str:
@@ -38,6 +41,8 @@ class Result:
         if self.characters_per_minute is not None:
             figures.append(f"{self.characters_per_minute:.1f} characters/min")
         lines.append(", ".join(figures) + (" (simulated amplifier)" if self.simulated else ""))
+        if self.advice:
+            lines.append(self.advice)
         if self.folder:
             lines.append(f"Folder: {self.folder}")
         return "\n".join(lines)
@@ -52,6 +57,7 @@ class Result:
             "folder": str(self.folder) if self.folder else None,
             "simulated": self.simulated,
             "warnings": list(self.warnings),
+            "advice": self.advice,
             "trials": [
                 {"cued": trial.cued, "selected": trial.selected, "seconds": trial.seconds}
                 for trial in self.trials
@@ -79,9 +85,10 @@ def score(
         bits = float(itr(config.keyboard.n_targets, accuracy, seconds))
     # A demo copies its goal and may then go on freely; only the copying has a right answer.
     if writing := (cued if goal else [trial for trial in counted if trial.cued is None]):
-        text = written(writing)
+        state = _transcript(writing).state
         minutes = sum(trial.seconds + timing.gaze_shift + timing.reading for trial in writing) / 60
-        speed = correct_characters(text, goal or text) / minutes
+        new = len(state.text[state.restored :].rstrip())  # an earlier run wrote the rest
+        speed = (correct_characters(state.text, goal) if goal else new) / minutes
     return Result(
         written(counted),
         counted,
@@ -91,13 +98,18 @@ def score(
         folder,
         simulated,
         tuple(dict.fromkeys(warnings)),
+        advice=advice_after_spelling(config, counted),
     )
 
 
 def written(trials: Sequence[Trial]) -> str:
     """The text that these trials' keys write."""
-    transcript = Transcript()
+    return _transcript(trials).text
+
+
+def _transcript(trials: Sequence[Trial]) -> Transcript:
+    transcript = Transcript(history=None)  # older runs could undo without bound
     for trial in trials:
         if trial.key:
             transcript.press(trial.key, trial.number)
-    return transcript.text
+    return transcript

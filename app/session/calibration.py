@@ -16,6 +16,7 @@ from app.config import Config
 from app.engine.engine import Plan
 from app.engine.trials import trials_of
 from app.rig.processes import Stopped
+from app.runs.advice import advice_after_calibration
 from app.runs.folders import RunFolder
 from app.runs.stored import open_run
 from app.session.control.updates import Estimate, Progress
@@ -46,15 +47,20 @@ class Calibrated:
     folder: Path
     complete: bool
     training: Training
+    #: Which word board would write fastest for this person, if the trials tell.
+    advice: str | None = None
 
     @property
     def summary(self) -> str:
         """The model, its accuracy and the folder, in a few lines."""
-        return f"{self.training.summary}\nFolder: {self.folder}"
+        return "\n".join(
+            filter(None, [self.training.summary, self.advice, f"Folder: {self.folder}"])
+        )
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
-        return {"folder": str(self.folder), "complete": self.complete, **self.training.to_json()}
+        own = {"folder": str(self.folder), "complete": self.complete, "advice": self.advice}
+        return own | self.training.to_json()
 
 
 def check_plan(config: Config, sources: Sequence[Epochs]) -> str | None:
@@ -95,7 +101,7 @@ def calibrate(
             session.controller.change(activity="training")
             try:
                 training = session.work(
-                    replace(blocks.scene, message="Calibration done\nTraining the model..."),
+                    replace(blocks.scene, message=session.say("training")),
                     lambda: train(_calibration_data(folder, config), config, sources, folder.model),
                 )
             except DecodingError as error:
@@ -107,7 +113,9 @@ def calibrate(
                 log.warning("%s", warning)
         log.debug("%s", training.summary)
     warnings = tuple(dict.fromkeys([*run.warnings, *training.warnings]))
-    return Calibrated(folder.path, run.complete, replace(training, warnings=warnings))
+    accuracy = training.estimate if training.accuracy is None else training.accuracy
+    advice = advice_after_calibration(config, accuracy, training.trials)
+    return Calibrated(folder.path, run.complete, replace(training, warnings=warnings), advice)
 
 
 class _Blocks:
@@ -147,17 +155,16 @@ class _Blocks:
                 self._report(block)
                 if self._estimate_is_due(left) and self._estimate() >= (plan.until or math.inf):
                     return
-            status = f"Block {block + 1} of {plan.blocks} done"
-            log.info("%s.", status)
+            log.info("Block %d of %d done.", block + 1, plan.blocks)
             if block + 1 < plan.blocks:
-                self._take_break(status)
+                self._take_break(self._session.say("break", block=block + 1, blocks=plan.blocks))
 
     def _show_block(self, block: int, targets: Sequence[int]) -> Iterator[int]:
         """Show each target until it counts, and yield after each how many are left."""
         config = self._config
         queue = deque(random.sample(targets, len(targets)))
         repeats: Counter[int] = Counter()
-        prompt = f"Block {block + 1} of {config.calibration.blocks}: look at the marked key"
+        prompt = self._session.say("block", block=block + 1, blocks=config.calibration.blocks)
         while queue:
             target = queue.popleft()
             trial = self._presenter.present(
@@ -197,7 +204,7 @@ class _Blocks:
             data = _calibration_data(self._folder, self._config)
             return estimate_accuracy(model_of(data, self._config, self._sources))
 
-        scene = replace(self._scene_now, prompt="Estimating the accuracy...")
+        scene = replace(self._scene_now, prompt=self._session.say("estimating"))
         try:
             accuracy = self._session.work(scene, estimate)
         except DecodingError as error:
@@ -210,12 +217,12 @@ class _Blocks:
         self._session.controller.publish(Estimate(trials, accuracy))
         return accuracy
 
-    def _take_break(self, status: str) -> None:
+    def _take_break(self, message: str) -> None:
         scene, seconds = self._scene_now, self._config.calibration.pause
         if seconds is None:
-            self._session.ask(scene, f"{status}\nRest your eyes.")
+            self._session.ask(scene, message)
         else:
-            self._session.rig.display.show(replace(scene, message=f"{status}\nRest your eyes."))
+            self._session.rig.display.show(replace(scene, message=message))
             self._session.hold(seconds)
         self._presenter.start_afresh()
 

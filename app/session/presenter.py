@@ -39,15 +39,6 @@ OTHER_TIMING = (
     "Trigger edges time the onsets now or did at calibration, but not both. Markers differ "
     "from edges by the amplifier's delay. Restore the calibration's triggers, or calibrate again."
 )
-#: What the screen says while each obstacle holds the run up.
-WAITING = {
-    "paused": "Paused\nSpace resumes. Escape stops.",
-    "no stop": "Paused\nNeither this window nor a console could stop the flicker. "
-    "Click here and press Space, or resume on the console.",
-    "decoder": "Paused\nThe decoder failed. The recording goes on. Space resumes. Escape stops.",
-    "stall": "Waiting for EEG\nThe run goes on when the amplifier's stream is back.",
-    "trigger": "Waiting for the trigger port",
-}
 REMEDIES = {
     "no onset": "No trigger marked the onset. Check the trigger cable and 'triggers' in the "
     "configuration, with 'speller check'.",
@@ -146,7 +137,7 @@ class Presenter:
     def _sit_out(self, scene: Scene) -> None:
         run, rig = self._run, self._rig
         while reason := self._obstacle():
-            message = WAITING[reason]
+            message = self._session.say(f"waiting_{reason.replace(' ', '_')}")
             if reason == "stall":
                 run.warn("The EEG stream stalled. Check the amplifier's cable and its program.")
             elif reason == "trigger":

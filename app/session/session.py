@@ -13,18 +13,11 @@ from app.rig.processes import Stopped
 from app.rig.rig import Rig, open_rig
 from app.session.control import Controller
 from app.session.window import WindowClient, key_hints
+from app.text import load_language
 from stimuli import Scene
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
-
-PHOTOSENSITIVITY = (
-    "Warning: flickering light\n"
-    "The keys are about to flicker. Flicker can cause seizures in people with photosensitive "
-    "epilepsy, also in some who have never had one.\n"
-    "Do not go on if that may apply to anyone who can see this screen. "
-    "Stop at once on any discomfort."
-)
 
 
 @dataclass
@@ -44,6 +37,10 @@ class Session:
     def unattended(self) -> bool:
         """Whether there is nobody to ask: no window, and no client that stands in for it."""
         return self.rig.headless and not self.controller.attended
+
+    def say(self, message: str, **values: object) -> str:
+        """Return the participant's message of this name, in ``text.language`` if that is set."""
+        return load_language(self.rig.config.text.language or "en").say(message, **values)
 
     def hold(self, seconds: float | None, *, until: Callable[[], object] = lambda: False) -> bool:
         """Keep the board still for ``seconds`` (None: for ever), or until something happens.
@@ -70,7 +67,7 @@ class Session:
         self,
         scene: Scene,
         text: str,
-        choices: tuple[str, ...] = ("Go on",),
+        choices: tuple[str, ...] = (),
         *,
         seconds: float | None = None,
     ) -> int:
@@ -79,12 +76,12 @@ class Session:
         The first line of ``text`` is its title. The first choice is taken after ``seconds``, and
         at once where there is nobody to ask.
         """
-        controller = self.controller
+        controller, choices = self.controller, choices or (self.say("go_on"),)
         if self.unattended:
             return 0
         self.window.poll()  # what was pressed before the question is no answer to it
         controller.ask(text, choices)
-        self.rig.display.show(replace(scene, message=f"{text}\n{key_hints(choices)}"))
+        self.rig.display.show(replace(scene, message=f"{text}\n{key_hints(choices, self.say)}"))
         try:
             answered = self.hold(seconds, until=lambda: not controller.state.prompt)
         finally:
@@ -96,7 +93,7 @@ class Session:
         if not self._warned_of_flicker:
             if not self.rig.headless:
                 log.info("The window warns of flicker. Press Space there to begin.")
-            self.ask(scene, PHOTOSENSITIVITY, ("Begin",))
+            self.ask(scene, self.say("photosensitivity"), (self.say("begin"),))
         self._warned_of_flicker = True
 
     def work(self, scene: Scene, task: Callable[[], T]) -> T:

@@ -1,6 +1,7 @@
 """The participant's window as a client of the controller."""
 
 import time
+from collections.abc import Callable
 
 from app.session.control import Controller, commands
 from stimuli import CONSENT_KEYS, Display
@@ -61,7 +62,7 @@ class WindowClient:
         return None
 
 
-def key_hints(choices: tuple[str, ...]) -> str:
-    """Say which of the computer's keys gives which answer."""
-    keys = zip(("Space", DECLINE_KEY.upper()), choices, strict=False)
-    return " ".join(f"{key}: {choice}." for key, choice in [*keys, ("Escape", "Stop")])
+def key_hints(choices: tuple[str, ...], say: Callable[[str], str]) -> str:
+    """Say which of the computer's keys gives which answer. ``say`` gives a message by its name."""
+    keys = zip((say("space_bar"), DECLINE_KEY.upper()), choices, strict=False)
+    return " ".join(f"{key}: {choice}." for key, choice in [*keys, ("Escape", say("stop"))])

@@ -5,7 +5,7 @@ from app.text.copying import Copy
 from app.text.keys import Effect, Key
 from app.text.keystrokes import Keystrokes, count_keystrokes
 from app.text.layouts.board import Board
-from app.text.locales import Language, load_language
+from app.text.locales import Language, language_codes, load_language
 from app.text.scoring import correct_characters
 from app.text.settings import TextSettings
 from app.text.speech import Speaker
@@ -29,6 +29,7 @@ __all__ = [
     "advise",
     "correct_characters",
     "count_keystrokes",
+    "language_codes",
     "load_language",
     "open_writer",
 ]

@@ -94,6 +94,8 @@ class Effect:
     sentence
         Whether ``speak`` is a sentence that the user declared finished, by the speak key, and not
         a phrase that is spoken as it is written.
+    restored
+        Whether the key brought back the text of an earlier run.
     """
 
     erased: tuple[int, ...] = ()
@@ -101,6 +103,7 @@ class Effect:
     pause: bool = False
     call: bool = False
     sentence: bool = field(default=False, compare=False)
+    restored: bool = False
 
 
 BLANK = Key("", Action.NOTHING)

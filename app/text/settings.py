@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from app.errors import UsageError
-from app.text.locales import language_codes
-from app.text.registry import LAYOUTS
+from app.text.locales import Language, language_codes, load_language
+from app.text.registry import LAYOUTS, OWN_BOARD
 
 MAX_PHRASES = 20
 MAX_PHRASE_LENGTH = 500
@@ -30,6 +30,12 @@ class TextSettings:
     language: str | None = None
     #: The path of an Open Board Format file (.obf or .obz), shown in place of the layout.
     board: str | None = None
+
+    @property
+    def resolved_language(self) -> Language:
+        """The language that ``language`` names, or else the layout's own."""
+        entry = OWN_BOARD if self.board else LAYOUTS[self.layout]
+        return load_language(self.language or entry.language)
 
     def __post_init__(self) -> None:
         for name, value, known in (

@@ -89,6 +89,7 @@ class Transcript:
             erased,
             speak=key.text if key.action == Action.SAY else None,
             pause=key.action == Action.PAUSE,
+            restored=key.action == Action.RESTORE,
         )
 
     def forget(self) -> None:

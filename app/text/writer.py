@@ -17,7 +17,6 @@ from app.text.editor import State
 from app.text.keys import Action, Effect, Key
 from app.text.language.own_words import OwnWords
 from app.text.layouts.board import Board, Layout, Setup
-from app.text.locales import load_language
 from app.text.prior import key_prior
 from app.text.registry import LAYOUTS, OWN_BOARD
 from app.text.settings import TextSettings
@@ -122,14 +121,23 @@ class Writer:
         state = self._transcript.state = replace(self._transcript.state, calling=False)
         return Standby(self._layout, self._board(state), paused_at)
 
-    def copy(self, goal: str, *, ignore_case: bool = False) -> Copy:
-        """Cues for writing ``goal`` after the present text. Raises if the board cannot write it."""
+    def copy(self, goal: str, *, ignore_case: bool = False, mend: bool = False) -> Copy:
+        """Cues for writing ``goal`` after the present text. Raises if the board cannot write it.
+
+        Parameters
+        ----------
+        ignore_case
+            Leave the case to the board, even on one that could copy it.
+        mend
+            Mend errors on a plain board too, if it has a backspace key. The others always do.
+        """
         if len(goal) > MAX_GOAL:
             raise UsageError(
                 f"The text has {len(goal)} characters, but the most is {MAX_GOAL}. Shorten it."
             )
         goal, layout = unicodedata.normalize("NFC", goal), self._layout
-        if (targets := layout.targets(goal)) is not None:
+        targets = layout.targets(goal)
+        if targets is not None and not (mend and layout.undo_key is not None):
             return CuedCopy(targets, lambda: self._presses)
         exact = layout.copies_case and not ignore_case
         return MendingCopy(goal, layout, self._board, self._transcript, exact_case=exact)
@@ -173,8 +181,7 @@ def open_layout(settings: TextSettings, labels: Sequence[str], own: OwnWords | N
         )
     module, name = entry.path.split(".")
     kind: type[Layout] = getattr(import_module(f"app.text.layouts.{module}"), name)
-    language = load_language(settings.language or entry.language)
-    return kind(Setup(settings, tuple(labels), language, own))
+    return kind(Setup(settings, tuple(labels), settings.resolved_language, own))
 
 
 def open_writer(

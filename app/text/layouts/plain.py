@@ -12,6 +12,8 @@ _NAMED = {"space": Key("space", Action.TYPE, " "), "backspace": Key("←", Actio
 class Plain(Layout):
     """Keys that never change. Labels longer than one character are written with spaces between."""
 
+    spells = False
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         labels = setup.labels
@@ -27,10 +29,12 @@ class Plain(Layout):
                 for label, name in zip(labels, names, strict=True)
             )
         )
+        actions = [key.action for key in self._board.keys]
+        self.undo_key = actions.index(Action.UNDO) if Action.UNDO in actions else None
         if not self.spaced:
             names = [key.text for key in self._board.keys]
         # Case can be ignored unless it is all that tells two keys apart.
-        self._exact = len({name.lower() for name in names}) < len(set(names))
+        self.copies_case = len({name.lower() for name in names}) < len(set(names))
         self._targets = {self._fold(name): i for i, name in reversed(list(enumerate(names)))}
         self.has_space = self.spaced or " " in self._targets
 
@@ -51,7 +55,7 @@ class Plain(Layout):
         return [self._targets[name] for name in names]
 
     def _fold(self, name: str) -> str:
-        return name if self._exact else name.lower()
+        return name if self.copies_case else name.lower()
 
     def _split(self, goal: str) -> list[str]:
         """Cut ``goal`` into labels, the longest first, since a label may have several words."""

@@ -77,3 +77,23 @@ messages:
   resting: Ruhezustand. Schauen Sie länger auf eine Taste, um weiterzuschreiben.
   paused: Pause. Schauen Sie länger auf die markierte Taste, um weiterzuschreiben.
   awake: Es geht weiter. Schauen Sie auf Ihre nächste Taste.
+  preparing: Vorbereitung...
+  begin: Beginnen
+  go_on: Weiter
+  stop: Beenden
+  space_bar: Leertaste
+  photosensitivity: "Warnung: flackerndes Licht\nGleich flackern die Tasten. Flackern kann bei
+    Menschen mit fotosensibler Epilepsie Anfälle auslösen, auch bei manchen, die noch nie einen
+    hatten.\nFahren Sie nicht fort, wenn das auf jemanden zutreffen könnte, der diesen Bildschirm
+    sieht. Brechen Sie bei jedem Unwohlsein sofort ab."
+  block: "Block {block} von {blocks}: Schauen Sie auf die markierte Taste"
+  break: "Block {block} von {blocks} geschafft\nRuhen Sie Ihre Augen aus."
+  estimating: Die Genauigkeit wird geschätzt...
+  training: "Kalibrierung beendet\nDas Modell wird trainiert..."
+  waiting_paused: "Pause\nDie Leertaste setzt fort. Escape beendet."
+  waiting_no_stop: "Pause\nWeder dieses Fenster noch eine Konsole könnte das Flackern stoppen.
+    Klicken Sie hierher und drücken Sie die Leertaste, oder setzen Sie an der Konsole fort."
+  waiting_decoder: "Pause\nDer Decoder ist ausgefallen. Die Aufnahme läuft weiter. Die Leertaste
+    setzt fort. Escape beendet."
+  waiting_stall: "Warten auf das EEG\nEs geht weiter, sobald der Verstärker wieder Daten sendet."
+  waiting_trigger: Warten auf den Trigger-Anschluss

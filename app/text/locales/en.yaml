@@ -48,3 +48,21 @@ messages:
   resting: Resting. Keep looking at any key to go on.
   paused: Paused. Keep looking at the marked key to go on.
   awake: Awake. Look at your next key.
+  preparing: Preparing...
+  begin: Begin
+  go_on: Go on
+  stop: Stop
+  space_bar: Space
+  photosensitivity: "Warning: flickering light\nThe keys are about to flicker. Flicker can cause
+    seizures in people with photosensitive epilepsy, also in some who have never had one.\nDo not go
+    on if that may apply to anyone who can see this screen. Stop at once on any discomfort."
+  block: "Block {block} of {blocks}: look at the marked key"
+  break: "Block {block} of {blocks} done\nRest your eyes."
+  estimating: Estimating the accuracy...
+  training: "Calibration done\nTraining the model..."
+  waiting_paused: "Paused\nSpace resumes. Escape stops."
+  waiting_no_stop: "Paused\nNeither this window nor a console could stop the flicker. Click here and
+    press Space, or resume on the console."
+  waiting_decoder: "Paused\nThe decoder failed. The recording goes on. Space resumes. Escape stops."
+  waiting_stall: "Waiting for EEG\nThe run goes on when the amplifier's stream is back."
+  waiting_trigger: Waiting for the trigger port

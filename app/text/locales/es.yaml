@@ -56,3 +56,24 @@ messages:
   resting: En reposo. Mire fijamente una tecla para seguir.
   paused: En pausa. Mire fijamente la tecla marcada para seguir.
   awake: Seguimos. Mire la siguiente tecla.
+  preparing: Preparando...
+  begin: Empezar
+  go_on: Continuar
+  stop: Detener
+  space_bar: Espacio
+  photosensitivity: "Advertencia: luz parpadeante\nLas teclas van a parpadear. El parpadeo puede
+    provocar crisis en personas con epilepsia fotosensible, incluso en algunas que nunca han tenido
+    una.\nNo continúe si esto puede afectar a alguien que vea esta pantalla. Deténgase de inmediato
+    ante cualquier molestia."
+  block: "Bloque {block} de {blocks}: mire la tecla marcada"
+  break: "Bloque {block} de {blocks} terminado\nDescanse la vista."
+  estimating: Estimando la precisión...
+  training: "Calibración terminada\nEntrenando el modelo..."
+  waiting_paused: "En pausa\nEspacio reanuda. Escape detiene."
+  waiting_no_stop: "En pausa\nNi esta ventana ni una consola podrían detener el parpadeo. Haga clic
+    aquí y pulse Espacio, o reanude desde la consola."
+  waiting_decoder: "En pausa\nEl decodificador ha fallado. La grabación continúa. Espacio reanuda.
+    Escape detiene."
+  waiting_stall: "Esperando el EEG\nLa sesión continúa cuando el amplificador vuelva a enviar
+    datos."
+  waiting_trigger: Esperando el puerto de disparo

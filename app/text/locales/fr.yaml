@@ -59,3 +59,24 @@ messages:
   resting: En veille. Fixez une touche pour reprendre.
   paused: En pause. Fixez la touche marquée pour reprendre.
   awake: C'est reparti. Regardez la touche suivante.
+  preparing: Préparation...
+  begin: Commencer
+  go_on: Continuer
+  stop: Arrêter
+  space_bar: Espace
+  photosensitivity: "Attention : lumière clignotante\nLes touches vont clignoter. Le clignotement
+    peut provoquer des crises chez les personnes atteintes d'épilepsie photosensible, même chez
+    certaines qui n'en ont jamais eu.\nNe continuez pas si cela peut concerner quelqu'un qui voit
+    cet écran. Arrêtez dès la moindre gêne."
+  block: "Bloc {block} sur {blocks} : regardez la touche marquée"
+  break: "Bloc {block} sur {blocks} terminé\nReposez vos yeux."
+  estimating: Estimation de la précision...
+  training: "Calibration terminée\nApprentissage du modèle..."
+  waiting_paused: "En pause\nEspace reprend. Échap arrête."
+  waiting_no_stop: "En pause\nNi cette fenêtre ni une console ne pourrait arrêter le clignotement.
+    Cliquez ici et appuyez sur Espace, ou reprenez depuis la console."
+  waiting_decoder: "En pause\nLe décodeur a échoué. L'enregistrement continue. Espace reprend. Échap
+    arrête."
+  waiting_stall: "En attente de l'EEG\nLa séance reprend dès que l'amplificateur envoie de nouveau
+    des données."
+  waiting_trigger: En attente du port de déclenchement

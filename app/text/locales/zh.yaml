@@ -34,3 +34,19 @@ messages:
   resting: 休息中。持续注视任意一个键即可继续。
   paused: 已暂停。持续注视标出的键即可继续。
   awake: 已唤醒。请注视下一个键。
+  preparing: 正在准备……
+  begin: 开始
+  go_on: 继续
+  stop: 停止
+  space_bar: 空格键
+  photosensitivity:
+    "警告：闪烁的光\n按键即将闪烁。闪烁可能使光敏性癫痫患者发作，从未发作过的人也有可能。\n如果能看到此屏幕的人中有人可能属于这种情况，请不要继续。如有任何不适，请立即停止。"
+  block: 第 {block} 组，共 {blocks} 组：请注视标出的键
+  break: "第 {block} 组已完成，共 {blocks} 组\n请让眼睛休息一下。"
+  estimating: 正在估计准确率……
+  training: "校准完成\n正在训练模型……"
+  waiting_paused: "已暂停\n按空格键继续，按 Escape 键停止。"
+  waiting_no_stop: "已暂停\n此窗口和控制台都无法停止闪烁。请点击此处并按空格键，或在控制台上继续。"
+  waiting_decoder: "已暂停\n解码器出错，记录仍在继续。按空格键继续，按 Escape 键停止。"
+  waiting_stall: "正在等待脑电信号\n放大器恢复发送数据后将继续。"
+  waiting_trigger: 正在等待触发端口

@@ -3,7 +3,12 @@
 import numpy as np
 import pytest
 
-from app.text import advise
+from app.config import load_config
+from app.engine.events import Decision
+from app.engine.trials import Trial
+from app.runs.advice import advice_after_calibration
+from app.runs.results import score
+from app.text import Key, advise
 
 
 @pytest.mark.parametrize(
@@ -34,3 +39,34 @@ def test_accuracy_is_carried_to_fewer_keys_as_in_a_simulated_detector():
 
 def test_a_few_trials_give_no_advice():
     assert advise(keys=4, right=8, wrong=0, seconds=2) is None
+
+
+def trial(number, key=None, *, cued=None, selected=0):
+    return Trial(number, cued, selected, 1.0, Decision(trial=number), key=key)
+
+
+def scored(trials, preset):
+    return score(trials, load_config(preset), goal=None, folder=None, simulated=False, warnings=[])
+
+
+def test_in_free_writing_what_was_taken_back_counts_as_wrong():
+    letter, undo, backspace = Key("a", "type", "a"), Key("", "undo"), Key("", "backspace")
+    flawless = [trial(number, letter) for number in range(60)]
+    mended = [trial(n, key) for n, key in enumerate([letter, undo, letter, backspace, letter] * 12)]
+    assert scored(flawless, "words40").advice.startswith("words40 should write fastest")
+    assert scored(mended, "words40").advice.startswith("words12 should write fastest")
+    assert scored(mended, "words40").advice in scored(mended, "words40").summary
+    assert scored(flawless, "jfpm40").advice is scored(flawless, "pinyin120").advice is None
+
+
+def test_cued_trials_and_a_calibration_give_the_same_advice():
+    trials = [trial(number, cued=int(number % 3 == 0)) for number in range(60)]
+    calibrated = advice_after_calibration(load_config("jfpm40"), 2 / 3, 60)
+    assert scored(trials, "jfpm40").advice.split(":")[0] == calibrated.split(":")[0]
+    assert "calibrate on it" in calibrated
+
+
+def test_a_restored_text_does_not_count_towards_the_rate():
+    keys = [Key("continue", "restore", "Much was said. "), Key("So", "word", "So")]
+    result = scored([trial(number, key) for number, key in enumerate(keys)], "words40")
+    assert (result.text, result.characters_per_minute) == ("Much was said. So ", 2 / (4 / 60))

@@ -3,6 +3,8 @@
 import string
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from app.errors import UsageError
 from app.text import TextSettings, count_keystrokes, open_writer
@@ -64,3 +66,17 @@ def test_keystrokes_count_each_line_with_one_space():
 def test_keystrokes_refuse_bad_phrases(lines, message):
     with pytest.raises(UsageError, match=message):
         count_keystrokes(lines, TextSettings(), LETTERS)
+
+
+@pytest.mark.parametrize(
+    ("labels", "goal"),
+    [("1 2 3 . backspace", "3.12"), ("a A space backspace", "aA a"), ("1 12 2 backspace", "12 1")],
+)
+@given(errors=st.lists(st.none() | st.integers(0, 3), max_size=10))
+def test_a_copy_can_mend_its_errors_with_backspace(labels, goal, errors):
+    writer = open_writer(TextSettings(), labels.split())
+    copy = writer.copy(goal, mend=True)
+    for trial, error in enumerate([*errors, *[None] * 30]):
+        if (key := copy.next_key()) is not None:
+            writer.press(key if error is None else error, trial)
+    assert (writer.text.rstrip(), copy.next_key()) == (goal, None)
