@@ -11,6 +11,9 @@ from acquisition.streams import StreamInfo
 
 Role = Literal["trigger", "counter", "time", "auxiliary", "eeg"]
 
+#: The declared type of a table's column whose values are markers just as they stand.
+MARKER_KIND = "Marker value"
+
 _POSTERIOR = re.compile(r"(EEG[ .-]?)?(Pz|PO[z3-8]|O[z12])(-\w+)?( ?[(\[].*)?", re.IGNORECASE)
 #: These match whole names, in which every run of spaces and signs has become one space.
 _ROLES: dict[Role, str] = {
@@ -42,6 +45,8 @@ class Montage:
     counter: int | None = None
     #: How the trigger channel behaves, if the amplifier's preset knows.
     trigger_kind: TriggerChannel | None = None
+    #: Whether that channel is a table's column of markers, which has no idle level or flags.
+    marker_column: bool = False
 
 
 def montage(eeg: StreamInfo, settings: EegSettings) -> Montage:
@@ -87,7 +92,8 @@ def montage(eeg: StreamInfo, settings: EegSettings) -> Montage:
     # A table's own row numbers come first, and show no loss.
     counter = max((i for i, role in enumerate(roles) if role == "counter"), default=None)
     kind = next((kind for i, kind in _preset_triggers(eeg, settings) if i == trigger), None)
-    return Montage(labels, tuple(decoded), trigger, photodiode, counter, kind)
+    column = trigger is not None and eeg.kinds[trigger : trigger + 1] == (MARKER_KIND,)
+    return Montage(labels, tuple(decoded), trigger, photodiode, counter, kind, column)
 
 
 def role_of(label: str, kind: str = "") -> Role:
@@ -117,6 +123,8 @@ def _preset_triggers(eeg: StreamInfo, settings: EegSettings) -> list[tuple[int, 
 
 
 def _find_trigger(eeg: StreamInfo, settings: EegSettings) -> int | None:
+    if MARKER_KIND in eeg.kinds:
+        return eeg.kinds.index(MARKER_KIND)
     if found := _preset_triggers(eeg, settings):
         return found[0][0]
     # Neuromag files have a channel for each line, and then one for their sum.

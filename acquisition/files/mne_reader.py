@@ -1,5 +1,6 @@
-"""Other EEG formats, read through MNE and presented as streams."""
+"""The formats that MNE reads, with every break that they mark."""
 
+import re
 import struct
 import warnings
 from collections.abc import Iterator
@@ -10,88 +11,181 @@ from typing import Any
 import numpy as np
 
 from acquisition.errors import AcquisitionError
+from acquisition.files.edf import read_record_times
+from acquisition.files.sampled import EEG_ID, SampledFile
 from acquisition.limits import MAX_CHANNELS
-from acquisition.streams import Chunk, ClockOffset, StreamInfo, text_chunk
+from acquisition.settings import EegSettings
+from acquisition.streams import StreamInfo
 
+#: The function of ``mne.io`` for each suffix.
 READERS = {
-    ".cnt": "read_raw_cnt",
     ".bdf": "read_raw_bdf",
     ".edf": "read_raw_edf",
     ".gdf": "read_raw_gdf",
     ".vhdr": "read_raw_brainvision",
+    ".ahdr": "read_raw_brainvision",
     ".set": "read_raw_eeglab",
     ".fif": "read_raw_fif",
     ".fif.gz": "read_raw_fif",
+    ".cnt": "read_raw_cnt",
+    ".cdt": "read_raw_curry",
+    ".dat": "read_raw_curry",
+    ".raw": "read_raw_egi",
+    ".mff": "read_raw_egi",
+    ".eeg": "read_raw_nihon",
+    ".lay": "read_raw_persyst",
+    ".nedf": "read_raw_nedf",
+    ".nxe": "read_raw_eximia",
+    ".data": "read_raw_nicolet",
 }
-_EEG, _ANNOTATIONS = 1, 2
-_SECONDS = 4.0  # read at a time
+
+#: BrainVision's, EEGLAB's, MNE's and GDF's annotations where the recording does not continue.
+_BREAK = re.compile(
+    r"New Segment/?.*|DC Correction/?.*|((BAD|EDGE)[ _])?boundary|EDGE|32766|-99(\.0)?",
+    re.IGNORECASE,
+)
+_SKIP = re.compile(r"BAD_(ACQ_)?SKIP.*", re.IGNORECASE)  # covers samples that were never taken
+_NEW_EPOCH = 1 << 16  # in BioSemi's status word
+_SCAN = 2**20  # samples of the status word that are read at a time
 
 
-class MneFile:
+class MneFile(SampledFile):
     """A file as an EEG stream in microvolts, and its annotations as a marker stream."""
 
-    def __init__(self, path: Path, suffix: str) -> None:
-        import mne
-
-        self.path = path
-        self.offsets: list[ClockOffset] = []
-        self.warnings: list[str] = []
-        with self._reading():
-            options = {"data_format": _cnt_format(path)} if suffix == ".cnt" else {}
-            self._raw = raw = getattr(mne.io, READERS[suffix])(path, **options)
+    def __init__(self, path: Path, suffix: str, settings: EegSettings) -> None:
+        super().__init__(path)
+        with mne_errors(path, self.warnings):
+            self._raw = raw = _read_raw(path, suffix)
+            records = read_record_times(path) if suffix in (".edf", ".bdf") else None
+            restarts = _biosemi_epochs(raw) if suffix == ".bdf" else []
         if len(raw.ch_names) > MAX_CHANNELS:
             raise AcquisitionError(f"{path} has more than the {MAX_CHANNELS} channels allowed.")
+        #: The number that MNE's event files give to the first sample.
+        self.first_sample = int(raw.first_samp)
+        self.samples, self._stated = int(raw.n_times), float(raw.info["sfreq"])
+        self._sfreq = settings.sfreq or self._stated
         kinds = tuple(raw.get_channel_types())
         self._scale = np.array([1.0 if kind == "stim" else 1e6 for kind in kinds])
-        eeg = StreamInfo(
-            path.name,
-            "EEG",
-            sfreq=float(raw.info["sfreq"]),
-            channels=tuple(raw.ch_names),
-            format="double64",
-            kinds=kinds,
-            units=tuple("" if kind == "stim" else "microvolts" for kind in kinds),
-            id=_EEG,
+        units = tuple("" if kind == "stim" else "microvolts" for kind in kinds)
+        self.streams.append(
+            StreamInfo(
+                path.name,
+                "EEG",
+                sfreq=self._stated,
+                channels=tuple(raw.ch_names),
+                format="double64",
+                kinds=kinds,
+                units=units,
+                id=EEG_ID,
+            )
         )
-        self.streams = [eeg]
-        if len(raw.annotations):
-            self.streams += [StreamInfo("annotations", "Markers", format="string", id=_ANNOTATIONS)]
 
-    def is_empty(self, info: StreamInfo) -> bool:
-        return not self._raw.n_times
+        # Each unbroken stretch's first sample, and the samples that the pauses before it lack.
+        self._starts, self._paused = np.zeros(1, int), np.zeros(1, int)
+        own = raw.annotations
+        notes = list(zip(own.onset - raw.first_time, own.description, own.duration, strict=True))
+        if records:
+            starts = np.arange(len(records.starts)) * (self.samples // len(records.starts))
+            paused = np.rint(records.starts * self._stated).astype(int) - starts
+            self._paused, first = np.unique(np.maximum.accumulate(paused), return_index=True)
+            self._starts = starts[first]
+            notes = [(onset, text, 0.0) for onset, text in records.annotations]
+        breaks = [*self._starts.tolist(), *restarts, *self._annotate(notes)]
+        self.boundaries = dict.fromkeys(breaks, "break")
 
-    def chunks(self, info: StreamInfo) -> Iterator[Chunk]:
-        raw, sfreq = self._raw, self.streams[0].sfreq
-        if info.id == _ANNOTATIONS:
-            # Formats that store times as decimal text have rounded them off their samples.
-            samples = np.rint((raw.annotations.onset - raw.first_time) * sfreq)
-            texts = [str(text) for text in raw.annotations.description]
-            yield text_chunk(info.id, (samples / sfreq).tolist(), texts)
-            return
-        step = max(round(_SECONDS * sfreq), 1)
-        for start in range(0, raw.n_times, step):
-            stop = min(start + step, raw.n_times)
-            with self._reading():
-                values = raw.get_data(start=start, stop=stop)
-            yield Chunk(info.id, np.arange(start, stop) / sfreq, values.T * self._scale)
+    def stamps(self, samples: np.ndarray) -> np.ndarray:
+        stretch = np.maximum(np.searchsorted(self._starts, samples, "right") - 1, 0)
+        return (samples + self._paused[stretch]) / self._sfreq
 
-    @contextmanager
-    def _reading(self) -> Iterator[Any]:
-        import mne
+    def samples_at(self, seconds: np.ndarray) -> np.ndarray:
+        # Decimal text rounds a time off its sample, and EEGLAB puts a boundary between two.
+        slots = np.floor(seconds * self._stated + 0.51).astype(int)
+        stretch = np.maximum(np.searchsorted(self._starts + self._paused, slots, "right") - 1, 0)
+        last = np.append(self._starts[1:] - 1, np.iinfo(int).max)
+        return np.minimum(slots - self._paused[stretch], last[stretch])
 
-        try:
-            with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
-                warnings.simplefilter("always")
-                yield
-        except Exception as error:  # MNE's readers raise every kind on a damaged file
-            detail = str(error).rstrip(".") or type(error).__name__
-            cause = f"damaged or incomplete ({detail})" if self.path.stat().st_size else "empty"
+    def values(self, start: int, stop: int) -> np.ndarray:
+        with mne_errors(self.path, self.warnings):
+            values: np.ndarray = self._raw.get_data(start=start, stop=stop).T * self._scale
+        for first, end in self._skipped:
+            values[max(first - start, 0) : max(end - start, 0)] = np.nan
+        return values
+
+    def _annotate(self, notes: list[tuple[float, str, float]]) -> list[int]:
+        """Make markers of (onset, text, duration), and return the samples of those that break."""
+        self._skipped: list[tuple[int, int]] = []
+        breaks, samples, texts = [], [], []
+        spans = np.array([(onset, onset + duration) for onset, _, duration in notes])
+        for (start, stop), (_, text, _) in zip(self.samples_at(spans).tolist(), notes, strict=True):
+            if _SKIP.fullmatch(text):
+                self._skipped.append((start, stop))
+                breaks += [start, stop]
+            elif _BREAK.fullmatch(text):
+                breaks.append(start)
+            else:
+                samples.append(start)
+                texts.append(str(text))
+        self.add_markers("annotations", np.array(samples), texts)
+        return breaks
+
+
+@contextmanager
+def mne_errors(path: Path, found: list[str]) -> Iterator[None]:
+    """Turn what MNE raises into `AcquisitionError`, and add what it warns of to ``found``."""
+    import mne
+
+    try:
+        with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+            warnings.simplefilter("always")
+            yield
+    except Exception as error:  # MNE's readers raise every kind on a damaged file
+        detail = str(error).rstrip(".") or type(error).__name__
+        if library := re.search(r"\b(antio|mffpy)\b", detail):
             raise AcquisitionError(
-                f"Cannot read {self.path}: it is {cause}. Check that it is a whole, continuous "
-                "recording, and that any files that go with it are beside it."
+                f"Reading {path} takes one more library. Install it with: pip install {library[1]}"
             ) from None
-        if any("does not match the file size" in str(warning.message) for warning in caught):
-            self.warnings.append(f"{self.path.name} is not as long as its header says.")
+        cause = f"damaged or incomplete ({detail})" if path.stat().st_size else "empty"
+        raise AcquisitionError(
+            f"Cannot read {path}: it is {cause}. Check that it is a whole recording, and that "
+            "any files that go with it are beside it."
+        ) from None
+    for text in (str(warning.message) for warning in caught):
+        if "does not match the file size" in text:
+            found.append(f"{path.name} is not as long as its header says.")
+        elif (omitted := re.match(r"Omitted (\d+) annotation", text)) and not _pauses(path):
+            found.append(f"{omitted[1]} markers of {path.name} lie outside the EEG, after its end.")
+
+
+def _pauses(path: Path) -> bool:
+    return path.suffix.lower() in (".edf", ".bdf") and read_record_times(path) is not None
+
+
+def _read_raw(path: Path, suffix: str) -> Any:
+    import mne
+
+    head = b""
+    if path.is_file():
+        with path.open("rb") as file:
+            head = file.read(12)
+    if suffix == ".cnt" and head.startswith((b"RIFF", b"RF64")):
+        return mne.io.read_raw_ant(path)
+    if suffix == ".dat" and head.startswith((b"BCI2000", b"HeaderLen")):
+        return mne.io.read_raw_bci2k(path)
+    options = {"data_format": _cnt_format(path)} if suffix == ".cnt" else {}
+    options |= {"ch_type": "eeg"} if suffix == ".data" else {}
+    return getattr(mne.io, READERS[suffix])(path, **options)
+
+
+def _biosemi_epochs(raw: Any) -> list[int]:
+    """The samples at which saving was resumed after a pause."""
+    if "Status" not in raw.ch_names:
+        return []
+    words = (
+        raw.get_data("Status", start=start, stop=min(start + _SCAN, raw.n_times))[0]
+        for start in range(0, raw.n_times, _SCAN)
+    )
+    high = np.concatenate([part.astype(np.int64) & _NEW_EPOCH > 0 for part in words])
+    return (np.flatnonzero(high[1:] & ~high[:-1]) + 1).tolist()
 
 
 def _cnt_format(path: Path) -> str:
@@ -101,8 +195,6 @@ def _cnt_format(path: Path) -> str:
     """
     with path.open("rb") as file:
         header = file.read(900)
-        if header.startswith((b"RIFF", b"RF64")):
-            raise ValueError("it is ANT Neuro's CNT, not Neuroscan's; export it as BrainVision")
         (channels,) = struct.unpack_from("<H", header, 370)
         file.seek(900 + 75 * channels)
         data = file.read(4 * channels * 500)

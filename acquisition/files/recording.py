@@ -85,5 +85,18 @@ class Recording:
 
 
 def open_recording(path: str | Path, eeg: EegSettings) -> Recording:
-    """Open an XDF, Neuroscan CNT, BDF, EDF, GDF, BrainVision, EEGLAB or FIF file."""
+    """Open an XDF file, a file that MNE reads, a table as text, or a bare array.
+
+    Parameters
+    ----------
+    path
+        The file. Its suffix tells the format.
+    eeg
+        Which stream and channels to use, and what the file leaves unsaid.
+
+    Raises
+    ------
+    AcquisitionError
+        If it cannot be read. The message names the cause, and a setting where one helps.
+    """
     return Recording(Path(path), eeg)

@@ -1,7 +1,7 @@
 """From time stamps, markers and trigger pulses to the sample at which flicker began."""
 
 from acquisition.timing.continuity import Continuity
-from acquisition.timing.markers import marker_fields, marker_key
+from acquisition.timing.markers import marker_key, marker_names
 from acquisition.timing.onsets import Onset
 from acquisition.timing.photodiode import ScreenDelay, measure_screen_delay
 from acquisition.timing.sources import Note
@@ -13,7 +13,7 @@ __all__ = [
     "Onset",
     "ScreenDelay",
     "Timeline",
-    "marker_fields",
     "marker_key",
+    "marker_names",
     "measure_screen_delay",
 ]

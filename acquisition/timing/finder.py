@@ -16,17 +16,21 @@ from acquisition.timing.markers import MarkerMap, marker_number, number_text
 from acquisition.timing.onsets import Mark, Onset, Pairing
 from acquisition.timing.sources import OnsetSources, Source
 from acquisition.timing.tally import MarkerTally
-from acquisition.timing.triggers import EdgeFinder
+from acquisition.timing.triggers import EdgeFinder, ValueFinder
 
 _STREAM_LAG = 0.15  # seconds by which an amplifier's trigger stream may trail its EEG
 _MARKER_LAG = 1.0  # seconds of EEG that an edge waits for another program's marker
 _LONGEST_PULSE = 0.15  # seconds within which a wire's second change ends the pulse
 
+Edges = EdgeFinder | FilteredEdgeFinder | ValueFinder
+
 
 def edge_finder(
     layout: Montage, sfreq: float, settings: EegSettings, *, ours: bool = False
-) -> EdgeFinder | FilteredEdgeFinder:
+) -> Edges:
     """Return what reads the trigger channel of ``layout``; ``ours`` if the speller sent to it."""
+    if layout.marker_column:
+        return ValueFinder(MarkerMap(settings).idle)
     if layout.trigger_kind and layout.trigger_kind.shape == "filtered":
         return FilteredEdgeFinder(sfreq)
     has_flags = layout.trigger is not None and layout.labels[layout.trigger].lower() == "status"
@@ -47,7 +51,7 @@ class OnsetFinder:
         self, eeg: Source, buffer: SampleBuffer, layout: Montage, sources: OnsetSources
     ) -> None:
         self._eeg, self._buffer, self._layout = eeg, buffer, layout
-        self._edges: EdgeFinder | FilteredEdgeFinder
+        self._edges: Edges
         self.use(sources)
         self._pairing = Pairing(buffer.sfreq)
         self._last_change = -math.inf  # of a one-wire trigger stream

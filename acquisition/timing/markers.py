@@ -85,6 +85,19 @@ def marker_fields(text: str) -> list[tuple[str, str]]:
     return []
 
 
+def marker_names(text: str) -> list[str]:
+    """Return what ``eeg.markers`` can call a marker: itself, or ``key=value`` for each JSON field.
+
+    Fields that only count or tell the time are left out.
+    """
+    names = [
+        f"{path}={value}"
+        for path, value in marker_fields(text)
+        if isinstance(marker_key(value), str) or not _RUNNING_NUMBER.fullmatch(path.split(".")[-1])
+    ]
+    return [name.removeprefix("=") for name in names] or [text]
+
+
 def marker_channel(info: StreamInfo, settings: EegSettings) -> int:
     """Return which of a marker stream's channels holds the markers, counted from 0."""
     if len(info.channels) == 1:
@@ -148,6 +161,11 @@ class MarkerMap:
     def wide(self) -> bool:
         """Whether any marker of interest is a number beyond one byte."""
         return any(isinstance(key, int) and key > 0xFF for key in (*self._codes, self._onset))
+
+    @property
+    def idle(self) -> float:
+        """What a column of markers holds between them: 0, unless that is itself mapped."""
+        return -1.0 if 0 in (*self._codes, self._onset) else 0.0
 
     def meaning(self, text: str) -> Meaning:
         """Look a marker up as a whole, and else by what it holds if it is JSON."""

@@ -82,6 +82,25 @@ class EdgeFinder:
         return low ^ resting if low & resting == resting else low  # lines that are stuck high
 
 
+class ValueFinder:
+    """Works like `EdgeFinder` on a table's column of markers, in which ``idle`` means none.
+
+    Every change to another value counts, even in the first row. NaN changes nothing.
+    """
+
+    def __init__(self, idle: float) -> None:
+        self.scanned = 0
+        self._idle = self._value = idle
+
+    def add(self, words: np.ndarray, *, last: bool = False) -> list[tuple[int, float]]:
+        """Take the column's next values (samples,), and return each new marker's row and value."""
+        values = _hold_through_holes(np.append(self._value, words))
+        rows = np.flatnonzero((values[1:] != values[:-1]) & (values[1:] != self._idle)).tolist()
+        edges = [(self.scanned + row, float(values[row + 1])) for row in rows]
+        self.scanned, self._value = self.scanned + len(words), values[-1]
+        return edges
+
+
 def _hold_through_holes(words: np.ndarray) -> np.ndarray:
     """A lost packet inside a pulse must not cut it in two."""
     known = np.isfinite(words)

@@ -1,19 +1,13 @@
 """``speller inspect``: what a recording holds, and a configuration to start from."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
-import yaml
-
 from acquisition.files import Description, StreamSummary
 from acquisition.streams import EVENTS
-from app.config import PLAIN_PRESET
+from app.analysis.suggestion import named_counts, suggest_config
 
 MOST_LISTED = 64
-MOST_MAPPED = 249
-
-_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*hz", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,29 +34,7 @@ class Inspection:
         described = self.description
         if described.eeg is None or self._is_ours:
             return None
-        eeg: dict[str, Any] = {"channels": list(described.channels)}
-        if described.trigger_channel:
-            eeg["trigger_channel"] = described.trigger_channel
-        config: dict[str, Any] = {"extends": PLAIN_PRESET}
-        advice = (
-            "Set the keyboard and the timing. Keep the markers that name a target, counted from 1."
-            "\n# If another marker then starts the flicker, name that one as eeg.onset_marker."
-        )
-        markers = [marker for marker in described.markers if marker != "0"][:MOST_MAPPED]
-        freqs = {m: float(found[1]) for m in markers if (found := _FREQUENCY.search(m))}
-        if freqs and len(set(freqs.values())) == len(freqs):
-            markers = sorted(freqs, key=freqs.__getitem__)
-            config["keyboard"] = {
-                "rows": 1,
-                "columns": len(markers),
-                "freqs": [freqs[marker] for marker in markers],
-                "phases": [0] * len(markers),
-            }
-            advice = "The frequencies are read from the markers. Set the phases and the timing."
-        eeg["markers"] = {marker: code for code, marker in enumerate(markers, start=1)}
-        config |= {"timing": {"flicker": 1.0}, "eeg": eeg, "decoder": {"name": "fbcca"}}
-        text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
-        return f"# {advice}\n{text}"
+        return suggest_config(described)
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
@@ -106,12 +78,16 @@ def _describe(stream: StreamSummary, is_eeg: bool) -> str:
     if info.format != "string":
         lines.append(f"{len(info.channels)} channels: {_listed(list(info.channels))}")
     if stream.real_rate or stream.gaps:
-        gaps = [f"{lost:.2f} s at {at:.1f} s" for at, lost in stream.gaps]
+        gaps = [
+            f"{f'{lost:.3g} s' if lost else 'a break'} at {at:.1f} s" for at, lost in stream.gaps
+        ]
         lines.append(f"Gaps: {_listed(gaps) or 'none'}")
     if stream.clock_resets:
         lines.append(f"Clock resets: {stream.clock_resets}")
     if stream.markers:
-        counts = [f"{marker[:40]!r} x {count}" for marker, count in stream.markers.items()]
+        counts = [
+            f"{marker[:40]!r} x {count}" for marker, count in named_counts(stream.markers).items()
+        ]
         lines.append(f"Markers: {_listed(counts)}")
     return "\n  ".join(lines)
 

@@ -109,7 +109,9 @@ def inspect(
         from app.analysis.inspection import Inspection
         from app.runs.folders import RunFolder
 
-        path = RunFolder.open(file).recordings[0] if file.is_dir() else file
+        path = (
+            RunFolder.open(file).recordings[0] if file.is_dir() and file.suffix != ".mff" else file
+        )
         return Inspection(describe(path, settings.eeg))
 
     run_command(work, as_json=as_json)

@@ -57,6 +57,7 @@ class Engine:
         self._reading: Read | None = None
         self._checkpoint = 0
         self._cut_short = False
+        self._faults: set[str | None] = set()
         self._wired = bool(config.triggers.serial or config.triggers.parallel)
         self._timed_by_edges = False
         self._labelled: tuple[int, np.ndarray, Selection] | None = None
@@ -84,6 +85,11 @@ class Engine:
         """Return all that was wrong with a finished recording's rate, samples and markers."""
         timeline = self._timeline
         markers = [] if timeline.has_events else timeline.markers.warnings(self._n_targets)
+        if self._faults == {"gap"}:
+            markers.append(
+                "No trial has unbroken EEG for timing.latency and timing.flicker after its onset. "
+                "If the file holds epochs, shorten those to fit."
+            )
         return [*timeline.continuity.warnings, *markers]
 
     def marker_summary(self) -> str | None:
@@ -177,6 +183,7 @@ class Engine:
                 "hardware": onset.hardware,
                 "trigger_delay": onset.delay,
             }
+        self._faults.add(findings.get("fault"))
         if "fault" not in findings:
             self._watch.end()
             findings |= {"lost": self._watch.lost, "left_out": self._watch.left_out}

@@ -13,8 +13,6 @@ from app.engine.events import Announced, Event, Started, Task, Warned, parse_eve
 from app.errors import UsageError
 from app.runs.folders import RunFolder
 
-EPOCH_SUFFIXES = (".npz", ".mat")
-
 
 @dataclass(frozen=True)
 class Part:
@@ -114,17 +112,24 @@ class StoredRun:
         )
 
 
+def is_epoch_file(path: Path, config: Config | None) -> bool:
+    """Whether a file holds epochs with their codes, unlike an array that ``config`` describes."""
+    described = config and (config.eeg.sfreq or config.eeg.axes or config.eeg.variable)
+    return path.suffix.lower() == ".npz" or (path.suffix.lower() == ".mat" and not described)
+
+
 def open_run(path: Path, config: Config | None = None) -> StoredRun:
     """Open a run's folder or a recording, under its own configuration unless one is given."""
     if not path.exists():
         raise UsageError(f"There is no recording or run folder at {path}. Check the path.")
-    if path.suffix.lower() in EPOCH_SUFFIXES:
+    if path.suffix.lower() == ".npz":
         raise UsageError(
             f"{path} is an epoch or model file, not a recording. "
             "Give it to 'speller evaluate' or 'speller train', or as --model."
         )
-    folder = RunFolder.open(path) if path.is_dir() else RunFolder(path.parent)
-    files = folder.recordings if path.is_dir() else [path]
+    whole_run = path.is_dir() and path.suffix.lower() != ".mff"  # EGI's recordings are folders
+    folder = RunFolder.open(path) if whole_run else RunFolder(path.parent)
+    files = folder.recordings if whole_run else [path]
     ours = files[0] in folder.recordings
 
     if config is None and ours and folder.config.is_file():

@@ -1,5 +1,6 @@
 """Cued epochs from recordings, cut by the engine that also serves live runs."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,9 +15,11 @@ from app.engine.engine import Engine, Plan
 from app.engine.trials import cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.progress import progress
-from app.runs.stored import EPOCH_SUFFIXES, Part, StoredRun, open_run
+from app.runs.stored import Part, StoredRun, is_epoch_file, open_run
 from decoding import Epochs, load_epochs
 from decoding.online import band_covariance, impute
+
+log = logging.getLogger(__name__)
 
 #: Flicker is a whole number of frames, so it may fall this many seconds short of its window.
 SHORTFALL = 0.05
@@ -130,12 +133,15 @@ def read_epochs(
     A recording is cut to ``latency`` and ``window`` where they are given, and else as configured.
     """
     path = Path(path)
-    if path.suffix.lower() in EPOCH_SUFFIXES:
+    if is_epoch_file(path, config):
         epochs = load_epochs(path)
         return epochs.pick(config.eeg.channels) if config and config.eeg.channels else epochs
     run = open_run(path, config)
     timing = {"calibration_flicker": window, "latency": latency}
-    return cut_epochs([run], run.config.changed(timing=timing)).epochs
+    data = cut_epochs([run], run.config.changed(timing=timing))
+    for warning in data.warnings:
+        log.warning("%s", warning)
+    return data.epochs
 
 
 def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:

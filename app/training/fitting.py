@@ -10,7 +10,7 @@ import numpy as np
 from app.config import PLAIN_PRESET, Config, load_config
 from app.errors import UsageError
 from app.progress import progress
-from app.runs.stored import EPOCH_SUFFIXES, open_run
+from app.runs.stored import is_epoch_file, open_run
 from app.training.cutting import CalibrationData, cut_epochs, fingerprints, read_epochs
 from app.training.models import new_model
 from decoding import DecodingError, Epochs, Model, decoder_class, estimate_accuracy, load_model
@@ -65,7 +65,7 @@ class Training:
 
 def gather(paths: Sequence[Path], config: Config | None) -> tuple[CalibrationData, Config]:
     """The trials of recordings or of one epoch file, and the configuration that they go with."""
-    if len(paths) == 1 and paths[0].suffix.lower() in EPOCH_SUFFIXES:
+    if len(paths) == 1 and is_epoch_file(paths[0], config):
         data = CalibrationData(read_epochs(paths[0], config), _is_simulated(paths[0]), warnings=())
         return data, config or load_config(PLAIN_PRESET)
     runs = [open_run(path, config) for path in paths]

@@ -17,7 +17,8 @@ _UCSD_LABELS = ("PO7", "PO3", "POz", "PO4", "PO8", "O1", "Oz", "O2")
 
 _LAYOUTS = (
     "Benchmark has data (64 channels, samples, 40 targets, blocks), BETA has data.EEG "
-    "(64, samples, blocks, 40) and UCSD has eeg (12 targets, 8 channels, samples, blocks)"
+    "(64, samples, blocks, 40) and UCSD has eeg (12 targets, 8 channels, samples, blocks). For any "
+    "other array, set eeg.sfreq and eeg.axes"
 )
 _HEADER_BYTES, _COMPRESSED = 128, 15  # of the MATLAB 5 format
 

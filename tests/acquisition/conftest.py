@@ -5,8 +5,9 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
-from acquisition import EegSettings, Timeline
+from acquisition import EegSettings, Timeline, open_recording
 from acquisition.lsl.outlets import Gaze
 from acquisition.simulator.live import simulate
 from acquisition.simulator.offline import simulate_packets
@@ -72,3 +73,33 @@ def simulator(lsl):
             thread.join()
 
     return simulator
+
+
+@pytest.fixture(scope="session")
+def replay(play):
+    """The timeline of a whole file."""
+
+    def replay(path, **settings):
+        recording = open_recording(path, EegSettings(**settings))
+        return play(recording.packets(), eeg=recording.eeg, **settings)
+
+    return replay
+
+
+@pytest.fixture(scope="session")
+def save_eeglab():
+    def save_eeglab(raw, path):
+        sfreq = raw.info["sfreq"]
+        events = [(str(n["description"]), n["onset"] * sfreq + 1, 0.0) for n in raw.annotations]
+        fields = {
+            "data": raw.get_data() * 1e6,
+            "srate": sfreq,
+            "nbchan": 2,
+            "pnts": raw.n_times,
+            "trials": 1,
+            "chanlocs": np.array([(name,) for name in raw.ch_names], [("labels", "O")]),
+            "event": np.array(events, [("type", "O"), ("latency", "O"), ("duration", "O")]),
+        }
+        savemat(path, {"EEG": fields}, appendmat=False)
+
+    return save_eeglab

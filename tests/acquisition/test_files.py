@@ -4,22 +4,12 @@ import mne
 import numpy as np
 import pytest
 import pyxdf
-from scipy.io import savemat
 
 from acquisition import AcquisitionError, EegSettings, open_recording
 from acquisition.files.summary import describe
 from acquisition.files.xdf_writer import XdfWriter
 
 SIX = {f"{freq}Hz": code for code, freq in enumerate([6.66, 7.5, 8.57, 10, 12, 15], 1)}
-
-
-@pytest.fixture
-def replay(play):
-    def replay(path, **settings):
-        recording = open_recording(path, EegSettings(**settings))
-        return play(recording.packets(), eeg=recording.eeg, **settings)
-
-    return replay
 
 
 @pytest.mark.parametrize("name", ["six-targets-1.xdf", "six-targets-2.xdf"])
@@ -101,22 +91,8 @@ def test_the_sample_width_of_a_cnt_file_is_found(data, tmp_path, width):
     np.testing.assert_allclose(values[:, :3000], expected[:, :3000], rtol=1e-5)
 
 
-def save_eeglab(raw, path):
-    events = [(str(n["description"]), n["onset"] * 256 + 1, 0.0) for n in raw.annotations]
-    fields = {
-        "data": raw.get_data() * 1e6,
-        "srate": 256.0,
-        "nbchan": 2,
-        "pnts": raw.n_times,
-        "trials": 1,
-        "chanlocs": np.array([(name,) for name in raw.ch_names], [("labels", "O")]),
-        "event": np.array(events, [("type", "O"), ("latency", "O"), ("duration", "O")]),
-    }
-    savemat(path, {"EEG": fields}, appendmat=False)
-
-
 @pytest.mark.parametrize("name", ["a_raw.fif", "a_raw.fif.gz", "a b.vhdr", "é.set"])
-def test_formats_with_annotations(replay, tmp_path, name):
+def test_formats_with_annotations(replay, save_eeglab, tmp_path, name):
     volts = np.random.default_rng(0).normal(0, 1e-5, (2, 2560))
     info = mne.create_info(["O1", "O2"], 256, "eeg")
     raw = mne.io.RawArray(volts, info, first_samp=1000 if "fif" in name else 0)
@@ -129,7 +105,25 @@ def test_formats_with_annotations(replay, tmp_path, name):
     np.testing.assert_allclose(timeline.cut(0, 2560), volts * 1e6, atol=1e-3)
 
 
-@pytest.mark.parametrize("suffix", ["xdf", "cnt", "bdf", "edf", "gdf", "vhdr", "set", "fif", "txt"])
+@pytest.mark.parametrize(
+    "suffix",
+    [
+        "xdf",
+        "cnt",
+        "bdf",
+        "edf",
+        "gdf",
+        "vhdr",
+        "set",
+        "fif",
+        "txt",
+        "npy",
+        "mat",
+        "cdt",
+        "raw",
+        "doc",
+    ],
+)
 @pytest.mark.parametrize("content", [b"", b"not a recording\n" * 100])
 def test_a_file_that_is_no_recording_gets_a_message(tmp_path, suffix, content):
     (tmp_path / f"a.{suffix}").write_bytes(content)

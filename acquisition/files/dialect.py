@@ -1,0 +1,198 @@
+"""How a text table was saved: its encoding, separator, decimal mark, title and header."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from pathlib import Path
+
+from acquisition.errors import AcquisitionError
+from acquisition.limits import MAX_CHANNELS
+
+WHITESPACE = " "
+#: What programs write for a number that they do not have, in lower case.
+MISSING = frozenset(
+    ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "#num!", "#value!")
+)
+#: A time of day, or Excel's minutes and seconds.
+CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d\d):(\d\d(?:[.,]\d+)?)")
+
+_HEAD_BYTES = 2**19
+_JUDGED = 200  # lines
+_SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
+_GROUPED = r"[1-9]\d{0,2}(?:[.,'’\s]\d{3})+"
+_NUMBER = re.compile(
+    rf"[-+−]?(?:(?:\d+|{_GROUPED})(?:[.,]\d+|\.)?|[.,]\d+)(?:e[-+]?\d+)?|[-+]?inf", re.IGNORECASE
+)
+_UNIT = re.compile(r"[(\[]?([munµμ]?(v|s|volts?)|microvolts?|sec(onds)?|a\.?u\.?|g|%)[)\]]?", re.I)
+# The UTF-32 marks come first because one of them begins with a UTF-16 mark.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the first lines of a table show."""
+
+    encoding: str
+    separator: str
+    decimal: str
+    grouped: bool  # whether the other mark separates thousands
+    preamble: tuple[str, ...]  # every line before the first row of values
+    labels: tuple[str, ...] | None  # None without a header
+    #: For each column: "signal" for ever new numbers, "clock" for a time of day, else "other".
+    contents: tuple[str, ...]
+    line_bytes: float  # the mean length of a row
+
+
+def sniff(path: Path) -> Dialect:
+    """Work out how a table was saved, or raise `AcquisitionError` with the cause."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    encoding = _encoding(head)
+    text = head.decode(encoding, errors="replace")
+    lines = re.split(r"\r\n|\r|\n", text)
+    if len(head) == _HEAD_BYTES and len(lines) > 1:
+        lines.pop()
+    filled = [line for line in lines if re.search(r"\d", line)]
+    # The middle of what was read is free of both titles and footers.
+    body = filled[len(filled) // 3 :][: min(_JUDGED, len(filled) // 2 + 1)]
+    separator = max(_SEPARATORS, key=lambda s: sum(_numbers(_split(line, s)) for line in body))
+    rows = [_split(line, separator) for line in body]
+    columns = list(zip_longest(*rows, fillvalue=""))
+    numeric = [i for i, cells in enumerate(columns) if 2 * _numbers(cells) > _filled(cells)]
+    if not numeric:
+        raise AcquisitionError(
+            f"{path} holds no table of numbers{'' if head else ', and is empty'}. A recording as "
+            "text has a row for each sample and a column for each channel."
+        )
+    if len(columns) > MAX_CHANNELS:
+        raise AcquisitionError(
+            f"{path} has {len(columns)} columns, beyond the limit of {MAX_CHANNELS} channels. "
+            "Save it with a row for each sample."
+        )
+    start, labels = _find_header(lines, separator, numeric)
+    if labels:
+        labels = _fit_header(path, labels, rows)
+        columns += [()] * (len(labels) - len(columns))
+        labels += ("",) * (len(columns) - len(labels))
+    decimal, grouped = _decimal_mark(path, [cell for i in numeric for cell in columns[i]])
+    contents = tuple(_content(cells, i in numeric) for i, cells in enumerate(columns))
+    preamble = tuple(lines[:start])
+    size = len(head) / len(lines)
+    return Dialect(encoding, separator, decimal, grouped, preamble, labels, contents, size)
+
+
+def read_small_table(path: Path) -> dict[str, list[str]]:
+    """Return the cells of each column of a table with a header, such as a list of events."""
+    dialect = sniff(path)
+    with path.open(encoding=dialect.encoding, errors="replace") as file:
+        rows = [
+            _split(line, dialect.separator) for line in islice(file, len(dialect.preamble), None)
+        ]
+    columns = zip_longest(*rows, fillvalue="")
+    return {label: list(cells) for label, cells in zip(dialect.labels or (), columns, strict=False)}
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if b"\0" in head[:64]:  # UTF-16 without a mark: digits have a zero for their high byte
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def _split(line: str, separator: str) -> list[str]:
+    line = (" ".join(line.split()) if separator == WHITESPACE else line).replace("\0", "")
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in cells]
+
+
+def _numbers(cells: list[str] | tuple[str, ...]) -> int:
+    return sum(_NUMBER.fullmatch(cell) is not None for cell in cells)
+
+
+def _filled(cells: list[str] | tuple[str, ...]) -> int:
+    return sum(cell.lower() not in MISSING for cell in cells)
+
+
+def _content(cells: tuple[str, ...], numeric: bool) -> str:
+    if numeric:
+        return "signal" if 4 * len(set(cells)) > len(cells) else "other"
+    return "clock" if 2 * sum(bool(CLOCK.search(cell)) for cell in cells) > len(cells) else "other"
+
+
+def _find_header(
+    lines: list[str], separator: str, numeric: list[int]
+) -> tuple[int, tuple[str, ...] | None]:
+    """Return the number of lines before the values, and the names in the header if there is one."""
+    header: tuple[int, tuple[str, ...] | None] = 0, None
+    for number, line in enumerate(lines):
+        row = _split(line, separator)
+        cells = [row[i] for i in numeric if i < len(row)]
+        # Decimal commas can split a row into twice as many cells as its header has.
+        if 2 * _filled(cells) < len(numeric) + bool(_numbers(cells)):
+            continue
+        named = [cell for cell in row if cell]
+        numbered = any(named == [str(n + i) for i in range(len(named))] for n in (0, 1))
+        if _numbers(cells) == _filled(cells) and not (
+            numbered and len(named) > 2 and not header[1]
+        ):
+            return header if header[1] else (number, None)
+        if header[1] and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in named) > len(named):
+            header = number + 1, header[1]
+        elif not _is_remark(line, row, numeric):
+            header = number + 1, (row[0].lstrip("#% "), *row[1:])
+    return header
+
+
+def _is_remark(line: str, row: list[str], numeric: list[int]) -> bool:
+    """A comment may hold separators, but seldom as many as the header that NumPy comments out."""
+    return line.startswith(("#", "%")) and (len(row) <= numeric[-1] or "=" in line)
+
+
+def _fit_header(path: Path, labels: tuple[str, ...], rows: list[list[str]]) -> tuple[str, ...]:
+    widths = Counter(max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows)
+    width = widths.most_common(1)[0][0]
+    if width == len(labels) + 1 and all(row[0].isdigit() for row in rows):
+        return "Index", *labels  # R gives its row names no heading
+    if width > len(labels):
+        raise AcquisitionError(
+            f"The header of {path} names {len(labels)} columns, and its rows have {width}. If its "
+            "numbers have decimal commas, save it with semicolons between the columns."
+        )
+    return labels
+
+
+def _decimal_mark(path: Path, cells: list[str]) -> tuple[str, bool]:
+    """Return the decimal mark, and whether the other one separates thousands."""
+    cells = [cell.lstrip("+-−") for cell in cells if _NUMBER.fullmatch(cell)]
+    for cell in cells:
+        if "," in cell and "." in cell:
+            return max(",.", key=cell.rfind), True
+        if cell.count(",") > 1 or cell.count(".") > 1:
+            return ("." if "," in cell else ","), True
+    commas = [cell for cell in cells if "," in cell]
+    if commas and all(re.fullmatch(_GROUPED, cell) for cell in commas):
+        if any("." in cell for cell in cells):
+            return ".", True
+        if sum(cell.isdigit() and len(cell) == 3 for cell in cells) > len(commas) / 20:
+            raise AcquisitionError(
+                f"In {path}, the comma in {commas[0]!r} may be a decimal mark or separate "
+                "thousands. Save the file without separators of thousands."
+            )
+    return ("," if commas else "."), False

@@ -1,0 +1,122 @@
+"""A configuration for someone else's recording. What is only a guess stays a comment."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import yaml
+
+from acquisition import EegSettings
+from acquisition.files import Description
+from acquisition.streams import UNCUED
+from acquisition.timing import marker_key, marker_names
+from app.config import PLAIN_PRESET
+
+_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*hz|freq\w*[=: _]+(\d+(?:\.\d+)?)", re.IGNORECASE)
+_HOUSEKEEPING = re.compile(
+    r"pulse|-1|(bad|edge)([\W_].*)?|(comment|response|syncstatus|time 0)/.*|.*impedance.*"
+    r"|(.*[\W_])?(end|stop|off|offset|pause|rest|break|baseline|block|run|session)([\W_\d].*)?",
+    re.IGNORECASE,
+)
+_MOST_GUESSED = 40
+
+
+class _Markers(NamedTuple):
+    codes: dict[str, int]
+    advice: str
+    freqs: tuple[float, ...] = ()
+
+
+def suggest_config(described: Description) -> str:
+    """Return YAML to start from, which keeps every ``eeg`` setting that was given already."""
+    default = asdict(EegSettings())
+    eeg: dict[str, Any] = {
+        key: list(value) if isinstance(value, tuple) else value
+        for key, value in asdict(described.settings).items()
+        if value != default[key]
+    }
+    if described.channels:
+        eeg["channels"] = list(described.channels)
+    if described.trigger_channel:
+        eeg["trigger_channel"] = described.trigger_channel
+    if described.true_rate:
+        eeg["sfreq"] = described.true_rate
+
+    config: dict[str, Any] = {"extends": PLAIN_PRESET}
+    given = _Markers(eeg.get("markers", {}), "Set the keyboard and the timing.")
+    markers = given if given.codes else _read_markers(described.markers)
+    if count := len(markers.freqs):
+        freqs, phases = list(markers.freqs), [0] * count
+        config["keyboard"] = {"rows": 1, "columns": count, "freqs": freqs, "phases": phases}
+    eeg["markers"] = markers.codes
+    config |= {"timing": {"flicker": 1.0}, "eeg": eeg, "decoder": {"name": "fbcca"}}
+    return "".join(f"# {line}\n" for line in markers.advice.splitlines()) + _yaml(config)
+
+
+def named_counts(markers: Mapping[str, int]) -> Counter[str]:
+    """Count markers by the names that ``eeg.markers`` knows them by, of which JSON has several."""
+    counts: Counter[str] = Counter()
+    for text, count in markers.items():
+        counts.update(dict.fromkeys(marker_names(text), count))
+    return counts
+
+
+def _read_markers(markers: Mapping[str, int]) -> _Markers:
+    counts = named_counts(markers)
+    names = [name for name in counts if not _HOUSEKEEPING.fullmatch(name)]
+    advice = "Set the keyboard and the timing. Keep only the markers that start a target's flicker."
+    numbers = {name: key for name in names if isinstance(key := marker_key(name), int)}
+    # A number that can be a target's is never changed.
+    kept = {n: k for n, k in sorted(numbers.items(), key=lambda item: item[1]) if 1 <= k <= UNCUED}
+    if kept and 0 in numbers.values():
+        advice += (
+            "\nThe marker 0 occurs as well. If it is a target, map it to 1, 1 to 2, and so on."
+        )
+    found = _by_frequency(names) or _Markers(kept or _by_suffix(names), advice)
+    if found.codes or not names:
+        return found
+    guess = {name: code for code, name in enumerate(sorted(names)[:_MOST_GUESSED], 1)}
+    return _Markers(
+        {},
+        "Set the keyboard and the timing. The markers do not tell which target each stands for.\n"
+        "Number those that name a target from 1, in the keyboard's order, in eeg.markers:\n"
+        f"{_yaml(guess)}If another marker then starts the flicker, name it as eeg.onset_marker.",
+    )
+
+
+def _by_frequency(names: list[str]) -> _Markers | None:
+    freqs = {n: float(found[1] or found[2]) for n in names if (found := _FREQUENCY.search(n))}
+    if not (freqs and len(set(freqs.values())) == len(freqs) and min(freqs.values()) > 0):
+        return None
+    ordered = sorted(freqs, key=freqs.__getitem__)[: UNCUED - 1]
+    return _Markers(
+        {name: code for code, name in enumerate(ordered, 1)},
+        "The frequencies are read from the markers. Set the phases and the timing.",
+        tuple(freqs[name] for name in ordered),
+    )
+
+
+def _by_suffix(names: list[str]) -> dict[str, int]:
+    """Map the one family of names, if there is just one, such as ``key 1`` or ``flash_a``."""
+    families: dict[str, dict[str, int]] = {}
+    for name in sorted(names):
+        if found := re.fullmatch(r"(.*[^\d.])(\d{1,3})|(.*[\W_])([a-z])", name, re.IGNORECASE):
+            number = int(found[2]) if found[2] else ord(found[4].lower()) - ord("a") + 1
+            families.setdefault(found[1] or found[3], {})[name] = number
+    plural = [
+        family
+        for prefix, family in families.items()
+        if len(family) > 1 and not re.search(r"trial|^[-+\d]*$", prefix.lower())
+    ]
+    if len(plural) != 1:
+        return {}
+    shift, numbers = 0 in plural[0].values(), sorted(plural[0].values())
+    if [number + shift for number in numbers] != list(range(1, min(len(numbers) + 1, UNCUED))):
+        return {}
+    return {name: number + shift for name, number in plural[0].items()}
+
+
+def _yaml(values: dict[str, Any]) -> str:
+    return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)

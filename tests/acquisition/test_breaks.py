@@ -1,0 +1,123 @@
+"""Each format's mark for a break, and events in a file beside the recording."""
+
+import mne
+import numpy as np
+import pytest
+
+from acquisition import Gap
+from acquisition.files import describe
+
+VOLTS = np.random.default_rng(0).normal(0, 1e-5, (2, 2500))
+
+
+def raw_with(onsets=(), durations=0, names=(), first_samp=0):
+    raw = mne.io.RawArray(VOLTS, mne.create_info(["O1", "O2"], 250, "eeg"), first_samp=first_samp)
+    return raw.set_annotations(mne.Annotations(list(onsets), durations, list(names)))
+
+
+def assert_breaks_at(timeline, *samples):
+    assert [gap.sample for gap in timeline.continuity.gaps] == list(samples)
+    assert timeline.cut(samples[0] - 200, samples[0]) is not None
+    assert np.isfinite(timeline.cut(samples[-1], samples[-1] + 200)).all()
+    with pytest.raises(Gap):
+        timeline.cut(samples[0] - 200, samples[0] + 1)
+
+
+def write_edf(path, signals, *, kind):
+    """Ten records of a second. A signal is its label and the bytes of each record."""
+    width = 3 if path.suffix == ".bdf" else 2
+    top = 2 ** (8 * width - 1)
+
+    def fields(size, *values):
+        return b"".join(str(value).ljust(size).encode() for value in values)
+
+    count = len(signals)
+    header = (b"\xffBIOSEMI" if width == 3 else fields(8, 0)) + fields(80, "X X X X", "Startdate X")
+    header += fields(8, "05.01.26", "10.00.00", 256 * (count + 1)) + fields(44, kind)
+    header += fields(8, 10, 1) + fields(4, count) + fields(16, *signals) + fields(80, *[""] * count)
+    for value in ("uV", -top, top - 1, -top, top - 1):
+        header += fields(8, *[value] * count)
+    header += fields(80, *[""] * count) + fields(8, *(len(s[0]) // width for s in signals.values()))
+    records = (part for record in zip(*signals.values(), strict=True) for part in record)
+    path.write_bytes(header + fields(32, *[""] * count) + b"".join(records))
+
+
+def records_of(values, width):
+    words = np.asarray(values, "<i4").view(np.uint8).reshape(10, -1, 4)
+    return [record[:, :width].tobytes() for record in words]
+
+
+@pytest.mark.parametrize(("suffix", "width"), [("edf", 2), ("bdf", 3)])
+def test_the_pauses_of_edf_and_bdf_are_gaps(replay, tmp_path, suffix, width):
+    starts = 0.25 + np.array([0, 1, 2, 3, 4.04, 5.04, 6.04, 60, 61, 62])
+    notes = [f"+{start:g}\x14\x14\0" for start in starts]
+    notes[0] += "+1.25\x141\x14\0+61.75\x150.5\x142\x14\0"
+    signals = {
+        "Oz": records_of(VOLTS[0] * 1e7, width),
+        f"{suffix.upper()} Annotations": [note.encode().ljust(60, b"\0") for note in notes],
+    }
+    write_edf(path := tmp_path / f"a.{suffix}", signals, kind=f"{suffix.upper()}+D")
+    timeline = replay(path)
+
+    assert [(onset.sample, onset.code) for onset in timeline.onsets()] == [(250, 1), (2125, 2)]
+    assert_breaks_at(timeline, 1000, 1750)
+    assert not describe(path).warnings
+
+
+def test_biosemis_epoch_bit_is_a_gap(replay, tmp_path):
+    status = np.full(2500, 1 << 20)
+    status[:100] |= 1 << 16
+    status[1250:1350] |= 1 << 16
+    status[1300:1305] |= 7
+    signals = {"Oz": records_of(VOLTS[0] * 1e7, 3), "Status": records_of(status, 3)}
+    write_edf(tmp_path / "a.bdf", signals, kind="24BIT")
+    timeline = replay(tmp_path / "a.bdf")
+
+    assert [(onset.sample, onset.code) for onset in timeline.onsets()] == [(1300, 7)]
+    assert_breaks_at(timeline, 1250)
+
+
+def test_joined_and_skipped_stretches_of_a_fif_are_gaps(replay, tmp_path):
+    joined = mne.concatenate_raws([raw_with(first_samp=77), raw_with([2], 1, ["BAD_ACQ_SKIP"])])
+    joined.save(tmp_path / "a_raw.fif")
+    assert_breaks_at(replay(tmp_path / "a_raw.fif"), 2500, 3000, 3250)
+
+
+def test_an_eeglab_boundary_is_a_gap(replay, save_eeglab, tmp_path):
+    save_eeglab(raw_with([999.5 / 250], 0, ["boundary"]), tmp_path / "a.set")
+    assert_breaks_at(replay(tmp_path / "a.set"), 1000)
+
+
+@pytest.mark.parametrize("name", ["a-eve.fif", "a_raw-eve.fif", "a.eve", "a_eve.txt", "other.eve"])
+def test_mnes_events_are_found_beside_a_fif(replay, tmp_path, name):
+    raw_with(first_samp=1000).save(path := tmp_path / "a_raw.fif")
+    mne.write_events(tmp_path / name, np.array([[1500, 0, 3], [2000, 0, 1]]))
+    if stranger := name if name == "other.eve" else None:
+        assert "eeg.events_file" in describe(path).warnings[0]
+    onsets = replay(path, events_file=stranger).onsets()
+    assert [(onset.sample, onset.code) for onset in onsets] == [(500, 3), (1000, 1)]
+
+
+@pytest.mark.parametrize(("markers", "codes"), [({}, [3, 1]), ({"up": 1, "down": 2}, [1, 2])])
+def test_a_bids_table_of_events_is_read(replay, tmp_path, markers, codes):
+    raw_with(first_samp=1000).save(path := tmp_path / "sub-1_task-a_eeg.fif")
+    table = "onset\tduration\ttrial_type\tvalue\n2.0\tn/a\tup\t3\n4.0\tn/a\tdown\t1\n"
+    (tmp_path / "sub-1_task-a_events.tsv").write_text(table, encoding="utf-8")
+    onsets = replay(path, markers=markers).onsets()
+    assert [(onset.sample, onset.code) for onset in onsets] == [(500, codes[0]), (1000, codes[1])]
+
+
+def test_mnes_epochs_are_trials_with_their_onset_at_time_0(replay, tmp_path):
+    events = np.array([[500, 0, 2], [1500, 0, 1]])
+    mne.Epochs(raw_with(), events, tmin=-0.2, tmax=1, baseline=None).save(tmp_path / "a-epo.fif")
+    timeline = replay(tmp_path / "a-epo.fif")
+    first, second = timeline.onsets()
+    assert (first.code, second.code) == (2, 1)
+    np.testing.assert_allclose(timeline.epoch(second, 250), VOLTS[:, 1500:1750] * 1e6, atol=1e-4)
+
+
+def test_a_corrected_rate_keeps_annotations_on_their_samples(replay, tmp_path):
+    raw_with([8], 0, ["2"]).save(tmp_path / "a_raw.fif")
+    timeline = replay(tmp_path / "a_raw.fif", sfreq=256)
+    assert (timeline.sfreq, timeline.onsets()[0].sample) == (256, 2000)
+    assert not timeline.continuity.warnings

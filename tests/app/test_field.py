@@ -1,0 +1,124 @@
+"""Files that rebuild public bug reports and other labs' habits, replayed as a user would."""
+
+import numpy as np
+import pytest
+import yaml
+
+from acquisition import EegSettings, StreamInfo
+from acquisition.files import Description, StreamSummary, describe
+from app import replay
+from app.analysis.suggestion import suggest_config
+from app.config import load_config
+from app.errors import UsageError
+from app.training.cutting import read_epochs
+
+GUI = "openbci-gui/OpenBCI-RAW-2026-01-05_10-00-00.txt"
+ROWS = ["time", "Pz", "PO3", "POz", "PO4", "PO7", "O1", "Oz", "O2", "trigger"]
+AXES = ["channels", "samples", "targets", "blocks"]
+
+
+@pytest.fixture
+def field(data, tmp_path):
+    """The path of a file, and its rig's configuration with some `eeg` settings added."""
+
+    def field(name, **eeg):
+        path = data / "field" / name
+        values = yaml.safe_load((path.parent / "rig.yaml").read_text(encoding="utf-8"))
+        values["eeg"] = values.get("eeg", {}) | eeg
+        (tmp_path / "rig.yaml").write_text(yaml.safe_dump(values), encoding="utf-8")
+        return path, load_config(tmp_path / "rig.yaml")
+
+    return field
+
+
+def score(result):
+    return sum(trial.cued == trial.selected for trial in result.trials), len(result.trials)
+
+
+@pytest.mark.parametrize(
+    ("name", "eeg", "right", "warnings"),
+    [
+        ("numbered-markers/run.vhdr", {}, (12, 12), ["a break at 9.6 s"]),
+        ("lost-packets/run.xdf", {}, (12, 12), ["being lost", "bridged"]),
+        ("wrong-rate/run.xdf", {}, (2, 12), ["488 Hz, but its time stamps show 380.0 Hz"]),
+        ("wrong-rate/run.xdf", {"sfreq": 380}, (12, 12), []),
+        ("no-rate/run.xdf", {}, (12, 12), ["taken to be 250 Hz"]),
+        ("paused-edf/run.edf", {}, (12, 12), ["8 s at 21.0 s"]),
+        ("other-clock/run.xdf", {"marker_offset": 1688e6}, (12, 12), []),
+        ("marker-channel/run.xdf", {}, (12, 12), []),
+        ("json-markers/run.xdf", {}, (12, 12), []),
+        ("same-name/run.xdf", {}, (12, 12), []),
+        (GUI, {}, (12, 12), ["0.02 s at 9.1 s", "EXG Channel 2"]),
+        ("brainflow-file/cyton.csv", {"board": "cyton"}, (12, 12), ["0.02 s at 9.1 s", "C3"]),
+        ("bare-matrix/block1.mat", {"sfreq": 250, "labels": ROWS}, (12, 12), []),
+        ("bare-matrix/trials.npy", {"sfreq": 250, "axes": AXES}, (12, 12), []),
+        ("muse-csv/run.csv", {}, (29, 32), ["256 Hz"]),
+        ("events-beside-fif/run_raw.fif", {}, (23, 24), ["24 of 32 markers were used"]),
+    ],
+)
+def test_each_file_gives_its_right_result(field, name, eeg, right, warnings):
+    path, config = field(name, **eeg)
+    result = replay(path, config=config)
+    assert score(result) == right
+    assert len(result.warnings) == len(warnings)
+    assert all(part in text for part, text in zip(warnings, result.warnings, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        (
+            "other-clock/run.xdf",
+            r"outside the EEG, the nearest 1687999950\.0 s.*eeg\.marker_offset",
+        ),
+        ("brainflow-file/cyton.csv", r"eeg\.board.*cyton"),
+        ("bare-matrix/trials.npy", r"\(8, 600, 4, 3\).*eeg\.axes"),
+    ],
+)
+def test_a_refusal_names_the_setting_that_resolves_it(field, name, message):
+    path, config = field(name)
+    with pytest.raises((UsageError, ValueError), match=message):
+        replay(path, config=config)
+
+
+def test_a_mapped_marker_that_never_occurs_is_named(field):
+    path, config = field("json-markers/run.xdf", markers={"flash_a": 1, "flash-b": 2})
+    used, absent = replay(path, config=config).warnings
+    assert "3 of 12 markers were used" in used
+    assert "never occur: 'flash-b'" in absent
+
+
+def test_epochs_that_are_too_short_are_explained(field):
+    path, config = field("bare-matrix/trials.npy", sfreq=250, axes=AXES, epoch_onset=0.5)
+    assert any("shorten" in text for text in replay(path, config=config).warnings)
+
+
+def test_a_described_array_can_be_evaluated(field):
+    epochs = read_epochs(*field("bare-matrix/block1.mat", sfreq=250, labels=ROWS))
+    assert (epochs.X.shape, np.bincount(epochs.y).tolist()) == ((12, 8, 535), [3] * 4)
+
+
+@pytest.mark.parametrize("name", ["numbered-markers/run.vhdr", "wrong-rate/run.xdf", GUI])
+def test_the_suggested_settings_do_no_harm(field, name):
+    suggested = yaml.safe_load(suggest_config(describe(field(name)[0])))["eeg"]
+    path, config = field(name, **suggested)
+    assert score(replay(path, config=config)) == (12, 12)
+
+
+@pytest.mark.parametrize(
+    ("markers", "codes"),
+    [
+        (["12", "3", "start", "255", "0"], {"3": 3, "12": 12}),
+        (["key 2", "key 0", "key 1", "block 1", "block 2"], {"key 0": 1, "key 1": 2, "key 2": 3}),
+        (['{"n": 1, "k": "f_b"}', '{"n": 2, "k": "f_a"}'], {"k=f_a": 1, "k=f_b": 2}),
+        (["10Hz", "8Hz", "8Hz end", "10Hz end"], {"8Hz": 1, "10Hz": 2}),
+        (["right", "left"], {}),
+        (["33026", "33025", "32779"], {}),
+        (["cue 1", "cue 2", "go 1", "go 2"], {}),
+    ],
+)
+def test_markers_are_only_mapped_where_they_tell_their_target(markers, codes):
+    info = StreamInfo("amp", "EEG")
+    stream = StreamSummary(info, 1, 1.0, None, (), 0, dict.fromkeys(markers, 3))
+    described = Description((stream,), info, None, ("Oz",), None, (), EegSettings())
+    assert yaml.safe_load(suggest_config(described))["eeg"]["markers"] == codes
