@@ -138,7 +138,7 @@ def _serve(file: str) -> None:
     for line in sys.stdin:
         try:
             # Piper reads what stands between double brackets as phonemes.
-            for chunk in voice.synthesize(json.loads(line).replace("[", "[ ")):
+            for chunk in voice.synthesize(json.loads(line).replace("[", "[ ").replace("\0", " ")):
                 play_sound(chunk.audio_float_array, chunk.sample_rate)
         except Exception as error:
             answer(str(error) or type(error).__name__)

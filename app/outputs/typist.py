@@ -108,16 +108,19 @@ class Typist:
             start = len(text) - len(text[start:].lstrip())
         elif not continues:
             self._type(desktop, target, " ")
+        printable = "".join(" " if unicodedata.category(c) in CONTROLS else c for c in text)
         for index in range(start, len(text)):
-            self._type(desktop, target, text[index])
+            self._type(desktop, target, printable[index:])
             self._unsent.sent(text[: index + 1])
 
-    def _type(self, desktop: Desktop, target: Target | None, char: str) -> None:
+    def _type(self, desktop: Desktop, target: Target | None, rest: str) -> None:
+        """Type the first character of ``rest``."""
+        desktop.prepare(rest)
         self._await_turn(desktop, target)
         # The focus may reach our own window between that check and the keystroke.
         self._controls.ignore_keys(PATIENCE)
         try:
-            desktop.type(" " if unicodedata.category(char) in CONTROLS else char)
+            desktop.type(rest[0])
         finally:
             self._controls.ignore_keys(ECHO_SECONDS)
         self._last_window = target.id if target else None

@@ -28,6 +28,9 @@ class Desktop(Protocol):
     def modifier_held(self) -> bool:
         """Whether someone holds a key, such as Ctrl, that would turn a character into a command."""
 
+    def prepare(self, text: str) -> None:
+        """Do whatever slow work is needed before the first character of ``text`` can be typed."""
+
     def type(self, char: str) -> None:
         """Enter one character into the window that has the focus."""
 

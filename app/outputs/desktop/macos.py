@@ -34,6 +34,9 @@ class MacOS:
         """False, since each event that is typed says itself that no modifier is down."""
         return False
 
+    def prepare(self, text: str) -> None:
+        """Do nothing, since any character can be sent as it is."""
+
     def type(self, char: str) -> None:
         """Post a key event that carries the character."""
         for down in (True, False):

@@ -53,6 +53,9 @@ class Windows:
         """Whether Ctrl, Alt or a Windows key is down."""
         return any(map(self._is_down, MODIFIERS))
 
+    def prepare(self, text: str) -> None:
+        """Do nothing, since any character can be sent as it is."""
+
     def type(self, char: str) -> None:
         """Send each UTF-16 unit of the character."""
         events = [

@@ -1,7 +1,8 @@
 """The X11 desktop of Linux.
 
 X11 carries keys and not characters, so a character that the layout lacks is bound to an unused key.
-A program looks a key up only when it gets round to it, so that binding must outlast the keystroke.
+Programs learn of a binding late, and look a key up late, so it must both precede and outlast the
+keystroke.
 """
 
 import os
@@ -17,6 +18,8 @@ from Xlib.ext import record
 
 from app.outputs.desktop.base import DesktopError, Target
 
+#: How long a binding precedes its keystroke, in seconds. Without it, Chromium drops characters.
+SETTLING_SECONDS = 0.5
 #: How long a binding is kept at least, in seconds, for a program that is slow to read its keys.
 BINDING_SECONDS = 2.0
 #: Shift, Ctrl, Alt, Super and AltGr. Caps Lock and Num Lock are states rather than held keys.
@@ -24,6 +27,7 @@ HELD = X.ShiftMask | X.ControlMask | X.Mod1Mask | X.Mod4Mask | X.Mod5Mask
 #: The bits of the keyboard's state that say which of several layouts is active.
 LAYOUT = 0x6000
 EVENT_BYTES = 32
+TITLE_BYTES = 1024
 
 
 class X11:
@@ -39,7 +43,7 @@ class X11:
         if not all(map(self._display.has_extension, ("XTEST", "RECORD"))):
             raise DesktopError("The X server lacks the extension XTEST or RECORD. Enable them.")
         self._root = self._display.screen().root
-        #: The unused keys with the time of their last use, the longest ago first.
+        #: The unused keys with the time of their last use.
         self._spare = {
             key: -BINDING_SECONDS for key, syms in self._keymap().items() if not any(syms)
         }
@@ -53,11 +57,13 @@ class X11:
             window = self._root.query_pointer().child
         if isinstance(window, int) or window == self._root:
             return None
-        name, titled = self._display.intern_atom("_NET_WM_NAME"), window
+        names, titled = [self._display.get_atom(n) for n in ("_NET_WM_NAME", "WM_NAME")], window
         with suppress(error.XError):  # it may close at any moment
             while titled != self._root:
-                if title := titled.get_full_text_property(name) or titled.get_wm_name():
-                    return Target(window.id, str(title))
+                for name in names:
+                    # One request, since a browser's title may change between two.
+                    if title := titled.get_property(name, X.AnyPropertyType, 0, TITLE_BYTES // 4):
+                        return Target(window.id, bytes(title.value).decode(errors="replace"))
                 titled = titled.query_tree().parent
         return Target(window.id, "")
 
@@ -65,11 +71,34 @@ class X11:
         """Whether Shift, Ctrl, Alt, AltGr or Super is down."""
         return bool(self._root.query_pointer().mask & HELD)
 
+    def prepare(self, text: str) -> None:
+        """If the first character has no key, bind it and as many of the next as there are keys."""
+        chords = self._chords()
+        if _keysym(text[0]) in chords:
+            return
+        if not self._spare:
+            raise DesktopError("The keyboard layout has no unused key for a character it lacks.")
+        free = sorted(self._spare, key=self._spare.__getitem__)
+        keys = {keysym: chord[-1] for keysym, chord in chords.items()}
+        coming = [
+            each for each in dict.fromkeys(map(_keysym, text)) if keys.get(each, free[0]) in free
+        ]
+        coming = coming[: len(free)]
+        free = [key for key in free if key not in map(keys.get, coming)]
+        for keysym, key in zip([each for each in coming if each not in keys], free, strict=False):
+            self._outlast(key)
+            self._display.change_keyboard_mapping(key, [(keysym, keysym)])
+            self._bound.add(key)
+        self._display.sync()
+        time.sleep(SETTLING_SECONDS)
+
     def type(self, char: str) -> None:
         """Press the character's key, with Caps Lock off for the moment."""
+        if not (keys := self._chords().get(_keysym(char))):
+            raise DesktopError("The keyboard layout has just changed.")
+        if keys[-1] in self._spare:
+            self._spare[keys[-1]] = time.monotonic()
         state = self._root.query_pointer().mask
-        keysym = ord(char) if ord(char) < 0x100 else 0x1000000 + ord(char)
-        keys = self._keys_for(keysym, own_layout=not state & LAYOUT)
         modifiers = self._display.get_modifier_mapping()
         unlock = [[modifiers[X.LockMapIndex][0]]] if state & X.LockMask else []
         for chord in (*unlock, keys, *unlock):
@@ -122,24 +151,20 @@ class X11:
         first, last = self._display.display.info.min_keycode, self._display.display.info.max_keycode
         return dict(enumerate(self._display.get_keyboard_mapping(first, last - first + 1), first))
 
-    def _keys_for(self, keysym: int, *, own_layout: bool) -> list[int]:
-        """The keys to hold for a character. The layout's own serve only if the first is active."""
+    def _chords(self) -> dict[int, list[int]]:
+        """The keys to hold for each keysym. The layout's own serve only if the first is active."""
         keymap = self._keymap()
-        for key, syms in keymap.items():
-            if own_layout and key not in self._spare and keysym in syms[:2]:
-                shift = self._display.get_modifier_mapping()[X.ShiftMapIndex][0]
-                return [key] if keysym == syms[0] else [shift, key]
-        if not self._spare:
-            raise DesktopError("The keyboard layout has no unused key for a character it lacks.")
-        key = next((key for key in self._spare if keymap[key][0] == keysym), 0)
-        if not key:
-            key = next(iter(self._spare))
-            self._outlast(key)
-            self._display.change_keyboard_mapping(key, [(keysym, keysym)])
-            self._bound.add(key)
-        del self._spare[key]
-        self._spare[key] = time.monotonic()
-        return [key]
+        chords = {keymap[key][0]: [key] for key in self._spare}
+        if not self._root.query_pointer().mask & LAYOUT:
+            own = [(key, syms) for key, syms in reversed(keymap.items()) if key not in self._spare]
+            shift = self._display.get_modifier_mapping()[X.ShiftMapIndex][0]
+            chords |= {syms[1]: [shift, key] for key, syms in own}
+            chords |= {syms[0]: [key] for key, syms in own}
+        return chords
 
     def _outlast(self, key: int) -> None:
         time.sleep(max(0, self._spare[key] + BINDING_SECONDS - time.monotonic()))
+
+
+def _keysym(char: str) -> int:
+    return ord(char) if ord(char) < 0x100 else 0x1000000 + ord(char)

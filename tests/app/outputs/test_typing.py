@@ -101,7 +101,7 @@ def test_any_script_arrives_unchanged_with_any_layout(xterm, typist):
 
 
 def test_more_characters_than_spare_keys_arrive_with_caps_lock_on(xterm, typist):
-    other = xterm()
+    other = xterm("x" + "水" * 400)  # a title that is read only in part
     text = "aB é " + "".join(map(chr, range(0x4E00, 0x4E00 + 30)))
     run("xdotool", "key", "Caps_Lock")
     typist.send(speak(text))
