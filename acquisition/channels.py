@@ -28,7 +28,7 @@ _ROLES: dict[Role, str] = {
     r"|photo|batt|valid|interpolat|other|analog|digital|not used|impedance|resistance|ppg|eda\b"
     r"|magnet|rotation|quaternion|(raw ?)?cq\b|eq\b|hsi|mot\b|ste ?sync|sync|epoch|trial|block"
     r"|label|class\b|target|condition|delta|theta|alpha|beta|gamma|pow\b).*"
-    r"|.*(marker|trigger|battery|quality|counter|aux).*|dt",
+    r"|.*(marker|trigger|battery|quality|counter).*|dt",
 }
 _ENOUGH_POSTERIOR = 2
 

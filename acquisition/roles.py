@@ -111,6 +111,7 @@ def carries_markers(info: StreamInfo, eeg: StreamInfo, settings: EegSettings) ->
     return (
         info.format == "string"
         or _MARKER_TYPE.search(info.type) is not None
+        or (not info.sfreq and _MARKER_TYPE.search(info.name) is not None)
         or info.name == settings.marker_stream
         or _is_twin(info, eeg)
     )

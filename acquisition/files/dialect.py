@@ -2,8 +2,11 @@
 
 import codecs
 import csv
+import math
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -14,7 +17,22 @@ from acquisition.limits import MAX_CHANNELS
 WHITESPACE = " "
 #: What programs write for a number that they do not have, in lower case.
 MISSING = frozenset(
-    ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "#num!", "#value!")
+    (
+        "",
+        "nan",
+        "-nan",
+        "na",
+        "n/a",
+        "#n/a",
+        "null",
+        "none",
+        "-",
+        "--",
+        "?",
+        "#num!",
+        "#value!",
+        "#div/0!",
+    )
 )
 #: A time of day, or Excel's minutes and seconds.
 CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d\d):(\d\d(?:[.,]\d+)?)")
@@ -22,9 +40,9 @@ CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d\d):(\d\d(?:[.,]\d+)?)")
 _HEAD_BYTES = 2**19
 _JUDGED = 200  # lines
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
-_GROUPED = r"[1-9]\d{0,2}(?:[.,'’\s]\d{3})+"
+_GROUPED = r"[1-9]\d{0,2}(?:[.,]\d{3})+"
 _NUMBER = re.compile(
-    rf"[-+−]?(?:(?:\d+|{_GROUPED})(?:[.,]\d+|\.)?|[.,]\d+)(?:e[-+]?\d+)?|[-+]?inf", re.IGNORECASE
+    rf"[-+]?(?:(?:\d+|{_GROUPED})(?:[.,]\d+|\.)?|[.,]\d+)(?:e[-+]?\d+)?|[-+]?inf", re.IGNORECASE
 )
 _UNIT = re.compile(r"[(\[]?([munµμ]?(v|s|volts?)|microvolts?|sec(onds)?|a\.?u\.?|g|%)[)\]]?", re.I)
 # The UTF-32 marks come first because one of them begins with a UTF-16 mark.
@@ -50,6 +68,19 @@ class Dialect:
     contents: tuple[str, ...]
     line_bytes: float  # the mean length of a row
 
+    def number(self, cell: str) -> float:
+        """Return the number in a cell, or NaN if it holds none."""
+        cell, other = _tidy(cell), "," if self.decimal == "." else "."
+        # The first lines may have had no number large enough to show a separator of thousands.
+        if re.fullmatch(rf"[-+]?{_GROUPED}([.,]\d+)?", cell) and (
+            self.grouped or self.decimal in cell
+        ):
+            cell = cell.replace(other, "")
+        try:
+            return float(cell.replace(self.decimal, ".")) if "_" not in cell else math.nan
+        except ValueError:
+            return math.nan
+
 
 def sniff(path: Path) -> Dialect:
     """Work out how a table was saved, or raise `AcquisitionError` with the cause."""
@@ -63,7 +94,10 @@ def sniff(path: Path) -> Dialect:
     filled = [line for line in lines if re.search(r"\d", line)]
     # The middle of what was read is free of both titles and footers.
     body = filled[len(filled) // 3 :][: min(_JUDGED, len(filled) // 2 + 1)]
-    separator = max(_SEPARATORS, key=lambda s: sum(_numbers(_split(line, s)) for line in body))
+    sure = [s for s in _SEPARATORS[:2] if all(line.strip().count(s) > 2 for line in body)]
+    separator = max(
+        sure or _SEPARATORS, key=lambda s: sum(_numbers(_split(line, s)) for line in body)
+    )
     rows = [_split(line, separator) for line in body]
     columns = list(zip_longest(*rows, fillvalue=""))
     numeric = [i for i, cells in enumerate(columns) if 2 * _numbers(cells) > _filled(cells)]
@@ -119,14 +153,26 @@ def _split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         return [line]
-    return [cell.strip() for cell in cells]
+    return [cell.replace("\xa0", " ").strip() for cell in cells]
 
 
-def _numbers(cells: list[str] | tuple[str, ...]) -> int:
-    return sum(_NUMBER.fullmatch(cell) is not None for cell in cells)
+def _tidy(cell: str) -> str:
+    """Undo a spreadsheet's ways with digits, signs and spaces."""
+    cell = unicodedata.normalize("NFKC", cell).strip().replace("−", "-")
+    if negative := re.fullmatch(r"\((\d.*)\)|(\d.*)-", cell):
+        cell = f"-{negative[1] or negative[2]}"
+    return re.sub(r"(?<=\d)['’ ](?=\d{3}(?!\d))", "", cell)
 
 
-def _filled(cells: list[str] | tuple[str, ...]) -> int:
+def _is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(_tidy(cell)) is not None
+
+
+def _numbers(cells: Sequence[str]) -> int:
+    return sum(map(_is_number, cells))
+
+
+def _filled(cells: Sequence[str]) -> int:
     return sum(cell.lower() not in MISSING for cell in cells)
 
 
@@ -148,10 +194,10 @@ def _find_header(
         if 2 * _filled(cells) < len(numeric) + bool(_numbers(cells)):
             continue
         named = [cell for cell in row if cell]
-        numbered = any(named == [str(n + i) for i in range(len(named))] for n in (0, 1))
-        if _numbers(cells) == _filled(cells) and not (
-            numbered and len(named) > 2 and not header[1]
-        ):
+        digits = [cell for cell in named if _is_number(cell)]
+        numbered = any(digits == [str(n + i) for i in range(len(digits))] for n in (0, 1))
+        mostly_numbers = 2 * _numbers(cells) > _filled(cells)
+        if mostly_numbers and not (numbered and len(named) > 2 and not header[1]):
             return header if header[1] else (number, None)
         if header[1] and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in named) > len(named):
             header = number + 1, header[1]
@@ -180,7 +226,7 @@ def _fit_header(path: Path, labels: tuple[str, ...], rows: list[list[str]]) -> t
 
 def _decimal_mark(path: Path, cells: list[str]) -> tuple[str, bool]:
     """Return the decimal mark, and whether the other one separates thousands."""
-    cells = [cell.lstrip("+-−") for cell in cells if _NUMBER.fullmatch(cell)]
+    cells = [_tidy(cell).lstrip("+-") for cell in cells if _is_number(cell)]
     for cell in cells:
         if "," in cell and "." in cell:
             return max(",.", key=cell.rfind), True

@@ -57,9 +57,15 @@ def _header_of(path: Path) -> Path:
     return path
 
 
+def _is_text(path: Path) -> bool:
+    """Curry and BCI2000 call their files ``.dat``, and so do many scripts."""
+    with path.open("rb") as file:
+        return not path.with_suffix(".dap").is_file() and b"\0" not in file.read(2**20)
+
+
 def _open_sampled(path: Path, settings: EegSettings) -> SampledFile:
     name = path.name.lower()
-    if name.endswith(TEXT_SUFFIXES):
+    if name.endswith(TEXT_SUFFIXES) or (name.endswith(".dat") and _is_text(path)):
         return open_text(path, settings)
     if name.endswith(ARRAY_SUFFIXES):
         return open_array(path, settings)

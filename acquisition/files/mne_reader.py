@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from acquisition.channels import role_of
 from acquisition.errors import AcquisitionError
 from acquisition.files.edf import read_record_times
 from acquisition.files.sampled import EEG_ID, SampledFile
@@ -58,15 +59,16 @@ class MneFile(SampledFile):
             self._raw = raw = _read_raw(path, suffix)
             records = read_record_times(path) if suffix in (".edf", ".bdf") else None
             restarts = _biosemi_epochs(raw) if suffix == ".bdf" else []
+            kinds = tuple(raw.get_channel_types())
+            codes = [kind == "stim" or _holds_codes(raw, i) for i, kind in enumerate(kinds)]
         if len(raw.ch_names) > MAX_CHANNELS:
             raise AcquisitionError(f"{path} has more than the {MAX_CHANNELS} channels allowed.")
         #: The number that MNE's event files give to the first sample.
         self.first_sample = int(raw.first_samp)
         self.samples, self._stated = int(raw.n_times), float(raw.info["sfreq"])
         self._sfreq = settings.sfreq or self._stated
-        kinds = tuple(raw.get_channel_types())
-        self._scale = np.array([1.0 if kind == "stim" else 1e6 for kind in kinds])
-        units = tuple("" if kind == "stim" else "microvolts" for kind in kinds)
+        self._scale = np.where(codes, 1.0, 1e6)
+        units = tuple("" if is_code else "microvolts" for is_code in codes)
         self.streams.append(
             StreamInfo(
                 path.name,
@@ -174,6 +176,11 @@ def _read_raw(path: Path, suffix: str) -> Any:
     options = {"data_format": _cnt_format(path)} if suffix == ".cnt" else {}
     options |= {"ch_type": "eeg"} if suffix == ".data" else {}
     return getattr(mne.io, READERS[suffix])(path, **options)
+
+
+def _holds_codes(raw: Any, row: int) -> bool:
+    """Whether a channel has trigger codes as they are. One that had a unit has them in volts."""
+    return role_of(raw.ch_names[row]) == "trigger" and np.abs(raw.get_data([row])).max() >= 1
 
 
 def _biosemi_epochs(raw: Any) -> list[int]:

@@ -43,6 +43,14 @@ class Recording:
         except AcquisitionError as error:
             raise AcquisitionError(" ".join([f"{path}: {error}", *self.warnings])) from None
         self.warnings += assumed
+        others = [s for s in file.streams if s.id != stated.id and not file.is_empty(s)]
+        if not any(carries_markers(info, self.eeg, settings) for info in others):
+            self.warnings += [
+                f"Stream {info.name!r} is not read. If it holds markers, name it in "
+                "eeg.marker_stream."
+                for info in others
+                if not info.sfreq and info.format != "string"
+            ]
         self.labels = montage(self.eeg, settings).labels
 
     def packets(self) -> Iterator[Packet]:

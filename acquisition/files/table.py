@@ -126,14 +126,22 @@ class TableFile(SampledFile):
         if len(known) and counting(known[None])[0]:
             steps = np.diff(known)
             return "Counter" if (steps < 0).any() or np.median(steps) == 1 else "Time"
-        if i in self._table.words:
+        if words := self._table.words.get(i):
+            if len({text for _, text in words[:_HEAD]}) > _LEVELS:
+                self.warnings.append(
+                    f"Column {self._labels[i]!r} is not read as EEG, since it holds text such as "
+                    f"{words[0][1][:40]!r}."
+                )
             return "Misc"
         if np.count_nonzero(np.diff(known)) > _STEPWISE * len(head):
             return ""
         column = self._table.column(i)
         levels = np.unique(column)  # one level is a dead electrode, and should be named as such
         steps = np.count_nonzero(np.diff(np.nan_to_num(column)))
-        stepwise = 1 < len(levels) <= _LEVELS and steps < _STEPWISE * len(column)
+        sparse = np.count_nonzero(np.isfinite(column)) < _STEPWISE * len(column) / 10
+        stepwise = len(levels) > 1 and (
+            sparse or (len(levels) <= _LEVELS and steps < _STEPWISE * len(column))
+        )
         unnamed = np.isnan(column).all() and self._labels[i].isdigit()
         return "Misc" if stepwise or unnamed else ""
 
@@ -207,5 +215,7 @@ class TableFile(SampledFile):
         for block in self._table.blocks:
             block[:, i] = self._idle  # or its numbers would be read again, as triggers
         self._kinds[i] = MARKER_KIND
+        if self._labels[i] == "Event Id":  # OpenViBE joins the events of one sample
+            starts = [(row, part) for row, text in starts for part in text.split(":")]
         rows, texts = zip(*starts, strict=True)
         self.add_markers(self._labels[i], np.array(rows), texts)

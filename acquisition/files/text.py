@@ -173,16 +173,7 @@ class _BlockReader:
 
         codes, cells = pd.factorize(column.fillna("").astype(str))
         cells = cells.str.strip()
-        plain = cells.str.replace("−", "-").str.replace(r"(?<=\d)['’\s](?=\d{3})", "", regex=True)
-        if self._dialect.grouped:
-            plain = plain.str.replace("," if self._dialect.decimal == "." else ".", "")
-        elif self._dialect.decimal == ".":  # the first lines may have had only small numbers
-            plain = plain.str.replace(r",(?=(\d{3},)*\d{3}\.)", "", regex=True)
-        else:
-            plain = plain.str.replace(r"\.(?=(\d{3}\.)*\d{3},)", "", regex=True)
-        if self._dialect.decimal == ",":
-            plain = plain.str.replace(",", ".")
-        numbers = np.asarray(pd.to_numeric(plain, errors="coerce"), float)
+        numbers = np.array([self._dialect.number(cell) for cell in cells], float)
         worded = np.isnan(numbers) & ~cells.str.lower().isin(MISSING)
         return numbers[codes], np.where(worded, cells.to_numpy(object), "")[codes]
 

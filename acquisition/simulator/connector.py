@@ -68,9 +68,9 @@ class Connector:
                 trigger, self._seen_by(trigger, history)
             )
         chunks = []
-        for trigger, info in self._reports:
-            seen = self._seen_by(trigger, history)[len(_TAPS) - 1 :]
-            rows, codes = _reported(trigger, seen, first=not self._started)
+        for stream, info in self._reports:
+            seen = self._seen_by(stream, history)[len(_TAPS) - 1 :]
+            rows, codes = _reported(stream, seen, first=not self._started)
             if len(rows):
                 reports = codes.astype(str) if info.format == "string" else codes
                 chunks.append(Chunk(info.id, stamps[rows], _typed(reports[:, None], info)))

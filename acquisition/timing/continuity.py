@@ -9,6 +9,7 @@ import numpy as np
 
 from acquisition.timing.bridging import bridge, find_holes, runs
 from acquisition.timing.buffer import SampleBuffer, Stretch
+from acquisition.timing.hum import HumWatch
 from acquisition.timing.rates import rounded_rate, usual_rate
 
 #: The error of a rate, or the share of lost samples, that is worth a warning. At 15 Hz it moves
@@ -46,6 +47,8 @@ class Continuity:
     gaps: tuple[Loss, ...]
     #: Losses that were short enough to bridge.
     holes: tuple[Loss, ...]
+    #: Where mains hum lies and the rate that would explain that, in Hz, if it is misplaced.
+    hum: tuple[float, float] | None = None
 
     @property
     def true_rate(self) -> float | None:
@@ -58,6 +61,12 @@ class Continuity:
     @property
     def rate_warning(self) -> str | None:
         """Names both rates and the likely cause, if they differ."""
+        if self.hum and not self.rate_is_wrong:
+            return (
+                f"The EEG is read at {self.sfreq:g} Hz, but what seems to be mains hum lies at "
+                f"{self.hum[0]:.1f} Hz, as if it was sampled at {self.hum[1]:g} Hz. If the "
+                f"amplifier ran at that rate, set eeg.sfreq: {self.hum[1]:g}."
+            )
         if not (self.rate_is_wrong and self.real_rate):
             return None
         rates = (
@@ -117,6 +126,7 @@ class ContinuityMonitor:
         self._spans: list[tuple[int, float]] = []  # slots and seconds from anchor to anchor
         self._gaps: list[Loss] = []
         self._holes: list[Loss] = []
+        self._hum = HumWatch(buffer.sfreq)
 
     def update(self) -> bool:
         """Judge what the buffer has gained, and say whether that was enough to learn anything."""
@@ -146,7 +156,7 @@ class ContinuityMonitor:
             )
             even = jitter < 2e-4
         gaps, holes = tuple(self._gaps), tuple(sorted(self._holes))
-        return Continuity(sfreq, self._taken, rate, wrong, even, gaps, holes)
+        return Continuity(sfreq, self._taken, rate, wrong, even, gaps, holes, self._hum.misplaced())
 
     def _judge(self, stretch: Stretch, stop: int) -> None:
         sfreq, stamps = stretch.sfreq, stretch.stamps
@@ -169,6 +179,8 @@ class ContinuityMonitor:
         if (missing := find_holes(values)).any():
             holes += [(i, j - i) for i, j in runs(bridge(values.copy(), missing, sfreq))]
         self._holes += [Loss(at(slots[i]), count / sfreq, self._judged + i) for i, count in holes]
+        if not (gaps or lost.any()):
+            self._hum.add(values)
         self._measure(stretch, rows, gaps)
 
     def _measure(self, stretch: Stretch, rows: slice, gaps: list[int]) -> None:

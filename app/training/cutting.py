@@ -170,7 +170,7 @@ def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
         X=_imputed(X, bad[usable][:, kept], np.array(_occurrences(y)), sfreq),
         y=y,
         channels=list(compress(engine.channels, kept)),
-        dead=list(compress(engine.channels, bad.any(axis=0))),
+        dead=list(compress(engine.channels, bad.sum(axis=0))),
         sfreq=sfreq,
         hardware_onsets=2 * sum(outcomes[trial].decision.hardware for trial in cued) > len(cued),
     )
