@@ -22,6 +22,8 @@ DATA = Path(os.environ["SPELLER_DATA"])
 PHRASES = (DATA / "phrases.txt").read_text(encoding="utf-8").splitlines()
 CHINESE = Path(__file__).with_name("sentences-zh.txt").read_text(encoding="utf-8").splitlines()
 BOARDS = [
+    (TextSettings("words4"), [""] * 4, PHRASES),
+    (TextSettings("words12"), [""] * 12, PHRASES),
     (TextSettings("words40"), [""] * 40, PHRASES),
     (TextSettings("words120"), [""] * 120, PHRASES),
     (TextSettings("pinyin120"), [""] * 120, CHINESE),

@@ -101,7 +101,8 @@ class Presenter:
         run.emit(ended)
         decision = None if ended.spoiled else self._await_decision(spec, announced.trial)
         trial = join(announced, ended, decision)
-        run.trials.append(trial)
+        # The frame intervals are in the recording, and a day's worth would fill the memory.
+        run.trials.append(replace(trial, flicker=ended.model_copy(update={"intervals": ()})))
         self._controller.publish(Shown(trial))
         if decision:
             run.emit(decision)

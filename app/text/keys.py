@@ -72,7 +72,7 @@ class Key:
         if self.action in (Action.ASK_TO_CALL, Action.CALL):
             return "alert"
         is_syllable = self.action == Action.PAGE and self.label.split() == self.text.split()
-        if self.action in _PLAIN or is_syllable:
+        if self.action in _PLAIN or is_syllable or not self.label:
             return "plain"
         return "suggestion" if self.action in _SUGGESTIONS else "command"
 

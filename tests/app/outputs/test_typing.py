@@ -188,6 +188,7 @@ def test_the_window_takes_no_typed_key_for_a_command_however_late_it_looks(sessi
         ([edit("Hi.")], "", True),
         ([edit(""), edit("Hi. I want tea")], "Hi. I want tea", False),
         ([edit(""), edit("Hi. I want tea", erased=(3,))], "", True),
+        ([edit("Old news. I am", restored=True), edit("Old news. I am up")], " I am up", True),
     ],
 )
 def test_what_counts_as_new(edits, new, continues):
