@@ -20,6 +20,8 @@ from acquisition.settings import EegSettings
 from acquisition.streams import StreamInfo
 
 PLAYBACK, SYNTHETIC = "playback", "synthetic"
+#: How the source id of a board's stream begins.
+BOARD_SOURCE = "brainflow:"
 
 _SERIAL_PORT = re.compile(r"COM\d+|/.+|\\\\.+", re.IGNORECASE)
 _BLUETOOTH = re.compile(r"([0-9A-F]{2}[:-]){5}[0-9A-F]{2}|[0-9A-F-]{36}", re.IGNORECASE)
@@ -115,7 +117,7 @@ def board_stream(settings: EegSettings) -> tuple[StreamInfo, list[int]]:
     info = StreamInfo(
         f"{BRAINFLOW} {name}",
         "EEG",
-        f"brainflow:{name}:{port}",
+        f"{BOARD_SOURCE}{name}:{port}",
         sfreq=board.sfreq,
         channels=tuple(board.labels[row] for row in rows),
         simulated=name in (PLAYBACK, SYNTHETIC),

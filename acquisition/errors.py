@@ -13,5 +13,5 @@ def missing_extra(need: str, library: str, extra: str) -> AcquisitionError:
     """Return the error for a ``need`` that takes a ``library`` from one of the package's extras."""
     return AcquisitionError(
         f"{need} needs {library}, which is the extra '{extra}' and is not installed. "
-        f'Install it with: pip install "ssvep-speller[{extra}]"'
+        f"Run: python run_speller.py install {extra}"
     )

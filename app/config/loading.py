@@ -124,15 +124,20 @@ def _count_codes(values: dict[str, Any]) -> int:
 
 def _anchor_paths(values: dict[str, Any], folder: Path) -> None:
     """Make the paths in a file independent of where the program is started."""
+
+    def anchored(path: object) -> str:
+        return str((folder / Path(str(path)).expanduser()).absolute())
+
     match values:
         case {"decoder": {"sources": list(sources)}}:
-            sources[:] = [str((folder / Path(str(s)).expanduser()).absolute()) for s in sources]
+            sources[:] = map(anchored, sources)
+    files = [("outputs", "voice"), ("text", "board")]
     match values:
-        case {"outputs": {"voice": str(voice)} as outputs} if voice:
-            outputs["voice"] = str((folder / Path(voice).expanduser()).absolute())
-    match values:
-        case {"text": {"board": str(board)} as text} if board:
-            text["board"] = str((folder / Path(board).expanduser()).absolute())
+        case {"eeg": {"master_board": str()}}:  # the playback board's port is a file
+            files.append(("eeg", "port"))
+    for section, key in files:
+        if isinstance(keys := values.get(section), dict) and keys.get(key):
+            keys[key] = anchored(keys[key]) if isinstance(keys[key], str) else keys[key]
 
 
 def _located(documents: Sequence[Document], path: tuple[str, ...], message: str) -> UsageError:

@@ -94,7 +94,8 @@ def check_all(
             one_wire = survey_amplifier(config.eeg).one_wire
             markers = stack.enter_context(MarkerOutlet(source))
             eeg = recorder.connect()
-            findings.append(Finding("streams", "pass", f"The EEG is {eeg.name!r}. Seen: {seen}."))
+            detail = f"The EEG is {eeg.name!r}." + f" Seen: {seen}." * bool(seen)
+            findings.append(Finding("streams", "pass", detail))
         except (AcquisitionError, UsageError) as error:
             findings.append(Finding("streams", "fail", str(error)))
         simulated = eeg.simulated if eeg else headless
@@ -119,7 +120,7 @@ def check_all(
 
         if eeg is None:
             return Checked([*findings, *[judge_frames(display.dropped_fraction)] * display.vsync])
-        gaze = stack.enter_context(open_gaze()) if simulated else None
+        gaze = stack.enter_context(open_gaze(eeg))
         timeline = Timeline(eeg, config.eeg)
         with _listening(recorder, timeline):
             flashes = _flash(display, config, OnsetSignals(triggers, markers, gaze), stopping)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from acquisition import MarkerOutlet, local_clock
-from acquisition.lsl import Gaze, GazeOutlet
+from acquisition import MarkerOutlet, StreamInfo, local_clock
+from acquisition.lsl import BOARD_SOURCE, Gaze, GazeOutlet
 from app.errors import UsageError
 from stimuli import Triggers
 
@@ -36,8 +36,11 @@ class OnsetSignals:
 
 
 @contextmanager
-def open_gaze() -> Iterator[GazeOutlet]:
-    """Open the gaze stream, and wait until the simulator listens to it."""
+def open_gaze(eeg: StreamInfo) -> Iterator[GazeOutlet | None]:
+    """If the EEG is our simulator's, open the gaze stream and wait until it listens to that."""
+    if not eeg.simulated or eeg.source_id.startswith(BOARD_SOURCE):
+        yield None
+        return
     with GazeOutlet() as gaze:
         if not gaze.wait(SIMULATOR_PATIENCE):
             raise UsageError("The simulated amplifier does not answer. Start it anew.")

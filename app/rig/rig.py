@@ -62,7 +62,7 @@ def open_rig(
         triggers = stack.enter_context(
             open_triggers(config.triggers, min_pulse=2 / eeg.sfreq, one_wire=survey.one_wire)
         )
-        gaze = stack.enter_context(open_gaze()) if eeg.simulated else None
+        gaze = stack.enter_context(open_gaze(eeg))
 
         end_if_stopped()
         display = stack.enter_context(open_screen(config, headless=headless))

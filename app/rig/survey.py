@@ -51,9 +51,13 @@ def watch_amplifier(settings: EegSettings) -> Generator[Survey, None, None]:
                     eeg, timeline.channels, quality, timeline.one_wire, timeline.labels, warnings
                 )
                 deadline = time.monotonic() + PATIENCE_SECONDS
+    remedy = (
+        "Check the board's battery, and bring it closer to its dongle."
+        if settings.board
+        else "Start the acquisition in the amplifier's program."
+    )
     raise UsageError(
-        f"The stream {eeg.name!r} is there, but sends no unbroken second of EEG. "
-        "Start the acquisition in the amplifier's program."
+        f"The stream {eeg.name!r} is there, but sends no unbroken second of EEG. {remedy}"
     )
 
 

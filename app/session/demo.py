@@ -100,7 +100,7 @@ def _demo_config(config: Config, blocks: int | None) -> Config:
         calibration |= {"blocks": 1, "targets": min(count, max(SHORT_CALIBRATION, count // 3))}
     # A session of its own keeps the demo and a lab's real streams from seeing each other.
     lsl = replace(config.lsl, session=config.lsl.session or uuid.uuid4().hex)
-    eeg = replace(config.eeg, name=None, source_id=None, host=None)
+    eeg = replace(config.eeg, name=None, source_id=None, host=None, board=None, port=None)
     return config.changed(calibration=calibration).model_copy(update={"lsl": lsl, "eeg": eeg})
 
 

@@ -31,6 +31,11 @@ DECISION_SECONDS = 60.0
 LAST_DECISION_SECONDS = 1.0
 FAULTS_IN_A_ROW = 3
 
+STALLED = "The EEG stream stalled. Check the amplifier's cable and its program."
+BOARD_SILENT = (
+    "The board has stopped sending. Check its battery and its dongle; the run goes on by itself "
+    "when it returns."
+)
 NO_EDGE = (
     "A trigger was sent, but none arrived in the EEG, so onsets are timed by the LSL markers. "
     "Check the trigger cable, and that the amplifier's program streams its trigger input."
@@ -140,7 +145,7 @@ class Presenter:
         while reason := self._obstacle():
             message = self._session.say(f"waiting_{reason.replace(' ', '_')}")
             if reason == "stall":
-                run.warn("The EEG stream stalled. Check the amplifier's cable and its program.")
+                run.warn(BOARD_SILENT if rig.config.eeg.board else STALLED)
             elif reason == "trigger":
                 message += f"\n{rig.signals.triggers.fault}"
                 run.warn(str(rig.signals.triggers.fault))

@@ -1,5 +1,6 @@
 """Typing into a real xterm under Xvfb. Its terminal is raw, so every control key would show."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -10,12 +11,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from app.config import load_config
 from app.outputs import typist as typist_module
 from app.outputs.base import Edit
 from app.outputs.desktop import x11
 from app.outputs.typist import Typist
 from app.outputs.unsent import Unsent
-from app.text import Effect
+from app.text import Effect, open_writer
+from stimuli.window.layout import lay_out
 
 SENTENCE = "¿Más agua? 你好"
 
@@ -207,3 +210,42 @@ def test_nothing_new_is_ever_left_out(sent, text):
     start, _ = unsent.start(text)
     assert start >= 0
     assert sent.startswith(text[:start].rstrip())
+
+
+def test_a_person_writes_into_another_program_and_stops_from_there(terminal, xterm, xvfb):
+    """The mouse is the simulated participant's gaze, and the focus stays with the xterm."""
+    terminal.environment["DISPLAY"] = xvfb
+    buttons = [{"id": "1", "label": SENTENCE}, {"id": "2", "label": "send", "action": ":speak"}]
+    grid = {"rows": 1, "columns": 2, "order": [["1", "2"]]}
+    board = terminal.folder / "board.obf"
+    board.write_text(json.dumps({"format": "open-board-0.1", "buttons": buttons, "grid": grid}))
+    config = terminal.config(
+        text={"board": str(board)},
+        outputs={"typing": True},
+        timing={"flicker": 1.5, "gaze_shift": 1},
+        decoder={"name": "likelihood", "stop": 0.99},
+    )
+    settings = load_config(config)
+    grid = open_writer(settings.text, settings.keyboard.labels).board.grid
+    keys = lay_out(settings.keyboard, settings.display.size, grid=grid).keys
+
+    def look_at(button):
+        point = map(int, keys[grid[0][button]].centre)
+        run("xdotool", "search", "--name", "SSVEP speller", "mousemove", "--window", "%1", *point)
+
+    terminal.simulate()
+    spell = terminal.start(
+        "spell", "--subject", "S", "--config", config, "--decoder", "likelihood", "--json"
+    )
+    terminal.read_until(spell, "warns of flicker")
+    time.sleep(1)
+    run("xdotool", "key", "space")
+    look_at(0)
+    other = xterm()
+    terminal.read_until(spell, "[¿Más")
+    look_at(1)
+    assert other.got(SENTENCE).startswith(SENTENCE)
+    run("xdotool", "key", "Escape")
+    out, err = terminal.finish(spell)
+    assert other.text.rstrip("\x1b") == json.loads(out)["text"].strip()
+    assert "Paused" not in err
