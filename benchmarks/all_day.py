@@ -48,7 +48,7 @@ class Bench:
 
     def __init__(self, config: Config) -> None:
         self.now, self._config = 2.0, config
-        self._amplifier = StandIn(Simulation(), start=0.0, source="simulated")
+        self._amplifier = StandIn(Simulation("openbci"), start=0.0, source="simulated")
         eeg = self._amplifier.streams[0]
         model = new_model(config, channels=eeg.channels, sfreq=eeg.sfreq, refresh=60)
         self._engine = Engine(eeg, Plan(config, "spelling", model))

@@ -12,7 +12,10 @@ LETTER = rf"[^\W\d_{HAN}]"
 _CLOSING = set(".,?!:;)]}%")
 _JOINING = set("'-/@_")
 _INSIDE_NUMBERS = set(".,:")
-_LIGATURES = str.maketrans({"ß": "ss", "œ": "oe", "æ": "ae", "'": None})
+#: How to type the letters that Unicode does not split into a plain letter and an accent.
+_PLAIN_LETTERS = str.maketrans(
+    {"ß": "ss", "œ": "oe", "æ": "ae", "þ": "th", "'": ""} | dict(zip("łøıđð", "loidd", strict=True))
+)
 #: Characters. No key looks further back, which keeps a long text as quick as a short one.
 TAIL = 200
 
@@ -117,7 +120,7 @@ def first_word(text: str) -> str:
 
 def letters_of(word: str) -> str:
     """What must be typed to find ``word``: "dont" finds "don't", and "deja" finds "déjà"."""
-    letters = word.lower().translate(_LIGATURES)
+    letters = word.lower().translate(_PLAIN_LETTERS)
     if letters.isascii():
         return letters
     return "".join(c for c in unicodedata.normalize("NFD", letters) if not unicodedata.combining(c))

@@ -9,6 +9,8 @@ import yaml
 
 VERSION = "1"
 
+_FOLDER = resources.files(__name__)
+
 
 @dataclass(frozen=True, eq=False)
 class Language:
@@ -56,14 +58,14 @@ class Language:
 
 def language_codes() -> list[str]:
     """The codes that ``text.language`` may name."""
-    names = (file.name for file in resources.files(__name__).iterdir())
+    names = (file.name for file in _FOLDER.iterdir())
     return sorted(name.removesuffix(".yaml") for name in names if name.endswith(".yaml"))
 
 
 @cache
 def load_language(code: str) -> Language:
     """The language with this code, one of `language_codes`."""
-    text = (resources.files(__name__) / f"{code}.yaml").read_text(encoding="utf-8")
+    text = (_FOLDER / f"{code}.yaml").read_text(encoding="utf-8")
     values = yaml.load(text, yaml.BaseLoader)  # all is text: "no" is a word here, not False
     if values.pop("version") != VERSION:
         raise ValueError(f"{code}.yaml is not a language file of version {VERSION}")

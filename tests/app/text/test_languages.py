@@ -16,6 +16,14 @@ SENTENCES = {
 }
 
 
+@pytest.fixture
+def polish(tmp_path, monkeypatch):
+    load_language("en")
+    (tmp_path / "pl.yaml").write_text("version: 1\nletters: łóęąśżćńź\n", encoding="utf-8")
+    (tmp_path / "en.yaml").touch()
+    monkeypatch.setattr(locales, "_FOLDER", tmp_path)
+
+
 @pytest.mark.parametrize("layout", ["words4", "words12", "words40", "words120"])
 @pytest.mark.parametrize("language", SENTENCES)
 def test_a_sentence_comes_out_with_its_accents_capitals_and_spaces(
@@ -40,6 +48,13 @@ def test_real_sentences_take_few_selections(data, language):
     lines = (data / "sentences" / f"{language}.txt").read_text(encoding="utf-8").splitlines()
     count = count_keystrokes(lines[::10], TextSettings("words40", language=language), [""] * 40)
     assert count.selections <= 0.65 * count.characters
+
+
+@pytest.mark.parametrize("layout", ["words4", "words12", "words40"])
+def test_a_further_language_is_one_small_file(new_writer, write, layout, polish):
+    writer = new_writer(layout, language="pl")
+    write(writer, "Łódź była mała.")
+    assert writer.text == "Łódź była mała. "
 
 
 def test_a_word_is_found_without_its_accents(new_writer, select):
