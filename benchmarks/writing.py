@@ -1,9 +1,9 @@
-"""Correct characters per minute, live, with real EEG played through LSL. Takes half an hour.
+"""Correct characters per minute, live, with real EEG played through LSL. Takes 25 minutes.
 
     SPELLER_DATA=... python benchmarks/writing.py
 
 One calibration serves every row, and spelling plays only the other trials. Those are few and
-repeat, so adaptation is off. The peer is jfpm40.
+repeat, so adaptation is off. The peer is the same board and decoder without suggestions.
 """
 
 from live_rig import data, open_lab, real_eeg  # isort: skip
@@ -22,17 +22,16 @@ def main() -> None:
     words = load_config("words40").changed(decoder={"adapt": False}, calibration={"blocks": BLOCKS})
     fixed = words.decoder.model_copy(update={"stop": None})
     rows = {
-        "jfpm40": load_config("jfpm40"),
+        "no suggestions, and nothing to read": words.changed(
+            text={"suggestions": False}, timing={"reading": 0}
+        ),
         "words40, 0.5 s to read": words,
-        "words40, no time to read": words.changed(timing={"reading": 0}),
         "words40, 1 s to read": words.changed(timing={"reading": 1}),
         "0.5 s to read, no prior": words.changed(text={"prior": False}),
         "0.5 s to read, fixed 0.5 s flicker": words.changed(timing={"flicker": 0.5}).model_copy(
             update={"decoder": fixed}
         ),
-        "no suggestions, and nothing to read": words.changed(
-            text={"suggestions": False}, timing={"reading": 0}
-        ),
+        "jfpm40 with etrca, errors unmended": load_config("jfpm40"),
     }
     with open_lab(simulation_of(real_eeg(), words.eeg)) as lab:
         model = lab.calibrate(words)

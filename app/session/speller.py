@@ -77,7 +77,7 @@ class Speller:
             if trial.selected == cue:
                 self.rig.display.beep()
             if self._apply(trial).pause:
-                self._stand_by(trial.selected, lambda: self.standby and self.standby.way_out)
+                self._stand_by(trial.selected, self._way_out)
         else:
             self._run.warn("The copy was given up after too many errors. Calibrate again.")
         self.rig.display.show(self.scene(goal))
@@ -123,6 +123,9 @@ class Speller:
     @property
     def _board(self) -> Board:
         return (self.standby or self.writer).board
+
+    def _way_out(self) -> int | None:
+        return self.standby.way_out if self.standby else None
 
     def _spec(self, prompt: str, cue: int | None = None) -> TrialSpec:
         timing, board = self._config.timing, self._board

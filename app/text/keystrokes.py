@@ -1,5 +1,6 @@
 """How many selections a writer who makes no errors needs."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -37,7 +38,8 @@ def count_keystrokes(
     layout = open_layout(settings, labels, own=None)
     characters = selections = 0
     for number, line in enumerate(lines, start=1):
-        if not (goal := " ".join(line.removeprefix("\ufeff").split())):
+        line = unicodedata.normalize("NFC", line.removeprefix("\ufeff"))
+        if not (goal := " ".join(line.split())):
             continue
         goal += " " * layout.has_space
         writer = Writer(layout, settings)

@@ -88,7 +88,8 @@ class _Reader:
 
     def read(self) -> BoardSet:
         root = self._find_root() if self._archive else self._path.name
-        queue, pages, locale = [root], {}, ""
+        queue, locale = [root], ""
+        pages: dict[str, Page] = {}
 
         def key_of(name: str) -> str:
             if name not in queue:

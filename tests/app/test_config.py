@@ -14,6 +14,7 @@ from app.errors import UsageError
 from app.runs.folders import RunFolder, subject_folder
 
 PRESETS = ["jfpm40", "sjfpm120", "jfpm12", "single16", "words40", "words120", "pinyin120"]
+PRESETS += ["words12", "words4", "yesno"]
 SIX = """\
 extends: jfpm40
 keyboard: {rows: 2, columns: 3, freqs: [6.66, 7.5, 8.57, 10, 12, 15], phases: [0, 0, 0, 0, 0, 0],
@@ -179,3 +180,8 @@ def test_a_mistake_is_reported_before_the_decoders_are_loaded(command, tmp_path)
     errors = subprocess.run([*program, *arguments], capture_output=True, text=True).stderr
     assert "Did you mean 'flicker'" in errors
     assert not {"decoding", "scipy", "psychopy"} & set(errors.split())
+
+
+def test_a_board_is_found_beside_the_file_that_names_it(tmp_path):
+    (tmp_path / "mine.yaml").write_text("text: {board: boards/home.obz}", encoding="utf-8")
+    assert load_config(tmp_path / "mine.yaml").text.board == str(tmp_path / "boards" / "home.obz")

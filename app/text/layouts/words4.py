@@ -58,10 +58,11 @@ class Words4(FewKeys):
         """Runs of the alphabet and likely words, or the parts of a menu."""
         place = Place.of(state.page)
         slots = 2 if place.help else 3
+        chances: list[float] = []
         if place.menu:
             items = self.menu(place.menu, state)
             parts = even_parts(place.start, place.stop or len(items), slots)
-            keys, chances = [group(items, Place(place.menu, *part)) for part in parts], []
+            keys = [group(items, Place(place.menu, *part)) for part in parts]
         else:
             keys, chances = self._writing(state, place, slots)
         keys += [BLANK] * (slots - len(keys))

@@ -1,7 +1,9 @@
 """What keys do to the text."""
 
+import json
 import tracemalloc
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -121,3 +123,12 @@ def test_any_keys_apply_in_any_order_and_can_all_be_undone(keys):
 )
 def test_one_slip_costs_one_character(text, count):
     assert correct_characters(text, "hello you") == count
+
+
+def test_the_keys_that_version_1_recorded_on_its_word_boards_write_the_same_text():
+    stored = Path(__file__).parents[1] / "stored" / "version-1" / "word-boards.jsonl"
+    for run in map(json.loads, stored.read_text(encoding="utf-8").splitlines()):
+        transcript = Transcript()
+        for trial, key in enumerate(run["keys"]):
+            transcript.press(Key(*key), trial)
+        assert transcript.text == run["text"]

@@ -84,3 +84,8 @@ def test_a_language_file_is_complete(code):
         name: fields(text) for name, text in english.messages.items()
     }
     assert TextSettings(phrases=load_language(code).phrases).phrases
+
+
+def test_an_accent_that_is_saved_apart_from_its_letter_is_no_character():
+    settings = TextSettings("words40", language="fr")
+    assert count_keystrokes(["de\u0301ja\u0300"], settings, [""] * 40).characters == len("déjà ")
