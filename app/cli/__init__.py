@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from app.cli import evaluate, live, offline, publish
+from app.cli import console, evaluate, live, offline, publish
 from app.cli.options import expand_stars, repeat_source_flag
 from app.cli.output import explaining_errors
 
 cli = typer.Typer(
     name="speller",
-    help="Write by looking at flickering keys. Start with: speller demo",
+    help="Write by looking at flickering keys. Start with: speller console",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -22,7 +22,7 @@ cli = typer.Typer(
 )
 
 COMMANDS: tuple[Callable[..., None], ...] = (
-    *(live.demo, live.simulate, live.check, live.calibrate, live.spell),
+    *(console.console, live.demo, live.simulate, live.check, live.calibrate, live.spell),
     *(offline.train, offline.replay, evaluate.evaluate, offline.keystrokes, offline.inspect),
     *(publish.report, publish.export),
 )

@@ -63,7 +63,7 @@ def warn_of(warnings: Iterable[str]) -> None:
         logging.getLogger(__name__).warning("%s", warning)
 
 
-def print_message(text: str, *, warning: bool) -> None:
+def print_message(text: str, *, warning: bool = False) -> None:
     """Print a line for the operator on standard error."""
     from app.progress import console
 

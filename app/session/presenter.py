@@ -13,7 +13,7 @@ from app.engine.events import Announced, Decision, Ended, Erased, Paused, Resume
 from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError
 from app.rig.processes import Stopped
-from app.session.control.updates import Shown
+from app.session.control.updates import Showing, Shown
 from app.session.run import Run
 from app.text import Key
 from stimuli import Flicker, Scene
@@ -101,6 +101,7 @@ class Presenter:
         )
         self._session.next_trial += 1
         run.emit(announced)
+        self._controller.publish(Showing(replace(spec.scene, pictures=())))
         self._shift_gaze(spec)
         ended = self._flicker(spec, announced.trial)
         run.emit(ended)

@@ -10,6 +10,7 @@ from app.analysis.report.performance import Performance
 from app.analysis.report.response import measure_response
 from app.analysis.report.sections import accuracy, rig, signal
 from app.config import dump_config
+from app.engine.events import Called, Ended, Noted
 from app.engine.trials import Trial
 
 
@@ -39,6 +40,7 @@ def run_page(evidence: RunEvidence) -> tuple[str, dict[str, Any]]:
         simulated=evidence.run.simulated,
         warnings=warnings,
         sections=sections,
+        notes=_note_table(evidence),
         trials=_trial_table(evidence),
         setup=_setup_table(evidence),
         config=dump_config(evidence.config),
@@ -57,6 +59,19 @@ def figures_of(evidence: RunEvidence, performance: Performance) -> dict[str, Any
         "characters_per_minute": performance.characters_per_minute,
         "simulated": evidence.run.simulated,
     }
+
+
+def _note_table(evidence: RunEvidence) -> Table:
+    rows, when = [], "Before the first trial"
+    for event in evidence.run.events:
+        match event:
+            case Ended(trial=trial):
+                when = f"After trial {trial}"
+            case Noted(text=text):
+                rows.append((when, text))
+            case Called(acknowledged=answered):
+                rows.append((when, "The call was acknowledged." if answered else "Call for help"))
+    return Table(("When", "What"), rows, words=2)
 
 
 def _trial_table(evidence: RunEvidence) -> Table:

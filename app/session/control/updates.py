@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from app.engine.trials import Trial
 from app.rig.monitor import Eeg, Quality
+from stimuli import Scene
 
 #: Why a run is paused: a client asked, nobody could stop the flicker, or the decoder failed.
 PauseReason = Literal["paused", "no stop", "decoder"]
@@ -61,6 +62,13 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Showing:
+    """What the participant's screen shows for the next trial, without the keys' pictures."""
+
+    scene: Scene
+
+
+@dataclass(frozen=True)
 class Shown:
     """A trial is over. It holds the selection, the confidence and the dropped frames."""
 
@@ -91,6 +99,8 @@ class TaskEnded:
     error: Exception | None = None
 
 
-Update = State | Progress | Estimate | Shown | Written | Message | TaskEnded | Quality | Eeg
+Update = (
+    State | Progress | Estimate | Showing | Shown | Written | Message | TaskEnded | Quality | Eeg
+)
 #: Of these kinds only the newest matters, so a slow client is given only that.
-SUPERSEDED = (State, Progress, Written, Quality, Eeg)
+SUPERSEDED = (State, Progress, Showing, Written, Quality, Eeg)

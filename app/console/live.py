@@ -1,0 +1,187 @@
+"""From the controller's updates to the parts of the view that show a run."""
+
+import time
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from acquisition.quality import ChannelQuality
+from app.console.catalogue import picture_of
+from app.console.orders import ELECTRODES, Order
+from app.console.traces import Traces
+from app.console.view import View
+from app.engine.trials import Trial
+from app.rig.findings import judge_channel
+from app.rig.monitor import Eeg, Quality
+from app.session.control import updates
+from app.text import correct_characters
+from app.text.keys import Action
+
+#: How many of the newest selections, and of the newest lines of the log, a page is given.
+SELECTIONS, LINES = 40, 60
+#: With no EEG for so many seconds, the stream counts as stalled.
+STALL_SECONDS = 2.0
+
+
+@dataclass
+class _Totals:
+    selections: int = 0
+    cued: int = 0
+    right: int = 0
+    frames: int = 0
+    dropped: int = 0
+    #: Of flicker, gaze shifts and reading, as in a run's result.
+    seconds: float = 0.0
+    #: Characters that an earlier run wrote, and this one took up.
+    restored: int = 0
+
+
+class LiveRun:
+    """Follows the controller. ``order`` is the run that goes on already, if one does."""
+
+    def __init__(self, view: View, order: Order | None) -> None:
+        self.state = updates.State()
+        self._view, self._traces = view, Traces()
+        self._last_eeg = 0.0
+        self._totals = _Totals()
+        #: The task that has been ordered, until the controller says that it has begun.
+        self._ordered: str | None = None
+        self._order = order
+        #: Whether the electrodes that are still being shown are those of the rig before.
+        self._outdated = False
+        view.set(signal=None, quality=None, plot=None, log=[], outcomes={})
+        if order:
+            self._clear(order)
+        self._show_state()
+
+    @property
+    def task(self) -> str | None:
+        """The task that runs, or is about to."""
+        return self._ordered or self.state.task
+
+    @property
+    def busy(self) -> bool:
+        """Whether a check or a run is going on."""
+        return self.task not in (None, ELECTRODES)
+
+    def expect(self, order: Order) -> None:
+        """Clear the view for a task that has just been ordered."""
+        self._ordered, self._order = order.task, order
+        self._clear(order)
+        self._show_state()
+
+    def forget(self) -> None:
+        """Show nothing more of the last participant or rig."""
+        self._traces, self._outdated = Traces(), self.task is not None
+        self._view.set(signal=None, quality=None, plot=None, log=[], outcomes={})
+        self._view.set(calibration=None, writing=None, board=None)
+
+    def apply(self, update: updates.Update) -> None:
+        """Show one update."""
+        view = self._view
+        match update:
+            case Quality() | Eeg() if self._outdated:
+                pass
+            case updates.State():
+                self.state = update
+                self._ordered = None if update.task == self._ordered else self._ordered
+                self._show_state()
+            case updates.Progress():
+                view.merge("calibration", asdict(update))
+            case updates.Estimate():
+                earlier = (view["calibration"] or {}).get("estimates", [])
+                view.merge("calibration", {"estimates": [*earlier, asdict(update)]})
+            case updates.Showing(scene) if self._order and self._order.task == "spelling":
+                picture = picture_of(scene, self._order.config.keyboard)
+                view.set(board=picture | {"prompt": scene.prompt})
+            case updates.Shown(trial):
+                self._count(trial)
+            case updates.Written(text):
+                self._write(text)
+            case updates.Message(text, warning):
+                self.log(text, "warning" if warning else "info")
+            case updates.TaskEnded(task, result, error):
+                self._ordered = None if task == self._ordered else self._ordered
+                outcome = {"result": result, "error": error and str(error)}
+                view.merge("outcomes", {task: None if self._outdated else outcome})
+                self._outdated = False
+            case Quality(channels):
+                view.set(quality=[_verdict(channel) for channel in channels])
+            case Eeg():
+                self._last_eeg = time.monotonic()
+                self._traces.add(update)
+                self._show_eeg()
+
+    def tick(self) -> None:
+        """Notice that the EEG has stopped coming."""
+        if self._view["signal"] and time.monotonic() - self._last_eeg > STALL_SECONDS:
+            expected = self.state.folder or self.state.task == ELECTRODES
+            stalled = expected and self.state.activity != "preparing"
+            self._view.set(signal="stalled" if stalled else None, quality=None)
+
+    def log(self, text: str, kind: str) -> None:
+        """Add a line of the kind "info", "warning" or "note". The oldest info goes first."""
+        new = {"time": time.strftime("%H:%M:%S"), "text": text, "kind": kind}
+        lines = [*self._view["log"], new]
+        if len(lines) > LINES:
+            lines.remove(next((line for line in lines[:-1] if line["kind"] == "info"), lines[0]))
+        self._view.set(log=lines)
+
+    def _clear(self, order: Order) -> None:
+        view = self._view
+        view.merge("outcomes", {order.task: None})
+        if order.task == "calibration":
+            view.set(log=[], calibration={"until": order.config.calibration.until, "estimates": []})
+        elif order.task == "spelling":
+            self._totals = _Totals()
+            view.set(log=[], board=None, writing={"goal": order.goal, "text": "", "trials": []})
+
+    def _show_state(self) -> None:
+        state = self.state
+        if self._ordered:
+            state = updates.State(self._ordered, calling=state.calling)
+        self._view.set(state=asdict(state) | {"folder": state.folder and str(state.folder)})
+
+    def _show_eeg(self) -> None:
+        """Plots freeze while the keys may flicker, which leaves the processor to the window."""
+        state = self.state
+        frozen = self.busy and not (state.waiting or state.prompt)
+        self._view.set(signal="frozen" if frozen else "live")
+        if not frozen and any(page.wants_traces for page in self._view.pages):
+            self._view.set(plot=self._traces.plot())
+
+    def _count(self, trial: Trial) -> None:
+        if not self._order or self._order.task != "spelling":
+            return
+        totals, timing = self._totals, self._order.config.timing
+        if trial.flicker:
+            totals.frames += trial.flicker.frames + trial.flicker.dropped
+            totals.dropped += trial.flicker.dropped
+        shown: dict[str, Any] = {}
+        if trial.counts:
+            totals.seconds += trial.seconds + timing.gaze_shift + timing.reading
+            totals.selections += trial.selected is not None
+            totals.cued += trial.cued is not None
+            totals.right += trial.cued is not None and trial.cued == trial.selected
+            if trial.key and trial.key.action == Action.RESTORE:
+                totals.restored = len(trial.key.text.rstrip())
+            row = {
+                "label": trial.key.label if trial.key else None,
+                "style": trial.key.style if trial.key else None,
+                "confidence": trial.decision.confidence,
+                "seconds": trial.seconds,
+                "wrong": trial.cued not in (None, trial.selected),
+            }
+            shown["trials"] = [*self._view["writing"]["trials"], row][-SELECTIONS:]
+        self._view.merge("writing", asdict(totals) | shown)
+
+    def _write(self, text: str) -> None:
+        writing = self._view["writing"] or {}
+        goal = writing.get("goal")
+        written = len(text.rstrip()) - self._totals.restored
+        characters = correct_characters(text, goal) if goal else max(written, 0)
+        self._view.set(writing=writing | {"text": text, "characters": characters})
+
+
+def _verdict(channel: ChannelQuality) -> dict[str, Any]:
+    finding = judge_channel(channel)
+    return {"label": channel.label, "status": channel.status, "remedy": finding.remedy}

@@ -1,0 +1,102 @@
+// The frame around the steps: which one is on show, the status, Pause and Stop.
+
+import { showBanners } from "./banners.js";
+import { $, counted, percent, show } from "./dom.js";
+import { showEvents } from "./events.js";
+import { busy, connect, send, view } from "./link.js";
+import * as calibrate from "./steps/calibrate.js";
+import * as electrodes from "./steps/electrodes.js";
+import * as rig from "./steps/rig.js";
+import * as runs from "./steps/runs.js";
+import * as write from "./steps/write.js";
+import { signalVerdict } from "./verdicts.js";
+
+const STEPS = { rig, electrodes, calibrate, write, runs };
+const STEP_OF_TASK = { check: "electrodes", calibration: "calibrate", spelling: "write" };
+const RUNNING = { check: "Checking the rig", calibration: "Calibrating", spelling: "Writing" };
+
+let current;
+let lastTask;
+
+function render(changed) {
+  showBanners();
+  if (!view.state) return;
+  const task = view.state.task;
+  if (task !== lastTask && busy()) location.hash = STEP_OF_TASK[task];
+  lastTask = task;
+
+  const asked = location.hash.slice(1);
+  const step = view.rig?.saved && Object.hasOwn(STEPS, asked) ? asked : "rig";
+  const entered = step !== current;
+  current = step;
+  for (const name in STEPS) $(`step-${name}`).hidden = name !== step;
+  showHeader();
+  showSteps();
+  STEPS[step].render(changed, entered);
+  showEvents($(`step-${step}`));
+  if (entered) {
+    document.querySelector("main").scrollTop = 0;
+    $(`step-${step}`).querySelector("h1").focus({ preventScroll: true });
+  }
+  if (view.rig?.saved && step !== "rig" && !task && !view.outcomes.electrodes?.error) send("electrodes");
+}
+
+function status() {
+  const { task, activity, paused, waiting, prompt, stopping } = view.state;
+  if (!view.connected) return ["bad", "Not connected"];
+  if (!busy()) return ["none", "Ready. Nothing is being recorded."];
+  if (stopping) return ["warn", "Stopping…"];
+  if (prompt) return ["warn", "Waiting for an answer"];
+  if (paused || waiting) return ["warn", paused ? "Paused" : waiting.split("\n")[0]];
+  if (task !== "check" && activity === "preparing") return ["live", "Preparing…"];
+  return ["live", { training: "Training the model…", resting: "Resting" }[activity] ?? RUNNING[task]];
+}
+
+function showHeader() {
+  const [tone, text] = status();
+  $("status").dataset.tone = tone;
+  show($("status"), text);
+  const signal = signalVerdict();
+  $("signal").hidden = !signal;
+  $("signal").dataset.tone = signal?.tone;
+  show($("signal"), signal?.text);
+  $("simulated").hidden = !(view.rig?.saved && view.rig.simulated);
+  const stoppable = view.connected && busy();
+  $("stop").disabled = !stoppable;
+  $("pause").disabled = !stoppable || view.state.task === "check";
+  show($("pause"), view.state.paused ? "Resume" : "Pause");
+}
+
+/** Say under each step's name what it has come to. */
+function showSteps() {
+  const { rig, outcomes, head_start: start, runs } = view;
+  const check = outcomes.check?.result;
+  const calibration = outcomes.calibration?.result;
+  const accuracy = calibration?.model && (calibration.accuracy ?? calibration.estimate);
+  const summaries = {
+    rig: [rig?.saved, rig?.saved ? `${rig.participant}, ${rig.settings.extends ?? "own keyboard"}` : "Begin here"],
+    electrodes: [check?.ok, check ? (check.ok ? "Check passed" : "Check failed") : "Signal and timing"],
+    calibrate: [start?.own || accuracy, accuracy ? `${percent(accuracy)} right` : start?.own ? "Has a model" : "Or skip it"],
+    write: [outcomes.spelling?.result?.text, "Freely, or a copy"],
+    runs: [false, runs?.length ? counted(runs.length, "run") : "Reports and export"],
+  };
+  for (const link of document.querySelectorAll("nav a")) {
+    const name = link.hash.slice(1);
+    const [done, summary] = summaries[name];
+    link.ariaCurrent = name === current ? "step" : null;
+    link.inert = name !== "rig" && !rig?.saved;
+    link.classList.toggle("done", Boolean(done));
+    show(link.querySelector("small"), summary);
+  }
+  $("quit").disabled = busy() || !view.connected;
+}
+
+$("pause").onclick = () => send(view.state.paused ? "resume" : "pause");
+$("stop").onclick = () => send("stop");
+$("quit").onclick = () => {
+  view.quit = true;
+  send("quit");
+};
+addEventListener("keydown", (event) => event.key === "Escape" && busy() && send("stop"), true);
+for (const event of ["hashchange", "resize"]) addEventListener(event, () => render(new Set([event])));
+connect(render);

@@ -1,0 +1,3 @@
+# Written by 'speller console' (d1be673c). It asks before it changes a file that you edited.
+version: 1
+extends: words40
