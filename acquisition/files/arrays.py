@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from acquisition.errors import AcquisitionError
-from acquisition.files.table import Table, TableFile
+from acquisition.files.columns import Table
+from acquisition.files.table import TableFile
 from acquisition.limits import MAX_ARRAY_BYTES
 from acquisition.settings import AXES, EegSettings
 from acquisition.timing.markers import number_text

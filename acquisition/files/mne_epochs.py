@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.files.arrays import epochs_file
+from acquisition.files.columns import Table
 from acquisition.files.mne_reader import mne_errors
-from acquisition.files.table import Table, TableFile
+from acquisition.files.table import TableFile
 from acquisition.settings import EegSettings
 
 

@@ -12,8 +12,9 @@ from acquisition.amplifiers import BRAINFLOW
 from acquisition.boards import board_of, boards_with_rows
 from acquisition.channels import role_of
 from acquisition.errors import AcquisitionError
+from acquisition.files.columns import Table
 from acquisition.files.dialect import CLOCK, MISSING, WHITESPACE, Dialect, sniff
-from acquisition.files.table import Table, TableFile
+from acquisition.files.table import TableFile
 from acquisition.limits import MAX_TEXT_BYTES, MAX_VALUES
 from acquisition.settings import EegSettings
 
@@ -23,10 +24,9 @@ _BLOCK = 2**20  # values parsed at a time
 _DAY = 86_400.0
 _RATE = re.compile(
     r"(?:sampl\w*[ _-]?(?:rate|freq\w*)|\bsfreq|\bsrate|\bfs\b|\btime(?=:\d+hz))"
-    r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(k?)",
+    r"[^\d\n]{0,12}(?<![a-z])(\d+(?:[.,]\d+)?) ?(k?)",
     re.IGNORECASE,
 )
-_OPENBCI_CHANNELS = re.compile(r"%OpenBCI.*%Number of channels = (\d+)", re.DOTALL)
 
 
 def open_text(path: Path, settings: EegSettings) -> TableFile:
@@ -53,8 +53,10 @@ def _describe(path: Path, dialect: Dialect, settings: EegSettings) -> Table:
     header = dialect.labels and not "".join(dialect.labels).isdigit()
     if header:
         return Table(path.name, dialect.labels, sfreq)
-    if found := _OPENBCI_CHANNELS.match(preamble):  # the GUI wrote no header before version 5
-        labels = ["Sample Index", *(f"EXG Channel {n}" for n in range(int(found[1])))]
+    if preamble.startswith("%OpenBCI"):  # the GUI wrote no header before version 5
+        stated = re.search(r"channels = (\d{1,3})", preamble)
+        count = int(stated[1]) if stated else 16 if width > 16 else 8 if width > 10 else 4
+        labels = ["Sample Index", *(f"EXG Channel {n}" for n in range(count))]
         labels += [f"Other {n}" for n in range(width - len(labels) - 1)]
         return Table(path.name, (*labels, "Timestamp")[:width], sfreq)
     if not settings.board:

@@ -12,6 +12,8 @@ STAMPED = 8  # the byte before a sample that has a stamp; otherwise it is 0
 
 
 class Tag(IntEnum):
+    """The kinds of chunk in a file."""
+
     FILE_HEADER = 1
     STREAM_HEADER = 2
     SAMPLES = 3

@@ -37,9 +37,11 @@ class XdfFile:
 
     @property
     def streams(self) -> list[StreamInfo]:
+        """The streams whose headers could be read."""
         return list(self._streams.values())
 
     def is_empty(self, info: StreamInfo) -> bool:
+        """Whether a stream has no samples."""
         return not self._index[info.id]
 
     def chunks(self, info: StreamInfo) -> Iterator[Chunk]:

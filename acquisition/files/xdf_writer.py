@@ -27,7 +27,10 @@ class _Stream:
 
 
 class XdfWriter:
-    """Each `write` reaches the operating system before it returns. Nothing is overwritten."""
+    """Each `write` reaches the operating system before it returns.
+
+    ``path`` must not exist yet.
+    """
 
     def __init__(self, path: str | Path) -> None:
         self._path = Path(path)
@@ -50,6 +53,7 @@ class XdfWriter:
         self.close()
 
     def write(self, packets: Iterable[Packet]) -> None:
+        """Append packets, each stream's header first. A full disk raises `AcquisitionError`."""
         for packet in packets:
             self._append(self._encode(packet))
             if self._size - self._last_boundary > _BOUNDARY_BYTES:
@@ -57,6 +61,7 @@ class XdfWriter:
                 self._last_boundary = self._size
 
     def close(self) -> None:
+        """Write each stream's footer, and close the file."""
         if self._file.closed:
             return
         with self._file, suppress(AcquisitionError, OSError):  # readers do without footers

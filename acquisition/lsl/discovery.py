@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from acquisition.errors import AcquisitionError
-from acquisition.lsl.inlets import Sighting, in_full, search
+from acquisition.lsl.inlets import FoundStream, in_full, search
 from acquisition.lsl.outlets import source_id
 from acquisition.roles import choose_eeg, eeg_candidates, listing, possible_eeg, trigger_streams
 from acquisition.settings import EegSettings
@@ -19,7 +19,7 @@ ANSWER_SECONDS = 5.0  # for a stream that was found to open
 class Discovery(NamedTuple):
     """The streams to record."""
 
-    wanted: list[Sighting]  # the EEG first
+    wanted: list[FoundStream]  # the EEG first
     triggers: set[str]  # the uids of those that come from the amplifier's trigger input
     rivals: set[str]  # the source ids that were there already, and are not wanted
 
@@ -32,26 +32,26 @@ def discover(
     ``ours`` are the source ids of the run's own streams, and ``expected`` those that must be there.
     """
     deadline = time.monotonic() + timeout
-    seen: dict[str, Sighting] = {}
+    seen: dict[str, FoundStream] = {}
     complete = False
     while True:
         seen |= {each.uid: each for each in search(SEARCH_SECONDS * (2 if seen else 1))}
-        streams = [sighting.info for sighting in seen.values()]
+        streams = [each.info for each in seen.values()]
         missing = _missing(streams, settings, expected)
         # One round more than needed gives a rival or a companion the time to answer.
         if complete or time.monotonic() > deadline:
             break
         complete = bool(eeg_candidates(streams, settings)) and not missing
 
-    sightings = sorted(seen.values(), key=lambda sighting: str(sighting.info))
-    eeg = _choose(sightings, settings)
+    visible = sorted(seen.values(), key=lambda each: str(each.info))
+    eeg = _choose(visible, settings)
     if missing:
         raise AcquisitionError(f"{missing} Seen: {listing(streams)}.")
     inputs = [info for info, _ in trigger_streams(streams, eeg.info, settings)]
-    triggers = {s.uid for s in sightings if any(s.info is info for info in inputs)}
+    triggers = {s.uid for s in visible if any(s.info is info for info in inputs)}
     wanted = [eeg] + [
         each
-        for each in sightings
+        for each in visible
         if each.uid != eeg.uid
         and (
             each.uid in triggers
@@ -63,13 +63,11 @@ def discover(
     return Discovery(wanted, triggers, rivals)
 
 
-def _choose(sightings: list[Sighting], settings: EegSettings) -> Sighting:
-    streams = [sighting.info for sighting in sightings]
+def _choose(visible: list[FoundStream], settings: EegSettings) -> FoundStream:
+    streams = [each.info for each in visible]
     candidates = eeg_candidates(streams, settings)
     if len(candidates) > 1:  # their channels' labels may tell them apart
-        streams = [
-            in_full(s, ANSWER_SECONDS) if s.info in candidates else s.info for s in sightings
-        ]
+        streams = [in_full(s, ANSWER_SECONDS) if s.info in candidates else s.info for s in visible]
     try:
         eeg = choose_eeg([replace(info, id=i) for i, info in enumerate(streams)], settings)
     except AcquisitionError as error:
@@ -80,7 +78,7 @@ def _choose(sightings: list[Sighting], settings: EegSettings) -> Sighting:
             f"{error} {start} the amplifier's LSL connector or `speller simulate`, or name a "
             "BrainFlow board in eeg.board. If it runs on another computer, set lsl.network: true."
         ) from None
-    return sightings[eeg.id]
+    return visible[eeg.id]
 
 
 def _missing(

@@ -18,7 +18,7 @@ _BACKLOG = 360  # seconds that liblsl holds for a slow reader
 
 
 @dataclass(frozen=True)
-class Sighting:
+class FoundStream:
     """A stream that answered a search. Its channels' labels are not known yet."""
 
     info: StreamInfo
@@ -26,16 +26,16 @@ class Sighting:
     handle: Any
 
 
-def search(seconds: float) -> list[Sighting]:
+def search(seconds: float) -> list[FoundStream]:
     """Return the streams that answer within so many seconds."""
-    sightings = []
+    visible = []
     for handle in library().resolve_streams(seconds):
         with suppress(AcquisitionError):  # someone else's odd stream must not stop a run
-            sightings.append(Sighting(parse_info(handle.as_xml()), handle.uid(), handle))
-    return sorted(sightings, key=lambda seen: str(seen.info))
+            visible.append(FoundStream(parse_info(handle.as_xml()), handle.uid(), handle))
+    return sorted(visible, key=lambda seen: str(seen.info))
 
 
-def in_full(seen: Sighting, timeout: float) -> StreamInfo:
+def in_full(seen: FoundStream, timeout: float) -> StreamInfo:
     """Ask a stream for its channels' labels, and wait up to ``timeout`` seconds for them."""
     try:
         return parse_info(library().StreamInlet(seen.handle).info(timeout).as_xml())
@@ -57,7 +57,13 @@ class Inlet:
     """
 
     def __init__(
-        self, seen: Sighting, *, id: int, timeout: float, recover: bool = False, eeg: bool = False
+        self,
+        seen: FoundStream,
+        *,
+        id: int,
+        timeout: float,
+        recover: bool = False,
+        eeg: bool = False,
     ) -> None:
         self.uid = seen.uid
         self.recovers = recover

@@ -17,7 +17,7 @@ from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.xdf_writer import XdfWriter
 from acquisition.lsl.discovery import ANSWER_SECONDS, SEARCH_SECONDS, discover
-from acquisition.lsl.inlets import Inlet, Sighting, search
+from acquisition.lsl.inlets import FoundStream, Inlet, search
 from acquisition.lsl.outlets import source_id
 from acquisition.lsl.publisher import BoardPublisher
 from acquisition.roles import with_rate
@@ -92,7 +92,7 @@ class Recorder:
         )
         self._triggers = {id for id, seen in enumerate(wanted, _EEG_ID) if seen.uid in triggers}
 
-        def open_inlet(id: int, seen: Sighting) -> Inlet:
+        def open_inlet(id: int, seen: FoundStream) -> Inlet:
             # Unless told to recover, liblsl discards unread samples when their outlet closes.
             recover = seen.info.source_id in self._ours
             return Inlet(seen, id=id, timeout=ANSWER_SECONDS, recover=recover, eeg=id == _EEG_ID)
@@ -166,9 +166,9 @@ class Recorder:
             self._writer.close()
             self._writer = None
 
-    def _open_board(self, sightings: list[Sighting]) -> None:
+    def _open_board(self, visible: list[FoundStream]) -> None:
         """Publish the board, unless another recorder on this computer does so already."""
-        if all(seen.info.source_id != self._settings.source_id for seen in sightings):
+        if all(seen.info.source_id != self._settings.source_id for seen in visible):
             self._publisher = BoardPublisher(self._settings)
 
     def _measure_rate(self) -> float | None:
@@ -194,23 +194,23 @@ class Recorder:
         while not self._closed.wait(SEARCH_SECONDS):
             if not (self.stalled or any(inlet.lost for inlet in newest.values())):
                 continue
-            sightings = search(SEARCH_SECONDS)
+            visible = search(SEARCH_SECONDS)
             if self._settings.board and not self._publisher and newest[_EEG_ID].lost:
                 with suppress(AcquisitionError):
-                    self._open_board(sightings)
+                    self._open_board(visible)
             # The EEG goes last, so that a run resumes only once its triggers are back.
             for id in sorted(newest, reverse=True):
-                if not self._closed.is_set() and (inlet := self._reopen(newest[id], sightings)):
+                if not self._closed.is_set() and (inlet := self._reopen(newest[id], visible)):
                     newest[id] = inlet
                     self._replacements.put(inlet)
 
-    def _reopen(self, old: Inlet, sightings: list[Sighting]) -> Inlet | None:
-        if not old.lost and any(seen.uid == old.uid for seen in sightings):
+    def _reopen(self, old: Inlet, visible: list[FoundStream]) -> Inlet | None:
+        if not old.lost and any(seen.uid == old.uid for seen in visible):
             return None
         # Some connectors make up a new source id at each start, so the name has to do.
         alike = [
             seen
-            for seen in sightings
+            for seen in visible
             if _outline(seen.info) == _outline(old.info) and seen.info.source_id not in self._rivals
         ]
         same = [seen for seen in alike if seen.info.source_id == old.info.source_id]

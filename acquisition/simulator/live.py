@@ -27,22 +27,25 @@ def simulate(
     until: Callable[[], bool],
     on_ready: Callable[[], object] | None = None,
 ) -> None:
-    """Stream simulated EEG until `until()` is true, following the gaze of any run that starts."""
+    """Stream simulated EEG until ``until()`` is true, following the gaze of any run that starts.
+
+    ``on_ready`` is called once the streams exist.
+    """
     stand_in = StandIn(simulation, start=local_clock(), source=f"simulated-{uuid.uuid4().hex[:8]}")
     outlets = {info.id: open_outlet(info) for info in stand_in.streams}
-    eyes = _Eyes()
+    gazes = _GazeFollower()
     try:
         if on_ready:
             on_ready()
         while not until():
             time.sleep(max(stand_in.due + _LAG - local_clock(), 0.0))
-            for gaze, stamp in eyes.read():
+            for gaze, stamp in gazes.read():
                 stand_in.look(gaze, stamp)
             for chunk in stand_in.step():
                 values = chunk.values.tolist() if chunk.values.dtype == object else chunk.values
                 outlets[chunk.stream].push_chunk(values, chunk.stamps.tolist())
     finally:
-        eyes.close()
+        gazes.close()
         outlets.clear()
 
 
@@ -53,7 +56,7 @@ class _Run:
     answer: Any  # an outlet whose existence tells the run that it is heard
 
 
-class _Eyes:
+class _GazeFollower:
     """Follows the gaze streams of runs as they come and go."""
 
     def __init__(self) -> None:

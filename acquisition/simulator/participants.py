@@ -17,16 +17,19 @@ _RUN_ON = 0.5  # seconds that a recorded trial plays on after its flicker
 
 
 class Participant(Protocol):
-    """Times are positions on the sample axis, and may lie in the past."""
+    """A source of EEG that responds to flicker. A ``position`` is in samples, and may be past."""
 
     channels: tuple[str, ...]
     notes: list[str]  # what a result should say about the EEG; the reader empties it
 
-    def look(self, gaze: Gaze, position: float) -> None: ...
+    def look(self, gaze: Gaze, position: float) -> None:
+        """Start to watch what ``gaze`` describes."""
 
-    def look_away(self, position: float) -> None: ...
+    def look_away(self, position: float) -> None:
+        """Stop watching."""
 
-    def eeg(self, start: int, count: int) -> np.ndarray: ...
+    def eeg(self, start: int, count: int) -> np.ndarray:
+        """Return the next ``count`` samples from ``start``: (channels, samples) in microvolts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +37,9 @@ class Trials:
     """Real EEG to play. Each target's trials are in the order of their blocks."""
 
     X: np.ndarray  # (trials, channels, samples)
-    y: np.ndarray
-    sfreq: float
-    freqs: np.ndarray
+    y: np.ndarray  # (trials,) targets, from 0
+    sfreq: float  # Hz
+    freqs: np.ndarray  # (targets,) in Hz
     phases: np.ndarray  # radians
     channels: tuple[str, ...]
     onset: int = 0  # the sample at which flicker starts
@@ -53,7 +56,7 @@ class Trials:
 
 
 class SyntheticParticipant:
-    """Responds to any frequency."""
+    """A `Participant` with made-up EEG at ``sfreq`` Hz, who responds to any frequency."""
 
     def __init__(self, sfreq: float, rng: np.random.Generator) -> None:
         self.channels: tuple[str, ...] = CHANNELS

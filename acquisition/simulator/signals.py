@@ -28,6 +28,7 @@ class Noise:
         self._ready = self._tail[:, :0]
 
     def take(self, count: int) -> np.ndarray:
+        """Return the next ``count`` samples, (channels, samples)."""
         while self._ready.shape[1] < count:
             head, tail = np.hsplit(self._piece(), 2)
             self._ready, self._tail = np.hstack([self._ready, self._tail + head]), tail

@@ -155,7 +155,7 @@ class ContinuityMonitor:
                 and np.median(errors) * np.sign(errors.sum()) > TOLERANCE / 4
             )
             even = jitter < 2e-4
-        gaps, holes = tuple(self._gaps), tuple(sorted(self._holes))
+        gaps, holes = tuple(sorted(self._gaps)), tuple(sorted(self._holes))
         return Continuity(sfreq, self._taken, rate, wrong, even, gaps, holes, self._hum.misplaced())
 
     def _judge(self, stretch: Stretch, stop: int) -> None:
@@ -177,11 +177,22 @@ class ContinuityMonitor:
         holes = [(i, int(lost[i])) for i in np.flatnonzero(lost).tolist()]
         values = self._buffer.values(self._judged, stop)[: self._channels]
         if (missing := find_holes(values)).any():
-            holes += [(i, j - i) for i, j in runs(bridge(values.copy(), missing, sfreq))]
+            filled = bridge(values.copy(), missing, sfreq)
+            holes += [(i, j - i) for i, j in runs(filled)]
+            for i, j in runs(missing.all(axis=0) & ~filled):
+                self._add_blank(Loss(at(slots[i]), (j - i) / sfreq, self._judged + i))
         self._holes += [Loss(at(slots[i]), count / sfreq, self._judged + i) for i, count in holes]
         if not (gaps or lost.any()):
             self._hum.add(values)
         self._measure(stretch, rows, gaps)
+
+    def _add_blank(self, loss: Loss) -> None:
+        """Note samples that no channel has, as one gap even if they span several strides."""
+        last = self._gaps[-1] if self._gaps else None
+        if last and last.sample + round(last.seconds * self._buffer.sfreq) == loss.sample:
+            self._gaps[-1] = last._replace(seconds=last.seconds + loss.seconds)
+        elif all(gap.sample != loss.sample for gap in self._gaps[-2:]):  # a file marks it too
+            self._gaps.append(loss)
 
     def _measure(self, stretch: Stretch, rows: slice, gaps: list[int]) -> None:
         """Time the slots between the least late samples of successive seconds."""

@@ -88,6 +88,9 @@ def _read_markers(markers: Mapping[str, int]) -> _Markers:
 
 def _by_frequency(names: list[str]) -> _Markers | None:
     freqs = {n: float(found[1] or found[2]) for n in names if (found := _FREQUENCY.search(n))}
+    numbers = {n: key for n in names if not isinstance(key := marker_key(n), str)}
+    if any(n % 1 for n in numbers.values()) and all(3 <= n <= 70 for n in numbers.values()):
+        freqs = freqs or numbers  # no target's number has a fraction
     if not (freqs and len(set(freqs.values())) == len(freqs) and min(freqs.values()) > 0):
         return None
     ordered = sorted(freqs, key=freqs.__getitem__)[: UNCUED - 1]

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 import uuid
 from contextlib import contextmanager
@@ -29,7 +30,7 @@ from acquisition.files.summary import describe
 from acquisition.lsl.config import config_text
 from acquisition.lsl.inlets import find_streams
 from acquisition.lsl.outlets import Gaze, GazeOutlet, TextOutlet, open_outlet
-from acquisition.streams import EVENTS, MARKERS
+from acquisition.streams import EVENTS, MARKERS, Chunk
 
 
 class Run:
@@ -260,3 +261,33 @@ def test_settings_cannot_change_once_lsl_runs(lsl):
         configure_lsl(lsl)
         with pytest.raises(AcquisitionError, match="already running"):
             configure_lsl(LslSettings(session="another"))
+
+
+def test_of_two_streams_with_one_name_and_no_rate_the_one_with_the_channels_is_read(lsl, tmp_path):
+    name = uuid.uuid4().hex
+    eeg, _motion = (
+        open_outlet(StreamInfo(name, "EEG", channels=channels))
+        for channels in (("O1", "O2"), ("x", "y", "z"))
+    )
+    settings, done = EegSettings(name=name, channels=("O2",)), threading.Event()
+
+    def send():
+        start, sent = local_clock(), 0
+        while not done.wait(0.02):
+            if (due := int((local_clock() - start) * 250)) > sent:
+                stamps = start + np.arange(sent, due) / 250
+                eeg.push_chunk(np.ones((due - sent, 2), np.float32), stamps.tolist())
+                sent = due
+
+    threading.Thread(target=send, daemon=True).start()
+    try:
+        with Recorder(settings, source=None) as recorder:
+            info = recorder.connect(30)
+            recorder.record(tmp_path / "a.xdf")
+            while not any(isinstance(packet, Chunk) for packet in recorder.poll(1.0)):
+                pass
+    finally:
+        done.set()
+    assert (info.channels, info.sfreq) == (("O1", "O2"), 250)
+    assert "taken to be 250 Hz" in recorder.warnings[0]
+    assert open_recording(tmp_path / "a.xdf", settings).eeg.sfreq == 250

@@ -113,6 +113,24 @@ def test_any_marker_can_be_mapped(replay, saved, names):
     assert_is_the_recording(replay(path, markers={name: code for code, name in texts.items()}))
 
 
+@pytest.mark.parametrize("restart", [False, True])
+def test_rows_in_trials_give_a_marker_for_each_even_if_its_label_repeats(replay, saved, restart):
+    trial, times = np.divmod(np.arange(800), 200)
+    columns = {"time": times / 250 - 0.1} if restart else {"trial": trial}
+    timeline = replay(saved(cells(marker=None, label=np.array([2, 2, 1, 1])[trial], **columns)))
+    onsets = [(200 * i + 25 * restart, code) for i, code in enumerate([2, 2, 1, 1])]
+    assert [(onset.sample, onset.code) for onset in timeline.onsets()] == onsets
+    assert (timeline.sfreq, timeline.continuity.warnings) == (250, [])
+
+
+def test_rows_that_every_channel_lacks_are_one_gap(replay, saved):
+    eeg = np.tile(EEG, (2, 1))
+    eeg[900:1100] = np.nan
+    rows = cells(time=np.arange(1600) / 250, O1=eeg[:, 0], O2=eeg[:, 1], marker=None)
+    (gap,) = replay(saved(rows)).continuity.gaps
+    assert gap == pytest.approx((3.6, 0.8, 900))
+
+
 def test_an_event_may_have_a_row_of_its_own(replay, saved):
     rows = cells(marker=[""] * 800)
     rows.insert(301, ["101.199", "", "", "go"])

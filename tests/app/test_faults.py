@@ -161,3 +161,9 @@ def test_a_trigger_that_never_arrives_is_reported_at_the_first_trial(terminal):
     _, errors = terminal.finish(start_calibration(terminal, config=config), status=2)
     assert "No trigger marked the onset" in errors
     assert len(trials_of(open_run(only_run(terminal).path).events)) == 1
+
+
+def test_a_calibration_warns_of_a_wrong_sampling_rate(terminal):
+    terminal.simulate()
+    display = start_calibration(terminal, config=terminal.config(eeg={"sfreq": 256}))
+    assert "set eeg.sfreq: 250" in terminal.read_until(display, "its time stamps show 250.0 Hz")

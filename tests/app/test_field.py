@@ -112,6 +112,7 @@ def test_the_suggested_settings_do_no_harm(field, name):
         (["key 2", "key 0", "key 1", "block 1", "block 2"], {"key 0": 1, "key 1": 2, "key 2": 3}),
         (['{"n": 1, "k": "f_b"}', '{"n": 2, "k": "f_a"}'], {"k=f_a": 1, "k=f_b": 2}),
         (["10Hz", "8Hz", "8Hz end", "10Hz end"], {"8Hz": 1, "10Hz": 2}),
+        (["12", "8.57", "10"], {"8.57": 1, "10": 2, "12": 3}),
         (["right", "left"], {}),
         (["33026", "33025", "32779"], {}),
         (["cue 1", "cue 2", "go 1", "go 2"], {}),
