@@ -223,6 +223,7 @@ def step(
         log.write(done.stdout)
     if done.returncode:
         last = done.stdout.decode(errors="replace").strip().splitlines()[-3:]
+        last = last or [f"exit status {done.returncode}, and no message"]
         quoted = "".join(f"    {line.strip()}\n" for line in last)
         raise SetupError(f"{title} ended with:\n{quoted}All its output is in {LOG}.\n{remedy}")
 

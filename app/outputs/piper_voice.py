@@ -15,7 +15,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 #: The process has hung if an answer takes this many seconds, and so many more for each character.
-PATIENCE, PATIENCE_PER_CHARACTER = 60.0, 0.3
+PATIENCE, PATIENCE_PER_CHARACTER = 20.0, 0.3
+#: The same for the loading. A sentence waits only `PATIENCE` for it.
+LOADING_PATIENCE = 180.0
 
 
 class PiperVoice:
@@ -58,10 +60,9 @@ class PiperVoice:
 
     def speak(self, text: str) -> bool:
         """Speak a text to its end, after any loading that is left. Returns whether that worked."""
-        if self._process is None:
+        if self._process is None or not self._loaded.wait(PATIENCE):
             return False
-        self._loaded.wait()
-        return self._exchange(text) or self._closed
+        return self._exchange(text, PATIENCE + PATIENCE_PER_CHARACTER * len(text)) or self._closed
 
     def close(self) -> None:
         """Fall silent and end the process."""
@@ -71,15 +72,13 @@ class PiperVoice:
                 self._process.kill()
 
     def _load(self) -> None:
-        self._exchange(None)
+        self._exchange(None, LOADING_PATIENCE)
         self._loaded.set()
 
-    def _exchange(self, text: str | None) -> bool:
+    def _exchange(self, text: str | None, patience: float) -> bool:
         process = self._process
         assert process and process.stdin and process.stdout  # noqa: PT018
-        watchdog = threading.Timer(
-            PATIENCE + PATIENCE_PER_CHARACTER * len(text or ""), process.kill
-        )
+        watchdog = threading.Timer(patience, process.kill)
         watchdog.daemon = True
         watchdog.start()
         try:
@@ -118,18 +117,25 @@ def _serve(file: str) -> None:
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # what the libraries print must not get among the answers
     if sys.platform != "win32":
-        os.nice(10)
+        os.nice(3)
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # Piper's ONNX Runtime would report to its maker
 
     def answer(failure: str = "") -> None:
         print(json.dumps(failure), file=answers)
 
     try:
+        import onnxruntime
         import piper
 
         from stimuli import play_sound
 
-        voice = piper.PiperVoice.load(file)
+        # By default it would take every core, and on a busy computer wait for the slowest.
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        voice = piper.PiperVoice(
+            onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"]),
+            piper.PiperConfig.from_dict(json.loads(Path(f"{file}.json").read_bytes())),
+        )
         list(voice.synthesize("a"))  # the first synthesis is slow, and shows a broken voice
     except Exception as error:  # onnxruntime's have no common base
         answer(f"Piper cannot load {file} ({str(error)[:200]}). Download the voice again.")

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from app.config import load_config
+from app.outputs import piper_voice
 from app.outputs.alarm import open_alarm
 from app.outputs.base import Edit
 from app.outputs.voice import Voice
@@ -69,11 +70,13 @@ def pipers():
     return [child for child in children if "app.outputs.piper_voice" in child.cmdline()]
 
 
-def test_piper_speaks_and_the_system_takes_over_when_it_dies(voice_file, heard, soon):
+def test_piper_speaks_and_the_system_takes_over_when_it_hangs(voice_file, heard, soon, monkeypatch):
+    monkeypatch.setattr(piper_voice, "PATIENCE", 60)
     with open_voice(voice_file) as voice:
         say(voice, "I would like some more water, please.")
         assert not heard.sound.exists(), "neither opening nor speaking waits for the loading"
         assert soon(heard.sound.exists)
+        time.sleep(0.5)  # for the player to end
         samples = np.fromfile(heard.sound, "<i2") / 32767
         assert 1.5 < len(samples) / 22050 < 5
         assert samples.std() > 0.03
@@ -81,9 +84,10 @@ def test_piper_speaks_and_the_system_takes_over_when_it_dies(voice_file, heard, 
 
         (process,) = pipers()
         assert process.nice() > psutil.Process().nice() or process.nice() == 19
-        process.kill()
-        say(voice, "Thank you.")
-        assert soon(lambda: heard.system.read_text().endswith("Thank you."))
+        monkeypatch.setattr(piper_voice, "PATIENCE", 0.1)
+        process.suspend()
+        say(voice, "Yes.")
+        assert soon(lambda: heard.system.read_text().endswith("Yes."))
         assert "The system's voice stands in" in voice.problem
 
 
