@@ -134,7 +134,7 @@ class Model:
         targets = match_codes(epochs.codes, as_codes(self.freqs, self.phases))[epochs.y]
         if targets.min() < 0:  # calibrated on other codes, so it can only be tested on those
             base, targets = replace(base, freqs=epochs.freqs, phases=epochs.phases), epochs.y
-        X = epochs.cut(self.window, self.latency)
+        X = epochs.X[..., epochs.onset : epochs.onset + self.samples]  # the trials may be shorter
         if not base.create().needs_calibration:
             return float(np.mean(base.fit().predict(X) == targets))
         blocks = np.unique(epochs.block)

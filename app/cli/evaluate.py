@@ -58,7 +58,9 @@ def evaluate(
 
         settings = load_config(config or PLAIN_PRESET)
         timing = settings.timing
-        lengths = comma_list(windows, float, "--window") or [timing.flicker]
+        # With dynamic stopping the flicker is only a limit, which a calibration need not reach.
+        longest = timing.calibration_window if settings.decoder.stop else timing.flicker
+        lengths = comma_list(windows, float, "--window") or [min(timing.flicker, longest)]
         searched = comma_list(latencies, float, "--latency")
         if out:
             out.mkdir(parents=True, exist_ok=True)

@@ -70,3 +70,12 @@ def test_a_restored_text_does_not_count_towards_the_rate():
     keys = [Key("continue", "restore", "Much was said. "), Key("So", "word", "So")]
     result = scored([trial(number, key) for number, key in enumerate(keys)], "words40")
     assert (result.text, result.characters_per_minute) == ("Much was said. So ", 2 / (4 / 60))
+
+
+def test_a_writing_preset_is_cross_validated_on_its_shorter_calibration(studio, speller):
+    config = load_config("words4")
+    assert config.timing.calibration_window < config.timing.flicker
+    folder = studio.calibration(config, blocks=2).path
+    assert speller("train", folder, "--model", "m.npz", "--json")[0]["accuracy"] > 0.7
+    [row] = speller("evaluate", folder, "--config", "words4", "--train-blocks", 1, "--json")[0]
+    assert row["window"] == config.timing.calibration_window
