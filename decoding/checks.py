@@ -53,12 +53,12 @@ def as_indices(name: str, values: ArrayLike | None, trials: int) -> np.ndarray:
     return array.astype(np.int64)
 
 
-def as_targets(y: ArrayLike | None, trials: int, n_targets: int) -> np.ndarray:
-    """One target number per trial."""
+def as_targets(y: ArrayLike | None, trials: int, n_targets: int, *, lowest: int = 0) -> np.ndarray:
+    """One target number per trial. A ``lowest`` of -1 allows trials with no target."""
     targets = as_indices("y", y, trials)
-    if targets.min() < 0 or targets.max() >= n_targets:
+    if targets.min() < lowest or targets.max() >= n_targets:
         raise DecodingError(
-            f"y must hold targets from 0 to {n_targets - 1}, "
+            f"y must hold targets from {lowest} to {n_targets - 1}, "
             f"got {targets.min()} to {targets.max()}."
         )
     return targets

@@ -14,14 +14,19 @@ from typing import Any, Self
 import numpy as np
 
 from decoding.checks import as_targets, as_trials, check_number
-from decoding.data.archive import read_arrays, reading, write_arrays
+from decoding.data.archive import MODEL_VERSION, read_arrays, reading, write_arrays
 from decoding.data.codes import as_codes, match_codes
 from decoding.data.epochs import Epochs, channel_rows
 from decoding.data.folds import Fold, block_folds
+from decoding.data.response import Response
+from decoding.data.sources import Trials
 from decoding.decoders.base import Decoder
 from decoding.decoders.registry import create
+from decoding.decoders.streaming import NO_KEY, StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.preprocessing import Mains
+
+AnySource = Epochs | Trials | Response
 
 _DECODER_SETTINGS = "sfreq", "freqs", "phases", "refresh", "latency", "mains"
 _SETTINGS = (
@@ -49,15 +54,18 @@ class Model:
     window: float
     #: May be longer than the window and have other codes. None if the decoder needs none.
     calibration: Epochs | None
-    #: Other people's data.
-    sources: tuple[Epochs, ...] = ()
-    #: The (epoch, target) pairs learned online, in order. Their lengths may differ.
+    #: Other people's data. See `condensed`.
+    sources: tuple[AnySource, ...] = ()
+    #: The (epoch, target) pairs learned online, in order. Their lengths may differ. The target is
+    #: -1 where no key was selected.
     adapted: tuple[tuple[np.ndarray, int], ...] = field(default=(), repr=False)
     simulated: bool = False
     #: Whether the calibration's onsets came from trigger edges; None if that is not known.
     hardware_onsets: bool | None = None
     #: The flicker's modulation depth, from 0 to 1.
     depth: float = 1.0
+    #: By decoder, the defaults that applied when the model was saved. They go on applying.
+    defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         check_number("window", self.window, 0.01, 600)
@@ -71,11 +79,10 @@ class Model:
 
     @classmethod
     def of(
-        cls, decoder: Decoder, calibration: Epochs, window: float, sources: Sequence[Epochs] = ()
+        cls, decoder: Decoder, calibration: Epochs, window: float, sources: Sequence[AnySource] = ()
     ) -> Self:
         """The model with a decoder's options, for the channels of a calibration."""
         options = decoder.get_params()
-        shared = (one.shared_with(calibration.channels) for one in sources if decoder.uses_sources)
         return cls(
             decoder.name,
             **{name: options.pop(name) for name in _DECODER_SETTINGS},
@@ -83,8 +90,8 @@ class Model:
             channels=calibration.channels,
             window=window,
             calibration=calibration,
-            sources=tuple(shared),
-        )
+            sources=tuple(sources) if decoder.uses_sources else (),
+        ).condensed()
 
     @property
     def samples(self) -> int:
@@ -94,26 +101,58 @@ class Model:
     def create(self) -> Decoder:
         """The decoder, not yet fitted."""
         settings = {name: getattr(self, name) for name in _DECODER_SETTINGS}
-        return create(self.decoder, **{**self.options, **settings})
+        defaults = self.defaults.get(self.decoder, {})
+        return create(self.decoder, **{**defaults, **self.options, **settings})
 
     def fit(self) -> Decoder:
         """The decoder, calibrated and then adapted as it was online."""
         decoder = self.create()
+        sources = self.sources_for(decoder)
         if self.calibration is None:
-            decoder.fit()
+            decoder.fit(sources=sources)
         else:
             calibration = self.calibration.pick(self.channels)
-            sources = self.sources if decoder.uses_sources else ()
-            decoder.fit(
-                self._training_data(decoder, calibration),
-                calibration.y,
-                sources=[source.shared_with(self.channels) for source in sources],
-                codes=calibration.codes,
-            )
-        if decoder.adaptive:
-            for epoch, target in self.adapted:
+            X = self._training_data(decoder, calibration, sources)
+            decoder.fit(X, calibration.y, sources=sources, codes=calibration.codes)
+        for epoch, target in self.adapted if decoder.adaptive else ():
+            if target != NO_KEY or decoder.detects_rest:
                 decoder.adapt(epoch[None, :, : self.samples], [target])
         return decoder
+
+    def sources_for(self, decoder: Decoder) -> list[Epochs | Response]:
+        """The sources that a decoder can use, on this model's channels."""
+        kind = Response if decoder.any_sources else Epochs
+        sources = self.condensed().sources if decoder.uses_sources else ()
+        return [one.shared_with(self.channels) for one in sources if isinstance(one, kind)]
+
+    def condensed(self) -> Self:
+        """The model with no more of its sources than its decoder needs.
+
+        For ``likelihood`` that is a few kilobytes of each, from which no EEG can be recovered.
+        """
+        if all(isinstance(source, Response) for source in self.sources):
+            return self
+        if not isinstance(decoder := self.create(), StreamingDecoder):
+            return self
+
+        def condense(source: AnySource) -> Response:
+            source = Trials.of(source) if isinstance(source, Epochs) else source
+            return (
+                decoder.measure(source.on(self.channels)) if isinstance(source, Trials) else source
+            )
+
+        return replace(self, sources=tuple(map(condense, self.sources)))
+
+    def labelled_trials(self) -> Trials:
+        """The calibration and the online selections, by which this person can be a source."""
+        X = [epoch for epoch, target in self.adapted if target != NO_KEY]
+        y = np.array([target for _, target in self.adapted if target != NO_KEY], int)
+        codes = as_codes(self.freqs, self.phases)
+        if self.calibration is not None:
+            cued = Trials.of(self.calibration.pick(self.channels))
+            codes, places = codes.joined_with(cued.codes)
+            X, y = [*cued.X, *X], np.append(places[cued.y], y)
+        return Trials(X, y, codes, self.sfreq, self.refresh, self.channels)
 
     def pick(self, channels: Sequence[str]) -> Self:
         """The model for fewer channels, or for another order."""
@@ -130,7 +169,7 @@ class Model:
         if self.calibration is None:
             raise DecodingError("The model has no calibration trials to test on.")
         epochs = self.calibration.pick(self.channels)
-        base = replace(self, adapted=())
+        base = replace(self, adapted=()).condensed()
         targets = match_codes(epochs.codes, as_codes(self.freqs, self.phases))[epochs.y]
         if targets.min() < 0:  # calibrated on other codes, so it can only be tested on those
             base, targets = replace(base, freqs=epochs.freqs, phases=epochs.phases), epochs.y
@@ -162,28 +201,38 @@ class Model:
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model to exactly this path, atomically."""
         settings = {name: getattr(self, name) for name in _SETTINGS}
-        settings |= {"options": dict(self.options), "sources": len(self.sources)}
+        resolved = self.create().get_params()
+        sources = [one for one in self.condensed().sources if not isinstance(one, Trials)]
+        settings |= {
+            "options": {key: resolved[key] for key in resolved if key not in _DECODER_SETTINGS},
+            "chosen_options": list(self.options),
+            "sources": len(sources),
+        }
         arrays: dict[str, Any] = {"model": json.dumps(settings, default=lambda x: x.tolist())}
         if self.calibration is not None:
             arrays |= self.calibration.to_arrays()  # so the file is an epochs file too
-        for number, source in enumerate(self.sources):
+        for number, source in enumerate(sources):
             arrays |= source.to_arrays(f"source{number}_")
         if self.adapted:
             arrays["adapted_X"] = np.concatenate([epoch for epoch, _ in self.adapted], axis=1)
             arrays["adapted_ends"] = np.cumsum([epoch.shape[1] for epoch, _ in self.adapted])
             arrays["adapted_y"] = [target for _, target in self.adapted]
-        write_arrays(Path(path), arrays)
+        write_arrays(Path(path), arrays, MODEL_VERSION)
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
         """The model that `save` wrote."""
         settings = {"hardware_onsets": None, "depth": 1.0} | json.loads(arrays["model"].item())
+        defaults = dict(settings["options"])
+        chosen = settings.get("chosen_options", list(defaults))
+        settings["options"] = {key: defaults.pop(key) for key in chosen if key in defaults}
         model = cls(
             **{name: settings[name] for name in _SETTINGS},
+            defaults={settings["decoder"]: defaults},
             calibration=Epochs.from_arrays(arrays) if "X" in arrays else None,
             sources=tuple(
-                Epochs.from_arrays(arrays, f"source{number}_")
-                for number in range(settings["sources"])
+                (Epochs if prefix + "X" in arrays else Response).from_arrays(arrays, prefix)
+                for prefix in map("source{}_".format, range(settings["sources"]))
             ),
         )
         model.create()  # checks the name and the options
@@ -195,17 +244,18 @@ class Model:
         if len(joined) != len(model.channels):
             raise ValueError("its online trials have other channels")
         epochs = np.split(joined, arrays["adapted_ends"][:-1], axis=1)
-        targets = as_targets(arrays["adapted_y"], len(epochs), len(model.freqs))
+        targets = as_targets(arrays["adapted_y"], len(epochs), len(model.freqs), lowest=NO_KEY)
         return replace(model, adapted=tuple(zip(epochs, targets.tolist(), strict=True)))
 
-    def _training_data(self, decoder: Decoder, calibration: Epochs) -> np.ndarray:
+    def _training_data(
+        self, decoder: Decoder, calibration: Epochs, sources: Sequence[Epochs | Response]
+    ) -> np.ndarray:
         """As much of each trial as the sources can match: longer trials make better filters."""
         if decoder.needs_calibration and not decoder.any_length:
             calibration.cut(self.window, self.latency)  # refuses a window that is too long
         X = calibration.X[..., calibration.onset :]
-        if decoder.uses_sources and self.sources:
-            shortest = min(source.duration for source in self.sources)
-            X = X[..., : max(self.samples, int(shortest * self.sfreq))]
+        if durations := [source.duration for source in sources if isinstance(source, Epochs)]:
+            X = X[..., : max(self.samples, int(min(durations) * self.sfreq))]
         return X
 
 

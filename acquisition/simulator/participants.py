@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import cycle
 from typing import Protocol
 
 import numpy as np
@@ -43,6 +44,8 @@ class Trials:
     phases: np.ndarray  # radians
     channels: tuple[str, ...]
     onset: int = 0  # the sample at which flicker starts
+    rest: np.ndarray | None = None  # like X, with the gaze on no key
+    unseen: bool = False  # whether it is known that no model was trained on them
 
     def __post_init__(self) -> None:
         shape = np.shape(self.X)
@@ -85,7 +88,10 @@ class SyntheticParticipant:
 
 
 class RecordedParticipant:
-    """Plays the real trial of the code looked at, and noise of the same spectrum in between."""
+    """Plays the real trial of the code looked at, or one of rest, and noise in between.
+
+    The noise has the trials' spectrum.
+    """
 
     def __init__(self, trials: Trials, sfreq: float, rng: np.random.Generator) -> None:
         from scipy.signal import resample_poly
@@ -96,9 +102,13 @@ class RecordedParticipant:
         self._resample = resample_poly
         X = np.asarray(trials.X, float)[..., trials.onset :]
         self._X = X - X.mean(axis=2, keepdims=True)
+        rest = np.asarray(X[:0] if trials.rest is None else trials.rest[..., trials.onset :], float)
+        rest = rest - rest.mean(axis=2, keepdims=True)
         size = np.median(np.nan_to_num(self._X.std(axis=2)))
         if size and not 0.5 < size < 500:  # not microvolts, which an amplifier's counts assume
             self._X *= 10 / size
+            rest *= 10 / size
+        self._rests = cycle(rest)
         self._calibrated: set[int] = set()
         self._spelled: Counter[int] = Counter()
         self._playing: list[tuple[np.ndarray, int]] = []  # with the sample at which each starts
@@ -108,9 +118,11 @@ class RecordedParticipant:
         trial = self._choose(gaze)
         onset = first_sample_from(position)
         self._playing = [(eeg[:, : max(onset - start, 0)], start) for eeg, start in self._playing]
-        if trial is not None:
+        resting = gaze.freq is None and gaze.task == "spelling"
+        played = next(self._rests, None) if resting else None if trial is None else self._X[trial]
+        if played is not None:
             ratio = Fraction(self._sfreq / self._trials.sfreq).limit_denominator(1000)
-            eeg = self._resample(self._X[trial], *ratio.as_integer_ratio(), axis=1, padtype="edge")
+            eeg = self._resample(played, *ratio.as_integer_ratio(), axis=1, padtype="edge")
             self._playing.append((eeg, onset))
 
     def look_away(self, position: float) -> None:
@@ -146,7 +158,7 @@ class RecordedParticipant:
         if not unseen:
             self.notes.append("Calibration used all trials of some keys; noise stood in for them.")
             return None
-        if not self._calibrated:
+        if not (self._calibrated or trials.unseen):
             # A simulator that ran before this one will have calibrated on the first blocks.
             unseen.reverse()
             self.notes.append(

@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from acquisition import Timeline
 from app.config import Config
@@ -30,13 +31,32 @@ TRAINED_ON_THESE = (
 )
 
 
+@dataclass(frozen=True)
+class Replayed(Result):
+    """A replay's result, held against the run that was recorded."""
+
+    #: Trials with another key or another stopping time. None if no decisions were recorded.
+    differences: int | None = None
+
+    @property
+    def summary(self) -> str:
+        """The text and the figures, then the number of differences."""
+        if self.differences is None:
+            return super().summary
+        return f"{super().summary}\nDifferences from the recorded decisions: {self.differences}"
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
+        return super().to_json() | {"differences": self.differences}
+
+
 def replay(
     recording: str | Path,
     *,
     model: str | Path | None = None,
     decoder: str | None = None,
     config: Config | None = None,
-) -> Result:
+) -> Replayed:
     """Decode a run's folder or any recording again, as ``speller replay`` does.
 
     Parameters
@@ -56,7 +76,7 @@ def replay(
 
 def replay_run(
     run: StoredRun, *, model: Path | None = None, decoder: str | None = None
-) -> tuple[Result, Model]:
+) -> tuple[Replayed, Model]:
     """Decode a run anew, with the model it started from unless another is given.
 
     Returns the result, and the model with what it learned on the way.
@@ -65,6 +85,7 @@ def replay_run(
     config = config_for(current, run.config)
     known = _known_trials(current)
     trials: list[Trial] = []
+    compared: list[tuple[Trial, Trial]] = []
     with progress("Replaying trials") as step:
         for part in run.parts:
             eeg = part.recording.eeg
@@ -82,13 +103,20 @@ def replay_run(
                 decisions.append(decision)
                 if epoch is not None and fingerprint(epoch) in known:
                     warnings.append(TRAINED_ON_THESE)
-            trials += _ours(part, plan, decisions) if part.events else _theirs(config, decisions)
+            new = _ours(part, plan, decisions) if part.events else _theirs(config, decisions)
+            trials += new
+            if plan.task == "spelling":
+                live = {t.number: t for t in trials_of(part.events) if _was_decided(t)}
+                compared += [(live[t.number], t) for t in new if t.number in live]
             current = engine.model or current
             if (summary := engine.marker_summary()) and summary not in run.file_warnings:
                 log.info("%s", summary)
     if not trials:
         raise run.no_trials()
 
+    differing = [pair for pair in compared if len({*map(_outcome, pair)}) > 1]
+    if differing:
+        warnings.append(_difference_warning(differing, len(compared)))
     result = score(
         _with_keys(trials, config),
         config,
@@ -97,7 +125,7 @@ def replay_run(
         simulated=run.simulated,
         warnings=warnings + run.warnings + _trial_warnings(trials, config),
     )
-    return result, current
+    return Replayed(**vars(result), differences=len(differing) if compared else None), current
 
 
 def keep(result: Result, model: Model, out: Path) -> Result:
@@ -107,6 +135,24 @@ def keep(result: Result, model: Model, out: Path) -> Result:
     write_csv(folder.trials, (trial.row() for trial in result.trials))
     write_text(folder.text, result.text)
     return replace(result, folder=folder.path)
+
+
+def _was_decided(trial: Trial) -> bool:
+    return trial.spoiled in (None, trial.decision.fault)
+
+
+def _outcome(trial: Trial) -> tuple[int | None, float]:
+    return trial.selected, trial.decision.seconds
+
+
+def _difference_warning(differing: list[tuple[Trial, Trial]], total: int) -> str:
+    other_key = sum(live.selected != again.selected for live, again in differing)
+    return (
+        f"This replay differs from the recorded run in {len(differing)} of {total} trials, first "
+        f"in trial {differing[0][0].number}: {other_key} in the key, and "
+        f"{len(differing) - other_key} only in the time taken. The decoder, the model, a setting "
+        "or the program's version is not the run's. The run's own text.txt is what was written."
+    )
 
 
 def _own_model(run: StoredRun) -> Path | None:

@@ -7,8 +7,11 @@ from typing import Annotated
 import typer
 
 from app.cli import options
-from app.cli.options import comma_list, option
+from app.cli.options import comma_list, option, with_flags
 from app.cli.output import Printable, Printed, run_command, warn_of
+from app.errors import UsageError
+
+FREE_STOP = 0.95
 
 
 def evaluate(
@@ -24,7 +27,11 @@ def evaluate(
     ] = None,
     train_blocks: Annotated[
         str | None,
-        option("--train-blocks", metavar="1,2", help="Blocks to train on; else all but one."),
+        option(
+            "--train-blocks",
+            metavar="1,2",
+            help="Blocks to train on; else all but one, or with --free none.",
+        ),
     ] = None,
     targets: options.Targets = None,
     train_window: Annotated[
@@ -38,6 +45,10 @@ def evaluate(
     bands: Annotated[
         str | None, option("--bands", metavar="3,4,5", help="Numbers of bands to search.")
     ] = None,
+    free: Annotated[
+        bool, option("--free", help="Measure writing with no cue, with the files' rest trials.")
+    ] = False,
+    sources: options.Sources = None,
     gaze_shift: Annotated[
         float | None, option("--gaze-shift", metavar="S", help="Seconds, for the ITR; else 0.5.")
     ] = None,
@@ -51,7 +62,7 @@ def evaluate(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Cross-validate decoders on epoch files or recordings."""
+    """Cross-validate decoders on epoch files or recordings, or measure free writing."""
 
     def work() -> Printable:
         from app.config import PLAIN_PRESET, load_config
@@ -62,6 +73,15 @@ def evaluate(
         longest = timing.calibration_window if settings.decoder.stop else timing.flicker
         lengths = comma_list(windows, float, "--window") or [min(timing.flicker, longest)]
         searched = comma_list(latencies, float, "--latency")
+        if free and (targets or train_window or bands or scheduler or len(searched) > 1):
+            raise UsageError(
+                "--free takes one --latency, and no --targets, --train-window, --bands or "
+                "--scheduler. Leave those out."
+            )
+        if sources and not free:
+            raise UsageError(
+                "--source goes with --free. Otherwise the other files are the sources."
+            )
         if out:
             out.mkdir(parents=True, exist_ok=True)
         import decoding
@@ -75,20 +95,47 @@ def evaluate(
             window=max(*lengths, train_window or 0),
             latency=max(searched, default=timing.latency),
         )
+        names = comma_list(decoders, str, "--decoder")
+        blocks = comma_list(train_blocks, int, "--train-blocks")
+        between = timing.gaze_shift if gaze_shift is None else gaze_shift
+        shared = {"latency": timing.latency, "mains": settings.eeg.mains} | settings.decoder.options
+        if free:
+            from app.analysis.evaluation.free import evaluate_free, free_table
+            from app.runs.tables import write_csv
+            from app.training.sources import load_sources
+
+            written = evaluate_free(
+                files,
+                load=load,
+                sources={
+                    name: load_sources(with_flags(settings, decoder=name, sources=sources))
+                    for name in names or [options.FREE_DECODER]
+                },
+                windows=lengths,
+                train_blocks=blocks or [0],
+                stop=stop or settings.decoder.stop or FREE_STOP,
+                gaze_shift=between,
+                options=shared | ({"latency": searched[0]} if searched else {}),
+                jobs=jobs or 1,
+            )
+            rows = [result.row() for result in written]
+            if out:
+                write_csv(out / "free.csv", rows)
+            return Printed(free_table(written), rows)
+
         with progress("Evaluating") as step:
             results = decoding.evaluate(
                 files,
-                decoders=comma_list(decoders, str, "--decoder") or [settings.decoder.name],
+                decoders=names or [settings.decoder.name],
                 windows=lengths,
-                train_blocks=comma_list(train_blocks, int, "--train-blocks"),
+                train_blocks=blocks,
                 targets=targets,
                 train_window=train_window,
                 stop=stop,
                 latencies=searched,
                 bands=comma_list(bands, int, "--bands"),
-                gaze_shift=timing.gaze_shift if gaze_shift is None else gaze_shift,
-                options={"latency": timing.latency, "mains": settings.eeg.mains}
-                | settings.decoder.options,
+                gaze_shift=between,
+                options=shared,
                 jobs=jobs,
                 scheduler=scheduler,
                 load=load,

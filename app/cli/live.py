@@ -23,8 +23,13 @@ SUBJECT = option("--subject", metavar="ID", help="Names the person's folder.")
 
 def demo(
     text: options.Text = None,
+    free: Annotated[
+        bool, option("--free", help="Write the text with no cue, and look away now and then.")
+    ] = False,
     played: options.Played = None,
-    blocks: options.Blocks = None,
+    blocks: Annotated[
+        int | None, option("--blocks", metavar="N", min=0, help="Calibration blocks; 0 for none.")
+    ] = None,
     targets: options.Targets = None,
     decoder: options.Decoder = None,
     stop: options.Stop = None,
@@ -38,9 +43,12 @@ def demo(
     """Calibrate and spell with a simulated amplifier."""
 
     def work() -> Printable:
+        from app.config import chosen_decoder
+
+        default = options.FREE_DECODER if free or blocks == 0 else None
         settings = with_flags(
             load_config(config),
-            decoder=decoder,
+            decoder=decoder or chosen_decoder(config) or default,
             stop=stop,
             sources=sources,
             amplifier=amplifier,
@@ -57,6 +65,7 @@ def demo(
             text=text,
             played=played,
             blocks=blocks,
+            free=free,
         )
         return run_in_terminal("demo", task)
 
@@ -161,6 +170,7 @@ def spell(
     text: options.Text = None,
     decoder: options.Decoder = None,
     stop: options.Stop = None,
+    sources: options.Sources = None,
     config: options.ConfigName = None,
     root: options.Root = options.ROOT,
     headless: options.Headless = False,
@@ -171,7 +181,7 @@ def spell(
     def work() -> Printable:
         from app.config import chosen_decoder
 
-        settings = with_flags(load_config(config), stop=stop)
+        settings = with_flags(load_config(config), stop=stop, sources=sources)
         subject_folder(root, subject)
         from app.cli.terminal import run_in_terminal
         from app.session.tasks import run_spelling

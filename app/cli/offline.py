@@ -26,7 +26,8 @@ def train(
 
     def work() -> Printable:
         given = load_config(config) if config else None
-        from app.training.fitting import check_destination, gather, load_sources, train
+        from app.training.fitting import check_destination, gather, train
+        from app.training.sources import load_sources
 
         check_destination(model)
         data, settings = gather(recordings, given)

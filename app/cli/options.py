@@ -45,7 +45,11 @@ Targets = Annotated[
 ]
 Sources = Annotated[
     list[Path] | None,
-    option("--source", metavar="PATH...", help="Other people's runs, models or epoch files."),
+    option(
+        "--source",
+        metavar="PATH...",
+        help="Other people's runs, models or epoch files, or a folder of them.",
+    ),
 ]
 Played = Annotated[
     Path | None, option("--from", metavar="EPOCHS.npz", help="Play this file's real trials.")
@@ -56,6 +60,8 @@ Amplifier = Annotated[
 ]
 
 ROOT = Path("recordings")
+#: What writes with no cue and no calibration, unless the user names another decoder.
+FREE_DECODER = "likelihood"
 
 
 def expand_stars(arguments: Sequence[str]) -> list[str]:

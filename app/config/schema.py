@@ -67,7 +67,7 @@ class DecoderSettings(Section):
     adapt: bool = True
     #: Let a decoder that can do so answer "no key" in free spelling.
     rest: bool = True
-    #: Other people's runs, models or epoch files.
+    #: Other people's runs, models or epoch files, or a folder of participants.
     sources: tuple[str, ...] = ()
     #: Passed to ``decoding.create``.
     options: dict[str, Any] = {}

@@ -167,7 +167,8 @@ class Engine:
             self._checkpoint += 1
             self._selector.leave_out(self._watch.left_out)
             if selection := self._selector.check(epoch):
-                if not read.announced.probe:
+                # A resting board listens on, so a decoder that selects nothing yet can still learn.
+                if self._selector.detects_rest or not read.announced.probe:
                     self._labelled = read.announced.trial, epoch, selection
                 selected, confidence = selection.target, selection.confidence
                 return Outcome(
@@ -187,4 +188,5 @@ class Engine:
         if "fault" not in findings:
             self._watch.end()
             findings |= {"lost": self._watch.lost, "left_out": self._watch.left_out}
+        findings["advice"] = self._selector and self._selector.advice
         return Decision(trial=read.announced.trial, **findings)

@@ -100,6 +100,8 @@ class Decision(Event):
     #: Channels that died in this trial, and all that it was decoded without.
     lost: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
+    #: Why trial after trial has selected nothing, if the user seems to be trying.
+    advice: str | None = None
     #: Live only: seconds from the arrival of the last sample read to this reaching the display.
     delay: float | None = None
 

@@ -24,13 +24,24 @@ if TYPE_CHECKING:
     from decoding import Epochs
 
 
-def simulation_of(epochs: "Epochs | None", eeg: EegSettings) -> Simulation:
-    """Made-up EEG or a file's real trials, through the amplifier that the settings expect."""
+def simulation_of(epochs: "Epochs | None", eeg: EegSettings, *, unseen: bool = False) -> Simulation:
+    """Made-up EEG or a file's real trials, through the amplifier that the settings expect.
+
+    ``unseen`` vouches that no model was trained on the trials before this simulator starts.
+    """
     photodiode = SCREEN_DELAY if eeg.photodiode_channel else None
     if epochs is None:
         return Simulation(amplifier=eeg.amplifier, photodiode=photodiode)
     trials = Trials(
-        epochs.X, epochs.y, epochs.sfreq, epochs.freqs, epochs.phases, epochs.channels, epochs.onset
+        epochs.X,
+        epochs.y,
+        epochs.sfreq,
+        epochs.freqs,
+        epochs.phases,
+        epochs.channels,
+        epochs.onset,
+        epochs.rest,
+        unseen,
     )
     return Simulation(amplifier=eeg.amplifier, trials=trials, photodiode=photodiode)
 

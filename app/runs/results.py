@@ -84,7 +84,7 @@ def score(
         seconds = sum(trial.seconds for trial in cued) / len(cued) + timing.gaze_shift
         bits = float(itr(config.keyboard.n_targets, accuracy, seconds))
     # A demo copies its goal and may then go on freely; only the copying has a right answer.
-    if writing := (cued if goal else [trial for trial in counted if trial.cued is None]):
+    if writing := (cued if goal and cued else [trial for trial in counted if trial.cued is None]):
         state = _transcript(writing).state
         minutes = sum(trial.seconds + timing.gaze_shift + timing.reading for trial in writing) / 60
         new = len(state.text[state.restored :].rstrip())  # an earlier run wrote the rest

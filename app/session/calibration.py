@@ -27,7 +27,8 @@ from app.text import TextSettings, open_writer
 from app.training.cutting import CalibrationData, count_trials, cut_epochs
 from app.training.fitting import Training, model_of, train
 from app.training.models import new_model
-from decoding import DecodingError, Epochs, decoder_class, estimate_accuracy, spread_targets
+from app.training.sources import Source
+from decoding import DecodingError, decoder_class, estimate_accuracy, spread_targets
 from stimuli import Scene, luminance
 
 log = logging.getLogger(__name__)
@@ -63,7 +64,7 @@ class Calibrated:
         return own | self.training.to_json()
 
 
-def check_plan(config: Config, sources: Sequence[Epochs]) -> str | None:
+def check_plan(config: Config, sources: Sequence[Source]) -> str | None:
     """Say why a calibration would give no model, before anyone sits through it."""
     decoder = new_model(config, channels=["Oz"], sfreq=250, refresh=60).create()
     counts = np.zeros(config.keyboard.n_targets, int)
@@ -76,7 +77,7 @@ def check_plan(config: Config, sources: Sequence[Epochs]) -> str | None:
 
 
 def calibrate(
-    session: Session, folder: RunFolder, *, subject: str, sources: Sequence[Epochs]
+    session: Session, folder: RunFolder, *, subject: str, sources: Sequence[Source]
 ) -> Calibrated:
     """Run the blocks that the folder still lacks, and train on all that it then holds."""
     config = session.rig.config
@@ -120,7 +121,7 @@ def calibrate(
 
 class _Blocks:
     def __init__(
-        self, run: Run, folder: RunFolder, sources: Sequence[Epochs], done: Counter[int]
+        self, run: Run, folder: RunFolder, sources: Sequence[Source], done: Counter[int]
     ) -> None:
         self._session, self._folder, self._sources = run.session, folder, sources
         self._config = config = run.plan.config

@@ -1,6 +1,7 @@
 """The demo: a simulated amplifier, a calibration and a spelling run, on the code that rigs use."""
 
 import logging
+import math
 import uuid
 from contextlib import suppress
 from dataclasses import replace
@@ -17,13 +18,14 @@ from app.runs.folders import RunFolder, subject_folder
 from app.runs.results import Result
 from app.session.calibration import calibrate, check_plan
 from app.session.control import Controller
-from app.session.session import open_session
+from app.session.session import Session, open_session
 from app.session.speller import Speller
 from app.session.spelling import open_writing, spell
 from app.text import Transcript, Writer
-from app.training.fitting import load_sources
-from app.training.models import configured
-from decoding import Epochs, load_epochs, load_model
+from app.training.fitting import holds_trials_of
+from app.training.models import configured, needs_model, new_model
+from app.training.sources import Source, load_sources
+from decoding import Epochs, Model, load_epochs, load_model
 from decoding.data import match_codes
 from stimuli import has_screen
 
@@ -34,6 +36,7 @@ GREETINGS = ("hello world", "你好世界")
 BLOCKS = 2
 #: How many keys the likelihood decoder is shown, once each, unless blocks are asked for.
 SHORT_CALIBRATION = 20
+SHORTEST_FLICKER = 0.5
 #: How long the demo waits for the mouse before it ends.
 INVITATION_SECONDS = 20.0
 
@@ -47,8 +50,12 @@ def run_demo(
     text: str | None,
     played: Path | None,
     blocks: int | None,
+    free: bool = False,
 ) -> Result:
-    """Calibrate and spell. Raises ``Stopped`` if the user ends it before the spelling."""
+    """Calibrate and spell. Raises ``Stopped`` if the user ends it before the spelling.
+
+    ``blocks`` may be 0, for no calibration. With ``free`` the text is written with no cue.
+    """
     if not (headless or has_screen()):
         log.info("There is no screen, so the demo runs headless: no window, the same timing.")
         headless = True
@@ -56,13 +63,23 @@ def run_demo(
     home = subject_folder(root, SUBJECT)
     writer = open_writing(config, text, home=None, headless=headless)
     goal = text or _greeting(writer)
-    sources = load_sources(config)
-    if reason := check_plan(config, sources):
+    calibrating = blocks != 0
+    epochs = None
+    if played:
+        epochs = trials_to_play(played, config, blocks=config.calibration.blocks * calibrating)
+        if (shorter := within_trials(config, epochs)) is not config:
+            config = shorter
+            log.info("The file's trials allow %g s of flicker.", config.timing.flicker)
+    sources = [one for one in load_sources(config, but=home) if not _is_played(one, epochs)]
+    if not calibrating and needs_model(config.decoder.name):
+        raise UsageError(
+            f"{config.decoder.name} needs calibration. With --blocks 0, use --decoder likelihood."
+        )
+    if calibrating and (reason := check_plan(config, sources)):
         raise UsageError(reason)
-    epochs = trials_to_play(played, config, blocks=config.calibration.blocks) if played else None
     log.info("The amplifier is simulated. It plays %s.", played or "made-up EEG")
 
-    simulation = simulation_of(epochs, config.eeg)
+    simulation = simulation_of(epochs, config.eeg, unseen=True)
     with (
         simulator_process(simulation, config.lsl) as simulator,
         open_session(controller, config, headless=headless) as session,
@@ -73,14 +90,18 @@ def run_demo(
                 raise Crash("The simulated amplifier died.")
 
         session.watchers.append(check_simulator)
-        folder = RunFolder.create(home, "calibration")
-        calibrated = calibrate(session, folder, subject=SUBJECT, sources=sources)
-        if controller.stopping():
-            raise Stopped
-        if not calibrated.training.path:
-            raise UsageError(str(calibrated.training.reason))
-        log.info("%s", calibrated.training.summary)
-        model, warnings = configured(load_model(calibrated.training.path), config, decoder=None)
+        if calibrating:
+            model, warnings = _calibrate(session, home, sources)
+        else:
+            rig, warnings = session.rig, []
+            model = new_model(
+                config,
+                channels=rig.survey.channels,
+                sfreq=rig.survey.eeg.sfreq,
+                refresh=rig.display.refresh,
+                sources=sources,
+                simulated=True,
+            )
         return spell(
             session,
             RunFolder.create(home, "spelling"),
@@ -89,8 +110,27 @@ def run_demo(
             subject=SUBJECT,
             goal=goal,
             warnings=warnings,
+            cued=not free,
             afterwards=None if headless or text else _hand_over,
         )
+
+
+def _calibrate(session: Session, home: Path, sources: list[Source]) -> tuple[Model, list[str]]:
+    folder = RunFolder.create(home, "calibration")
+    training = calibrate(session, folder, subject=SUBJECT, sources=sources).training
+    if session.controller.stopping():
+        raise Stopped
+    if not training.path:
+        raise UsageError(str(training.reason))
+    log.info("%s", training.summary)
+    return configured(load_model(training.path), session.rig.config, decoder=None)
+
+
+def _is_played(source: Source, played: Epochs | None) -> bool:
+    """A folder of participants may hold the very person who is played."""
+    if same := played is not None and holds_trials_of(source, played):
+        log.info("A source that holds the played trials is left out.")
+    return same
 
 
 def _demo_config(config: Config, blocks: int | None) -> Config:
@@ -125,7 +165,7 @@ def trials_to_play(path: Path, config: Config, *, blocks: int) -> Epochs:
             f"{path} holds {describe_codes(epochs.freqs)}, and the keyboard has other codes "
             f"({describe_codes(config.keyboard.freqs)}). Give the --config that fits the file."
         )
-    timing = config.timing
+    timing = within_trials(config, epochs).timing
     epochs.cut(max(timing.flicker, timing.calibration_window), timing.latency)  # long enough?
     available = int(np.bincount(epochs.y, minlength=len(epochs.freqs)).min())
     if blocks >= available:
@@ -136,6 +176,16 @@ def trials_to_play(path: Path, config: Config, *, blocks: int) -> Epochs:
     if any(path.samefile(source) for source in config.decoder.sources if Path(source).exists()):
         raise UsageError(f"{path} is played, so it cannot be a source too. Leave it out there.")
     return epochs
+
+
+def within_trials(config: Config, epochs: Epochs) -> Config:
+    """With dynamic stopping the flicker is only a limit, which shorter trials lower."""
+    timing = config.timing
+    longest = math.floor(20 * (epochs.duration - timing.latency) - 0.1) / 20
+    if not (config.decoder.stop and SHORTEST_FLICKER <= longest < timing.flicker):
+        return config
+    calibration = min(timing.calibration_window, longest)
+    return config.changed(timing={"flicker": longest, "calibration_flicker": calibration})
 
 
 def _hand_over(speller: Speller) -> None:

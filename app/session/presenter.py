@@ -241,6 +241,8 @@ class Presenter:
             return
         for channel in decision.lost:
             run.warn(lost_warning(channel))
+        if decision.advice:
+            run.warn(decision.advice)
         self._faults = self._faults + 1 if decision.fault else 0
         if decision.fault:
             remedy = REMEDIES[decision.fault]

@@ -16,9 +16,10 @@ from app.runs.stored import open_run
 from app.session.output_controls import OutputControls
 from app.session.run import logging_to, record
 from app.session.session import Session
+from app.session.simulated_writer import SimulatedWriter
 from app.session.speller import Speller
 from app.text import Writer, open_writer
-from app.training.models import config_for
+from app.training.models import config_for, idle_warnings
 from decoding import Model
 from stimuli import check_font
 
@@ -57,9 +58,13 @@ def spell(
     subject: str,
     goal: str | None,
     warnings: Sequence[str] = (),
+    cued: bool = True,
     afterwards: Callable[["Speller"], None] | None = None,
 ) -> Result:
-    """Copy ``goal``, or without one write freely until the run is stopped."""
+    """Copy ``goal``, or without one write freely until the run is stopped.
+
+    With a goal that is not ``cued``, a simulated participant writes it freely.
+    """
     rig = session.rig
     config = config_for(model, rig.config)
     with logging_to(folder):
@@ -73,13 +78,18 @@ def spell(
         ):
             speller = Speller(run, writer, outputs)
             run.begin(speller.scene(), subject=subject, goal=goal)
-            for message in (*warnings, *writer.warnings):
+            idle = [] if goal and cued else idle_warnings(model, config)
+            for message in (*warnings, *idle, *writer.warnings):
                 run.warn(message)
             session.watchers.append(speller.warn_of_outputs)
-            if goal:
-                speller.copy(goal)
-            else:
+            if not goal:
                 speller.write_freely()
+            elif cued:
+                speller.copy(goal)
+            elif not SimulatedWriter(speller, goal).write():
+                run.warn(
+                    "The simulated participant gave up: too few trials selected the right key."
+                )
             if afterwards:
                 afterwards(speller)
 

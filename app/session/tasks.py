@@ -1,7 +1,5 @@
 """The tasks that a controller runs: each checks what it can, opens the rig and records."""
 
-import logging
-from functools import cache
 from pathlib import Path
 
 from app.config import Config
@@ -12,14 +10,12 @@ from app.runs.results import Result
 from app.runs.stored import open_run
 from app.session.calibration import Calibrated, calibrate, check_plan
 from app.session.control import Controller
-from app.session.session import open_session
+from app.session.session import Session, open_session
 from app.session.spelling import open_writing, spell
-from app.training.fitting import load_sources
-from app.training.models import check_rig, configured, latest_model, needs_model, new_model
-from decoding import Model, load_model
+from app.training.sources import load_sources
+from app.training.start import Start
+from decoding import Model
 from stimuli import check_font
-
-log = logging.getLogger(__name__)
 
 
 def run_calibration(
@@ -27,7 +23,7 @@ def run_calibration(
 ) -> Calibrated:
     """Calibrate a subject, in a new folder under ``root``."""
     home = subject_folder(root, subject)
-    sources = load_sources(config)
+    sources = load_sources(config, but=home)
     reason = check_plan(config, sources)
     if not headless:
         check_font(config.display, "".join(config.keyboard.labels))
@@ -48,7 +44,7 @@ def resume_calibration(
     before = open_run(path)
     if before.task != "calibration":
         raise UsageError(f"{path} is a spelling run. Give the folder of a calibration to resume.")
-    sources = load_sources(config)
+    sources = load_sources(config, but=path.resolve().parent)
     eeg = before.parts[0].recording.eeg
     subject = before.started.subject if before.started else path.resolve().parent.name
     with open_session(controller, config, headless=headless) as session:
@@ -65,6 +61,14 @@ def resume_calibration(
         return calibrate(session, folder, subject=subject, sources=sources)
 
 
+def starting_model(start: Start, session: Session) -> tuple[Model, list[str]]:
+    """The model with which to spell on an open rig, and any warnings."""
+    survey, refresh = session.rig.survey, session.rig.display.refresh
+    return start.model_for(
+        survey.eeg, channels=survey.channels, labels=survey.labels, refresh=refresh
+    )
+
+
 def run_spelling(
     controller: Controller,
     config: Config,
@@ -79,31 +83,8 @@ def run_spelling(
     """Spell with a model, the subject's latest one, or a named decoder that needs none."""
     home = subject_folder(root, subject)
     writer = open_writing(config, goal, home=home, headless=headless)
-    model: Model | None = None
-    warnings: list[str] = []
-    load = cache(load_model)
-    if path := model_path or latest_model(home, config.keyboard, load):
-        model, warnings = configured(load(path), config, decoder=decoder)
-        load.cache_clear()
-        log.info("Model: %s (%s).", path, model.decoder)
-    elif not decoder or needs_model(decoder):
-        raise UsageError(
-            f"There is no model in {home}. Run 'speller calibrate --subject {subject}' first, "
-            "give --model, or start without calibration by --decoder likelihood."
-        )
-
+    start = Start(config, home, model_path, decoder)
     with open_session(controller, config, headless=headless) as session:
-        rig = session.rig
-        eeg, refresh = rig.survey.eeg, rig.display.refresh
-        model = model or new_model(
-            config.changed(decoder={"name": decoder}),
-            channels=rig.survey.channels,
-            sfreq=eeg.sfreq,
-            refresh=refresh,
-            simulated=eeg.simulated,
-        )
-        check_rig(model, channels=rig.survey.labels, sfreq=eeg.sfreq, refresh=refresh)
-        if model.simulated and not eeg.simulated:
-            warnings.append("The model was trained on simulated EEG. Calibrate with this person.")
+        model, warnings = starting_model(start, session)
         folder = RunFolder.create(home, "spelling")
         return spell(session, folder, model, writer, subject=subject, goal=goal, warnings=warnings)

@@ -5,18 +5,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from app.config import PLAIN_PRESET, Config, load_config
 from app.errors import UsageError
 from app.progress import progress
 from app.runs.stored import is_epoch_file, open_run
-from app.training.cutting import CalibrationData, cut_epochs, fingerprints, read_epochs
+from app.training.cutting import CalibrationData, cut_epochs, fingerprint, fingerprints, read_epochs
 from app.training.models import new_model
-from decoding import DecodingError, Epochs, Model, decoder_class, estimate_accuracy, load_model
-
-#: Seconds kept of a source beyond the window, so that resampling has no edge inside it.
-RESAMPLING_MARGIN = 0.1
+from app.training.sources import Source
+from decoding import (
+    Decoder,
+    DecodingError,
+    Epochs,
+    Model,
+    estimate_accuracy,
+    load_model,
+)
+from decoding.data import Response, Trials
+from decoding.online import mistimed_blocks
 
 
 @dataclass(frozen=True)
@@ -72,18 +77,18 @@ def gather(paths: Sequence[Path], config: Config | None) -> tuple[CalibrationDat
     return cut_epochs(runs, runs[0].config), runs[0].config
 
 
-def train(data: CalibrationData, config: Config, sources: Sequence[Epochs], out: Path) -> Training:
+def train(data: CalibrationData, config: Config, sources: Sequence[Source], out: Path) -> Training:
     """Save a model of the trials, or raise ``DecodingError`` if they are too few."""
     model = model_of(data, config, sources)
     with progress("Fitting and cross-validating"):
-        model.fit()
+        mistimed = _timing_warnings(model.fit(), data.epochs)
         model.save(out)
         training = Training(
             out,
             model.decoder,
             len(data.epochs.y),
             simulated=data.simulated,
-            warnings=data.warnings,
+            warnings=(*data.warnings, *mistimed),
         )
         try:
             accuracy = model.cross_validate()
@@ -105,11 +110,10 @@ def check_destination(out: Path) -> None:
     out.parent.mkdir(parents=True, exist_ok=True)
 
 
-def model_of(data: CalibrationData, config: Config, sources: Sequence[Epochs]) -> Model:
+def model_of(data: CalibrationData, config: Config, sources: Sequence[Source]) -> Model:
     """Describe the model of these trials, without fitting it. No source may hold them too."""
     epochs = data.epochs
-    own = fingerprints(epochs)
-    if any(own & fingerprints(source.shared_with(epochs.channels)) for source in sources):
+    if any(holds_trials_of(source, epochs) for source in sources):
         raise UsageError("A source holds the very trials that are trained on. Leave it out.")
     model = new_model(
         config,
@@ -123,17 +127,14 @@ def model_of(data: CalibrationData, config: Config, sources: Sequence[Epochs]) -
     return replace(model, hardware_onsets=data.hardware_onsets)
 
 
-def load_sources(config: Config) -> list[Epochs]:
-    """Other people's trials, cut to the length that a calibration can use."""
-    if not decoder_class(config.decoder.name).uses_sources:
-        return []
-    timing = config.timing
-    seconds = timing.latency + max(timing.flicker, timing.calibration_window) + RESAMPLING_MARGIN
-    sources = map(read_epochs, map(Path, config.decoder.sources))
-    return [
-        replace(each, X=np.array(each.X[..., : each.onset + round(seconds * each.sfreq)]))
-        for each in sources
-    ]
+def holds_trials_of(source: Source, epochs: Epochs) -> bool:
+    """Whether a source and a person's epochs have a trial in common."""
+    if isinstance(source, Response):
+        return False
+    theirs = (Trials.of(source) if isinstance(source, Epochs) else source).on(epochs.channels)
+    if not theirs.channels:
+        return False
+    return not fingerprints(epochs.pick(theirs.channels)).isdisjoint(map(fingerprint, theirs.X))
 
 
 def _is_simulated(path: Path) -> bool:
@@ -149,6 +150,21 @@ def _estimate(model: Model) -> float | None:
         return estimate_accuracy(model)
     except DecodingError:
         return None
+
+
+def _timing_warnings(decoder: Decoder, epochs: Epochs) -> list[str]:
+    """Name the blocks, counted from 1, whose timing disagrees with the rest."""
+    first, warnings = int(epochs.block.min()), []
+    for block, shift in mistimed_blocks(decoder, epochs.block):
+        fault = "is not phase-locked to its onsets, unlike the others"
+        if shift is not None:
+            way = "later" if shift > 0 else "earlier"
+            fault = f"comes {1000 * abs(shift):.0f} ms {way} than in the others"
+        warnings.append(
+            f"The response in block {block - first + 1} {fault}. The model allows for that. "
+            "Test the triggers and the screen with 'speller check'."
+        )
+    return warnings
 
 
 def _phase_warnings(model: Model, accuracy: float) -> list[str]:

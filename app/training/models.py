@@ -1,20 +1,14 @@
 """Making a model for a configuration, finding a subject's latest, and fitting one to a rig."""
 
-import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
-
-import numpy as np
 
 from app.config import Config, load_config
 from app.config.codes import codes_of, describe_codes, has_codes, same_refresh
 from app.errors import UsageError
-from app.runs.folders import RunFolder, runs_in
-from decoding import DecodingError, Epochs, Model, decoder_class, load_model
+from app.training.sources import Source
+from decoding import Epochs, Model, decoder_class
 from stimuli import Keyboard
-
-log = logging.getLogger(__name__)
 
 
 def needs_model(decoder: str) -> bool:
@@ -30,13 +24,16 @@ def new_model(
     sfreq: float,
     refresh: float,
     calibration: Epochs | None = None,
-    sources: Sequence[Epochs] = (),
+    sources: Sequence[Source] = (),
     simulated: bool = False,
 ) -> Model:
     """The model that a configuration describes. It is not fitted here."""
     other = config.calibration.keyboard
     codes = codes_of(load_config(other).keyboard if other else config.keyboard)
-    uses_sources = decoder_class(config.decoder.name).uses_sources
+    kind = decoder_class(config.decoder.name)
+    if not kind.any_sources:
+        usable = (one for one in sources if isinstance(one, Epochs) and kind.uses_sources)
+        sources = [source.shared_with(channels) for source in usable]
     model = Model(
         decoder=config.decoder.name,
         options=config.decoder.options,
@@ -49,39 +46,11 @@ def new_model(
         mains=config.eeg.mains,
         window=config.timing.flicker,
         calibration=calibration,
-        sources=tuple(source.shared_with(channels) for source in sources if uses_sources),
+        sources=tuple(sources),
         simulated=simulated,
         depth=config.display.depth,
     )
-    return _within_calibration(model)
-
-
-def latest_model(
-    home: Path, keyboard: Keyboard, load: Callable[[Path], Model] = load_model
-) -> Path | None:
-    """A subject's newest calibration for a keyboard, with what it has since learned in spelling.
-
-    A run with another decoder, or one in which an electrode came off, is passed over. With no
-    model for this keyboard, the newest for any is returned, so that its refusal can say why.
-    A caching ``load`` spares the caller from reading the file again.
-    """
-    runs = [run for run in reversed(runs_in(home)) if run.model.is_file()]
-
-    def fitting(runs: Iterable[RunFolder]) -> Iterator[tuple[RunFolder, Model]]:
-        for run in runs:
-            try:
-                model = load(run.model)
-            except DecodingError as error:
-                log.warning("A model is passed over. %s", error)
-                continue
-            if has_codes(keyboard, model.freqs, model.phases):
-                yield run, model
-
-    _, calibrated = next(fitting(r for r in runs if not r.start_model.is_file()), (None, None))
-    for run, model in fitting(runs):
-        if _continues(model, calibrated or load(run.start_model)):
-            return run.model
-    return runs[0].model if runs else None
+    return _within_calibration(model).condensed()
 
 
 def check_keyboard(model: Model, keyboard: Keyboard) -> None:
@@ -143,6 +112,16 @@ def config_for(model: Model, config: Config) -> Config:
     )
 
 
+def idle_warnings(model: Model, config: Config) -> list[str]:
+    """The warning, where it applies, that free writing will type while the user looks away."""
+    if decoder_class(model.decoder).detects_rest or not config.decoder.rest:
+        return []
+    return [
+        f"{model.decoder} cannot detect the idle state, so every trial types a key, also while "
+        "the user rests or looks away. To write freely, use --decoder likelihood."
+    ]
+
+
 def check_rig(
     model: Model, *, channels: Sequence[str], sfreq: float, refresh: float | None
 ) -> None:
@@ -174,10 +153,3 @@ def _within_calibration(model: Model) -> Model:
     if spare >= 0:
         return model
     return replace(model, window=(round(model.window * model.sfreq) + spare) / model.sfreq)
-
-
-def _continues(model: Model, origin: Model) -> bool:
-    """Whether a model differs from another only in what it has learned online."""
-    ours, theirs = (m.calibration.X if m.calibration else np.empty(0) for m in (model, origin))
-    alike = (model.decoder, model.channels) == (origin.decoder, origin.channels)
-    return alike and np.array_equal(ours, theirs)

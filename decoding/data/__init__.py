@@ -3,5 +3,17 @@
 from decoding.data.codes import Codes, as_codes, match_codes
 from decoding.data.epochs import Epochs, channel_rows
 from decoding.data.folds import Fold, block_folds
+from decoding.data.response import Response
+from decoding.data.sources import Trials
 
-__all__ = ["Codes", "Epochs", "Fold", "as_codes", "block_folds", "channel_rows", "match_codes"]
+__all__ = [
+    "Codes",
+    "Epochs",
+    "Fold",
+    "Response",
+    "Trials",
+    "as_codes",
+    "block_folds",
+    "channel_rows",
+    "match_codes",
+]

@@ -14,7 +14,8 @@ import numpy as np
 
 from decoding.errors import DecodingError
 
-VERSION = 1
+#: The newest format versions of an epochs file and of a model file.
+EPOCHS_VERSION, MODEL_VERSION = 1, 2
 MAX_UNPACKED = 2 * 2**30
 MAX_ARRAYS = 10_000
 
@@ -70,22 +71,22 @@ def read_arrays(path: Path) -> dict[str, np.ndarray]:
                 raise ValueError("an array's items have no size")
             arrays[member.filename.removesuffix(".npy")] = array
     version = int(arrays.get("version", np.array(1)).item())
-    if version > VERSION:
+    if version > (newest := MODEL_VERSION if "model" in arrays else EPOCHS_VERSION):
         raise DecodingError(
-            f"It has format version {version}, newer than this program's {VERSION}. "
+            f"It has format version {version}, newer than this program's {newest}. "
             "Upgrade ssvep-speller."
         )
     return arrays
 
 
-def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+def write_arrays(path: Path, arrays: Mapping[str, Any], version: int) -> None:
     """Write under another name and rename, so that a crash never leaves half a file."""
     draft = path.parent / f".{uuid.uuid4().hex}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("wb") as file:
-                np.savez(file, version=VERSION, **arrays)
+                np.savez(file, version=version, **arrays)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)

@@ -16,6 +16,14 @@ class Codes(NamedTuple):
     freqs: np.ndarray
     phases: np.ndarray
 
+    def joined_with(self, others: "Codes") -> tuple["Codes", np.ndarray]:
+        """These codes followed by the others that are new, and where each other one is in that."""
+        places = match_codes(others, self)
+        new = places < 0
+        places[new] = len(self.freqs) + np.arange(new.sum())
+        freqs = np.append(self.freqs, others.freqs[new])
+        return Codes(freqs, np.append(self.phases, others.phases[new])), places
+
 
 def as_codes(freqs: ArrayLike, phases: ArrayLike | None) -> Codes:
     """Check and convert codes. Without phases, all are zero."""

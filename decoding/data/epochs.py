@@ -1,5 +1,6 @@
 """Labelled trials of one person."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -31,6 +32,8 @@ class Epochs:
     onset: int = 0
     #: The screen's refresh rate in Hz.
     refresh: float = 60.0
+    #: (trials, channels, samples): trials in which the person looked at no key, if there are any.
+    rest: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         X, codes = as_trials(self.X), as_codes(self.freqs, self.phases)
@@ -39,6 +42,8 @@ class Epochs:
                 f"There are {len(self.channels)} channel labels, but X is {X.shape}. "
                 "It must be (trials, channels, samples): is it transposed?"
             )
+        if self.rest is not None:
+            vars(self).update(rest=_as_rest(self.rest, X.shape[1]))
         check_number("sfreq", self.sfreq, 10, 1e5)
         check_number("refresh", self.refresh, 1, 1e4)
         check_number("onset", self.onset, 0, X.shape[-1] - 1, whole=True)
@@ -82,7 +87,8 @@ class Epochs:
         if tuple(channels) == self.channels:
             return self
         rows = channel_rows(channels, self.channels)
-        return replace(self, X=self.X[:, rows], channels=tuple(channels))
+        rest = None if self.rest is None else self.rest[:, rows]
+        return replace(self, X=self.X[:, rows], channels=tuple(channels), rest=rest)
 
     def shared_with(self, channels: Sequence[str]) -> Self:
         """Those of a user's channels that this source has too."""
@@ -97,7 +103,8 @@ class Epochs:
 
     def to_arrays(self, prefix: str = "") -> dict[str, Any]:
         """The fields, named as in a file."""
-        return {prefix + field.name: getattr(self, field.name) for field in fields(self)}
+        values = {prefix + field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray], prefix: str = "") -> Self:
@@ -110,7 +117,25 @@ class Epochs:
         for name, kind in (("onset", int), ("refresh", float)):
             if prefix + name in arrays:
                 values[name] = kind(arrays[prefix + name].item())
-        return cls(**values)
+        epochs = cls(**values)
+        try:
+            return replace(epochs, rest=arrays.get(prefix + "rest"))
+        except DecodingError as error:  # such a file opened before ``rest`` had a meaning
+            warnings.warn(f"{error} It is left out.", stacklevel=2)
+            return epochs
+
+
+def _as_rest(rest: np.ndarray, channels: int) -> np.ndarray | None:
+    trials = np.asarray(rest)
+    if not trials.size:
+        return None
+    numbers = trials.dtype.kind in "fiu" and np.isfinite(trials).all()
+    if not (numbers and trials.ndim == 3 and trials.shape[1] == channels):
+        raise DecodingError(
+            f"rest must be finite numbers of shape (trials, {channels}, samples), "
+            f"got {trials.shape}."
+        )
+    return trials
 
 
 def channel_rows(wanted: Sequence[str], labels: Sequence[str]) -> list[int]:

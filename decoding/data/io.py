@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from decoding.data.archive import read_arrays, reading, write_arrays
+from decoding.data.archive import EPOCHS_VERSION, read_arrays, reading, write_arrays
 from decoding.data.epochs import Epochs
 from decoding.data.matlab import read_matlab
 from decoding.errors import DecodingError
@@ -23,4 +23,4 @@ def load_epochs(path: str | PathLike[str]) -> Epochs:
 
 def save_epochs(epochs: Epochs, path: str | PathLike[str]) -> None:
     """Write an epochs file to exactly this path, atomically."""
-    write_arrays(Path(path), epochs.to_arrays())
+    write_arrays(Path(path), epochs.to_arrays(), EPOCHS_VERSION)

@@ -1,7 +1,8 @@
 """Other people's data, brought to the user's targets, rate and window."""
 
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,11 @@ from scipy.signal import resample_poly
 
 from decoding.checks import as_targets, as_trials, some
 from decoding.data.codes import Codes, match_codes
-from decoding.data.epochs import Epochs
+from decoding.data.epochs import Epochs, channel_rows
+from decoding.data.response import Response
 from decoding.errors import DecodingError
 
-SourceLike = Epochs | tuple[ArrayLike, ArrayLike]
+SourceLike = Epochs | Response | tuple[ArrayLike, ArrayLike]
 
 _SLACK = 0.01  # seconds that rounding at two rates can make a source fall short
 
@@ -22,6 +24,39 @@ class Source(NamedTuple):
 
     X: np.ndarray
     y: np.ndarray
+
+
+class Trials(NamedTuple):
+    """One person's labelled trials on their own rig. They may differ in length."""
+
+    #: Each is (channels, samples) from onset.
+    X: Sequence[np.ndarray]
+    y: np.ndarray
+    codes: Codes
+    sfreq: float
+    refresh: float
+    channels: tuple[str, ...]
+
+    @classmethod
+    def of(cls, epochs: Epochs) -> Self:
+        """The trials of an epoch file."""
+        X = list(epochs.X[..., epochs.onset :])
+        return cls(X, epochs.y, epochs.codes, epochs.sfreq, epochs.refresh, epochs.channels)
+
+    def on(self, channels: Sequence[str]) -> Self:
+        """Those of a user's channels that this person has too, which may be none."""
+        own = {label.casefold() for label in self.channels}
+        shared = tuple(label for label in channels if label.casefold() in own)
+        rows = channel_rows(shared, self.channels) if shared else []
+        return self._replace(X=[trial[rows] for trial in self.X], channels=shared)
+
+
+def as_source_trials(source: SourceLike, codes: Codes, sfreq: float, refresh: float) -> Trials:
+    """A source as it is. An (X, y) pair is taken to come from the user's rig."""
+    if isinstance(source, Epochs):
+        return Trials.of(source)
+    X, y, _, _ = _unpack(source, codes, sfreq)
+    return Trials(list(X), y, codes, sfreq, refresh, tuple(map(str, range(X.shape[1]))))
 
 
 def align_source(

@@ -11,12 +11,14 @@ from sklearn.exceptions import NotFittedError
 
 from decoding.checks import as_targets, as_trials, check_number, some
 from decoding.data.codes import Codes, as_codes, match_codes
-from decoding.data.sources import Source, SourceLike, align_source
+from decoding.data.sources import SourceLike, align_source
 from decoding.errors import DecodingError
 from decoding.preprocessing import Mains, Preprocessor, decimated_rate, design_bands
 
 #: The fewest samples, after the latency and after decimation, that make a window.
 MIN_WINDOW = 4
+#: The online trials that a decoder in live use remembers, and a model file keeps.
+MEMORY_TRIALS = 400
 
 
 class Calibration(NamedTuple):
@@ -25,7 +27,8 @@ class Calibration(NamedTuple):
     X: np.ndarray
     y: np.ndarray
     codes: Codes
-    sources: tuple[Source, ...]
+    #: What the decoder's ``_sources`` made of them.
+    sources: tuple[Any, ...]
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -71,7 +74,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
     #: Whether it can decode a longer window than it was calibrated on.
     any_length: ClassVar[bool] = False
     adaptive: ClassVar[bool] = False
+    #: Whether it can tell the idle state, in which the user looks at no key.
+    detects_rest: ClassVar[bool] = False
     uses_sources: ClassVar[bool] = False
+    #: Whether it takes sources with other channels, codes and lengths, and needs no calibration.
+    any_sources: ClassVar[bool] = False
     needs_sources: ClassVar[bool] = False
     #: Whether a source's mean trial of each target tells it all that it uses.
     source_means_suffice: ClassVar[bool] = False
@@ -99,7 +106,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if X is None:
             if self.needs_calibration and not self.starts_cold:
                 raise DecodingError(f"{self.name} needs calibration trials. fbcca needs none.")
-            calibration = Calibration(np.empty((0, 0, 0)), np.empty(0, int), self.codes_, ())
+            others = self._sources(sources, 0) if self.starts_cold else ()
+            calibration = Calibration(np.empty((0, 0, 0)), np.empty(0, int), self.codes_, others)
         else:
             calibration = self._calibration(X, y, sources, codes)
             self.preprocessor_ = self.preprocessor_.tuned_to(calibration.X)
@@ -197,7 +205,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if not self._is_ready():
             self.fit()
         trials = self._trials(X)
-        self._update(trials, as_targets(y, len(trials), len(self.classes_)), sign)
+        lowest = -1 if self.detects_rest else 0
+        self._update(trials, as_targets(y, len(trials), len(self.classes_), lowest=lowest), sign)
         return self
 
     def _calibration(
@@ -220,11 +229,14 @@ class Decoder(ClassifierMixin, BaseEstimator):
         sources = sources if self.uses_sources else ()
         counts = np.bincount(targets, minlength=len(shown.freqs))
         self.check_calibration(counts, sources=len(sources))
-        aligned = tuple(
-            align_source(source, number, self.codes_, self.sfreq, trials.shape[-1])
+        return Calibration(trials, targets, shown, self._sources(sources, trials.shape[-1]))
+
+    def _sources(self, sources: Sequence[SourceLike], samples: int) -> tuple[Any, ...]:
+        """Each source's trials of this keyboard, at this rate and of this length."""
+        return tuple(
+            align_source(source, number, self.codes_, self.sfreq, samples)
             for number, source in enumerate(sources, start=1)
         )
-        return Calibration(trials, targets, shown, aligned)
 
     def _trials(self, X: ArrayLike) -> np.ndarray:
         """X as an array, checked against what was fitted."""

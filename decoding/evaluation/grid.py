@@ -18,7 +18,7 @@ from decoding.data.io import load_epochs
 from decoding.decoders.registry import decoder_class
 from decoding.errors import DecodingError
 from decoding.evaluation.protocol import Condition, Score, cross_validate, obstacle
-from decoding.evaluation.subjects import SourceSubject, cropped
+from decoding.evaluation.subjects import SourceSubject, cropped, transfers
 
 Subject = Epochs | str | PathLike[str]
 _CONNECT_SECONDS = 10
@@ -114,7 +114,7 @@ class _Plan:
         for index, name in enumerate(names):
             epochs = self._read(index)
             outlines.append(epochs.pick(epochs.channels[:1]))  # enough to check the conditions
-            if any(kind.uses_sources for kind in kinds):
+            if any(map(transfers, kinds)):
                 others.append(SourceSubject.of(name, epochs, kinds))
         notes: list[str] = []
         self._sources = [_sources_for(user, others, notes) for user in others] or [[]] * len(names)
@@ -136,7 +136,7 @@ class _Plan:
             epochs = self._read(index)
             for condition in conditions:
                 kind = decoder_class(condition.decoder)
-                others = self._sources[index] if kind.uses_sources else []
+                others = self._sources[index] if transfers(kind) else []
                 sources = [other.data_for(kind) for other in others]
                 yield delayed(cross_validate)(epochs, condition, sources)
 

@@ -88,7 +88,9 @@ def cross_validate(epochs: Epochs, condition: Condition, sources: Sequence[Epoch
         else:
             stopping = Stopping(fitted, confidence=condition.stop)
             if train.size:
-                stopping.calibrate(X_train[train], epochs.y[train], sources=model.sources)
+                stopping.calibrate(
+                    X_train[train], epochs.y[train], sources=model.sources_for(fitted)
+                )
             selected, read = _decode_early(stopping, X_test[test])
             samples.append(read.mean())
         accuracies.append(np.mean(selected == epochs.y[test]))

@@ -12,10 +12,15 @@ from decoding.decoders.base import Decoder
 from decoding.linalg import mean_by_target
 
 
+def transfers(decoder: type[Decoder]) -> bool:
+    """Whether the other files are its sources. A decoder that merely may use some gets none."""
+    return decoder.uses_sources and not decoder.any_sources
+
+
 def cropped(epochs: Epochs, seconds: float) -> Epochs:
     """A copy of the first ``seconds`` from onset, so that the rest can be freed."""
     end = epochs.onset + int(seconds * epochs.sfreq) + 2  # latency and window round separately
-    return replace(epochs, X=epochs.X[..., epochs.onset : end].copy(), onset=0)
+    return replace(epochs, X=epochs.X[..., epochs.onset : end].copy(), onset=0, rest=None)
 
 
 def averaged(epochs: Epochs) -> Epochs:
@@ -37,7 +42,7 @@ class SourceSubject:
     @classmethod
     def of(cls, name: str, epochs: Epochs, decoders: Sequence[type[Decoder]]) -> Self:
         """As little of ``epochs`` as these decoders need."""
-        keep = any(kind.uses_sources and not kind.source_means_suffice for kind in decoders)
+        keep = any(transfers(kind) and not kind.source_means_suffice for kind in decoders)
         return cls(name, averaged(epochs), epochs if keep else None)
 
     def unfit_for(self, user: Self) -> str | None:

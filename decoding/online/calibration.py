@@ -9,7 +9,7 @@ from sklearn.base import clone
 from decoding.data.codes import Codes, match_codes
 from decoding.data.sources import SourceLike
 from decoding.decoders.base import Decoder
-from decoding.decoders.likelihood.confidence import fit_temperature, surprise
+from decoding.decoders.confidence import fit_temperature, surprise
 from decoding.errors import DecodingError
 
 _FOLDS = 5

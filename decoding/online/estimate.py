@@ -1,10 +1,16 @@
-"""Telling, while a calibration runs, whether it is good enough."""
+"""Telling whether a calibration is good enough, and what is wrong with it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from decoding.decoders.likelihood import Likelihood
+import numpy as np
+
+from decoding.decoders.base import Decoder
+from decoding.decoders.streaming import StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.model import Model
+
+_MISTIMED = 0.012  # seconds
 
 
 def estimate_accuracy(model: Model) -> float:
@@ -15,8 +21,35 @@ def estimate_accuracy(model: Model) -> float:
     """
     if model.calibration is None:
         raise DecodingError("The model has no calibration trials to estimate accuracy from.")
-    if model.decoder != Likelihood.name:
+    if not isinstance(model.create(), StreamingDecoder):
         return model.cross_validate()
     decoder = replace(model, adapted=()).fit()
-    assert isinstance(decoder, Likelihood)
-    return decoder.validation_.accuracy(model.window)
+    assert isinstance(decoder, StreamingDecoder)
+    return decoder.expected_accuracy(model.window)
+
+
+class MistimedBlock(NamedTuple):
+    """A block of a calibration whose timing disagrees with the rest."""
+
+    block: int
+    #: Seconds by which its response comes later. None if it is not phase-locked.
+    shift: float | None
+
+
+def mistimed_blocks(decoder: Decoder, blocks: np.ndarray) -> list[MistimedBlock]:
+    """The blocks that a fitted decoder found mistimed, given each calibration trial's block.
+
+    Only ``likelihood`` can tell. None is named if no block is phase-locked.
+    """
+    if not isinstance(decoder, StreamingDecoder):
+        return []
+    shifts, found, agreeing = decoder.calibration_timing(), [], 0
+    for block in np.unique(blocks).tolist():
+        own = shifts[blocks == block]
+        if np.isnan(own).mean() > 0.5:
+            found.append(MistimedBlock(block, None))
+        elif abs(shift := float(np.nanmedian(own))) >= _MISTIMED:
+            found.append(MistimedBlock(block, shift))
+        else:
+            agreeing += 1
+    return found if agreeing else []

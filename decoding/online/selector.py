@@ -2,17 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from decoding.data.epochs import channel_rows
-from decoding.decoders.likelihood.history import UNDO_DEPTH
+from decoding.decoders.base import MEMORY_TRIALS
+from decoding.decoders.streaming import NO_KEY, StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.model import Model
 from decoding.online.imputation import band_covariance, impute
 from decoding.online.stopping import Selection, Stopping
 
 _RECENT = 40  # trials from which bad channels are predicted
+
+
+class _Lesson(NamedTuple):
+    """A selection that was learned, and can be taken back."""
+
+    #: None for a trial of an earlier run.
+    trial: int | None
+    epoch: np.ndarray
+    target: int
 
 
 class Selector:
@@ -23,17 +34,22 @@ class Selector:
     """
 
     def __init__(self, model: Model, *, stop: float | None = None, adapt: bool = True) -> None:
-        self._start_model = model
-        self._stopping = Stopping(model.fit(), confidence=stop)
-        self._adapts = adapt and self._stopping.decoder.adaptive
-        self._learned: dict[int, tuple[np.ndarray, int]] = {}
+        model = model.condensed()
+        self._start_model = replace(model, adapted=())
+        self._decoder = decoder = model.fit()
+        self._stopping = Stopping(decoder, confidence=stop)
+        self._adapts = adapt and decoder.adaptive
+        self._lessons = [
+            _Lesson(None, epoch[:, : model.samples], target)
+            for epoch, target in model.adapted
+            if target != NO_KEY
+        ]
         if model.calibration is not None:
             epochs = model.calibration.pick(model.channels)
-            sources = model.sources if self._stopping.decoder.uses_sources else ()
             self._stopping.calibrate(
                 epochs.X[..., epochs.onset : epochs.onset + model.samples],
                 epochs.y,
-                sources=[source.shared_with(model.channels) for source in sources],
+                sources=model.sources_for(decoder),
                 codes=epochs.codes,
             )
         #: Sample counts from onset, ascending. The last is the end of the window.
@@ -42,14 +58,23 @@ class Selector:
         self.detects_rest = self._stopping.detects_rest
         self._left_out = np.zeros(len(model.channels), bool)
         self._covariance: np.ndarray | None = None
+        self._settle()
         self._warm_up()
         self.start()
 
     @property
     def model(self) -> Model:
-        """The model with what has been learned, up to the newest 400 trials."""
-        start = self._start_model
-        return replace(start, adapted=(*start.adapted, *self._learned.values())[-UNDO_DEPTH:])
+        """The model with what has been learned. Saved and loaded, it decides as this one does."""
+        if isinstance(self._decoder, StreamingDecoder):
+            return replace(self._start_model, adapted=self._decoder.memory())
+        adapted = tuple((epoch, target) for _, epoch, target in self._lessons)
+        return replace(self._start_model, adapted=adapted)
+
+    @property
+    def advice(self) -> str | None:
+        """For the operator: why trial after trial selects nothing although the user tries."""
+        streams = isinstance(self._decoder, StreamingDecoder)
+        return self._decoder.explain_silence() if streams else None
 
     def start(self, *, prior: np.ndarray | None = None, rest: bool = False) -> None:
         """Begin a trial. With ``rest``, the answer may be that the user looks at no key.
@@ -57,7 +82,7 @@ class Selector:
         ``prior`` holds each key's probability. It needs probabilities to act on, so a decoder
         that gives only scores uses it only when it stops early.
         """
-        self._race = self._stopping.begin(prior=prior, rest=rest)
+        self._test = self._stopping.begin(prior=prior, rest=rest)
         self._prior, self._rest = prior, rest
 
     def check(self, epoch: np.ndarray) -> Selection | None:
@@ -65,18 +90,29 @@ class Selector:
         channels, end = len(self._start_model.channels), self.checkpoints[-1]
         if epoch.ndim != 2 or len(epoch) != channels:
             raise DecodingError(f"An epoch must be ({channels}, samples), got {epoch.shape}.")
-        return self._race.judge(self._mended(epoch)[None], last=epoch.shape[1] >= end)[0]
+        return self._test.judge(self._mended(epoch)[None], last=epoch.shape[1] >= end)[0]
 
     def learn(self, trial: int, epoch: np.ndarray, selection: Selection) -> None:
-        """Adapt to a selection, if the decoder can. ``trial`` names it for `unlearn`."""
-        if self._adapts and selection.target is not None:
-            self._learn(trial, _compact(self._mended(epoch)), selection.target)
+        """Adapt to a trial, if the decoder can. ``trial`` names it for `unlearn`.
+
+        A decoder that detects rest also learns from a trial that selected nothing.
+        """
+        target = NO_KEY if selection.target is None else selection.target
+        if self._adapts and (target != NO_KEY or self.detects_rest):
+            self.unlearn(trial)
+            kept = _compact(self._mended(epoch))
+            self._decoder.adapt(kept[None], [target])
+            if target != NO_KEY:
+                self._lessons.append(_Lesson(trial, kept, target))
+            self._settle()
 
     def unlearn(self, trial: int) -> None:
         """Take back a selection that the user erased. One that was not learned is ignored."""
-        if trial in self._learned:
-            epoch, target = self._learned.pop(trial)
-            self._stopping.decoder.unlearn(epoch[None], [target])
+        for index, lesson in enumerate(self._lessons):
+            if lesson.trial == trial:
+                self._decoder.unlearn(lesson.epoch[None], [lesson.target])
+                del self._lessons[index]
+                return
 
     def leave_out(self, channels: Sequence[str]) -> None:
         """Name all channels that are bad now, between trials. An empty list takes all back.
@@ -94,19 +130,21 @@ class Selector:
         rows = [row for row in range(len(known)) if row not in dead]
         if not rows:
             raise DecodingError("No channel is left to decode. Check the electrodes.")
-        model = self._start_model.pick([known[row] for row in rows])
+        model = self.model.pick([known[row] for row in rows])
         selector = Selector(model, stop=self._stopping.confidence, adapt=self._adapts)
-        for trial, (epoch, target) in self._learned.items():
-            selector._learn(trial, epoch[rows], target)
+        selector._lessons = [one._replace(epoch=one.epoch[rows]) for one in self._lessons]
         selector.start(prior=self._prior, rest=self._rest)
         return selector
 
-    def _learn(self, trial: int, epoch: np.ndarray, target: int) -> None:
-        self.unlearn(trial)
-        self._stopping.adapt(epoch[None], [target])
-        self._learned[trial] = epoch, target
-        if len(self._learned) > UNDO_DEPTH:
-            del self._learned[next(iter(self._learned))]
+    def _settle(self) -> None:
+        """Let the decoder do its work, and keep to as many trials as a model file holds."""
+        if isinstance(self._decoder, StreamingDecoder):
+            self._decoder.catch_up()
+            kept = sum(target != NO_KEY for _, target in self._decoder.memory())
+            del self._lessons[: len(self._lessons) - kept]
+        while len(self._lessons) > MEMORY_TRIALS and self._adapts and not self.detects_rest:
+            _, epoch, target = self._lessons.pop(0)
+            self._decoder.unlearn(epoch[None], [target])
 
     def _mended(self, epoch: np.ndarray) -> np.ndarray:
         """The epoch up to the window's end, with its bad channels imputed."""

@@ -12,16 +12,22 @@ from decoding.checks import as_targets, as_trials, check_number
 from decoding.data.codes import as_codes
 from decoding.data.sources import SourceLike
 from decoding.decoders.base import Decoder
-from decoding.decoders.likelihood.confidence import RELIABLE_WINDOW, Evidence
-from decoding.decoders.likelihood.decoder import Likelihood
-from decoding.decoders.likelihood.stream import Stream
+from decoding.decoders.confidence import RELIABLE_WINDOW
+from decoding.decoders.streaming import Evidence, Stream, StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.online.calibration import ScoreScale, calibrate_scores
 
 # The first window that is judged and the step to the next, in seconds.
-_LIKELIHOOD = 0.12, 0.02
+_STREAMING = 0.12, 0.02
 _SCORES = 0.2, 0.05
 _RAW_SCORES = RELIABLE_WINDOW, 0.05
+
+#: In asynchronous use, the highest probabilities of the idle state and of a stray response at which
+#: a key ends a trial early, and the probability that a key needs at the end, against all else.
+_IDLE_AT_STOP, _STRAY_AT_STOP, _KEY_AT_END = 0.005, 0.1, 0.6
+#: A trial ends early with no key once the EEG is this much likelier under the idle state, but not
+#: in the first seconds, in which the eyes may still be on their way.
+_CLEARLY_IDLE, _LEAST_IDLE_SECONDS = 50.0, 0.8
 
 _BATCH = 32  # trials judged at a time
 
@@ -41,7 +47,7 @@ class Selection:
 class Stopping:
     """Wraps a decoder, and selects at the first checkpoint where a key is likely enough.
 
-    ``likelihood`` brings its own probabilities. Another decoder's scores are scaled by
+    A streaming decoder brings its own probabilities. Another decoder's scores are scaled by
     cross-validation on the calibration trials. With ``confidence=None`` every trial runs to its
     end.
     """
@@ -56,7 +62,7 @@ class Stopping:
     @property
     def detects_rest(self) -> bool:
         """Whether the decoder can tell that the user looks at no key."""
-        return isinstance(self.decoder, Likelihood)
+        return self.decoder.detects_rest
 
     def fit(
         self,
@@ -80,7 +86,7 @@ class Stopping:
     ) -> Self:
         """The second half of `fit`, for a decoder that is already fitted on these trials."""
         self.scale_ = ScoreScale()
-        needed = self.confidence is not None and not isinstance(self.decoder, Likelihood)
+        needed = self.confidence is not None and not isinstance(self.decoder, StreamingDecoder)
         if needed and X is not None and y is not None:
             trials = as_trials(X)
             shown = self.decoder.codes_ if codes is None else as_codes(*codes)
@@ -100,8 +106,8 @@ class Stopping:
             return (samples,)
         sfreq = self.decoder.sfreq
         window, step = _SCORES if self.scale_.lengths else _RAW_SCORES
-        if isinstance(self.decoder, Likelihood):
-            window, step = _LIKELIHOOD
+        if isinstance(self.decoder, StreamingDecoder):
+            window, step = _STREAMING
         delay, points = round(self.decoder.latency * sfreq), []
         while (point := delay + round(window * sfreq)) < samples:
             points.append(point)
@@ -119,9 +125,9 @@ class Stopping:
         trials = as_trials(X)
         made: list[Selection] = []
         for batch in np.split(trials, range(_BATCH, len(trials), _BATCH)):
-            race, found = self.begin(prior=prior, rest=rest), dict[int, Selection]()
+            test, found = self.begin(prior=prior, rest=rest), dict[int, Selection]()
             for samples in self.checkpoints(trials.shape[-1]):
-                judged = race.judge(batch[..., :samples], last=samples == trials.shape[-1])
+                judged = test.judge(batch[..., :samples], last=samples == trials.shape[-1])
                 found = {trial: one for trial, one in enumerate(judged) if one} | found
                 if len(found) == len(batch):
                     break
@@ -142,38 +148,51 @@ class Stopping:
 
 
 class SequentialTest:
-    """Trials under way, in which the keys compete until one is likely enough."""
+    """Trials under way, which go on until a key or the idle state is likely enough."""
 
     def __init__(self, stopping: Stopping, prior: np.ndarray | None, rest: bool) -> None:
         self._decoder, self._confidence = stopping.decoder, stopping.confidence
-        self._scale, self._prior, self._rest = stopping.scale_, prior, rest
+        self._scale, self._prior = stopping.scale_, prior
+        self._idle_prior = 0.0
+        if rest and isinstance(self._decoder, StreamingDecoder):
+            self._idle_prior = self._decoder.idle_prior()
         self._stream: Stream | None = None
         self._read = np.empty((0, 0, 0))
 
     def judge(self, X: np.ndarray, *, last: bool) -> list[Selection | None]:
         """Each trial's selection, given all its samples so far, or None where it must go on."""
         samples = X.shape[-1]
-        if self._confidence is None and not isinstance(self._decoder, Likelihood):
+        if self._confidence is None and not isinstance(self._decoder, StreamingDecoder):
             return [Selection(int(target), None, samples) for target in self._decoder.predict(X)]
-        logits, present, clear = self._evidence(X)
-        weighted = logits if self._prior is None else logits + np.log(self._prior)
+        logits, idle, stray = self._evidence(X)
+        keys = logits.shape[1]
+        weighted = logits + (-np.log(keys) if self._prior is None else np.log(self._prior))
         best = np.arange(len(X)), weighted.argmax(axis=1)
         belief = softmax(weighted, axis=1)[best]
         needed = np.inf if self._confidence is None else self._confidence
         # However likely a key was beforehand, the EEG must itself favour it over all the others.
-        backed = softmax(logits, axis=1)[best] >= min(needed, (1 + 1 / logits.shape[1]) / 2)
-        looking = (present if last else clear)[best] | (not self._rest)
-        ended = (belief >= needed) & backed & looking | last
+        backed = softmax(logits, axis=1)[best] >= min(needed, (1 + 1 / keys) / 2)
+        selects = (belief >= needed) & backed | last
+        ends = selects
+        if self._idle_prior:
+            attending = np.logaddexp.reduce(weighted, axis=1)
+            odds = np.log(self._idle_prior / (1 - self._idle_prior))
+            keyed, resting, straying = softmax([attending, idle + odds, stray], axis=0)
+            if last:
+                selects = belief * keyed >= _KEY_AT_END
+            else:
+                selects &= (resting <= _IDLE_AT_STOP) & (straying <= _STRAY_AT_STOP)
+            waited = samples >= (self._decoder.latency + _LEAST_IDLE_SECONDS) * self._decoder.sfreq
+            ends = selects | waited & (idle - attending >= np.log(_CLEARLY_IDLE)) | last
         return [
-            Selection(int(target) if looks else None, float(p), samples) if ends else None
-            for target, p, looks, ends in zip(best[1], belief, looking, ended, strict=True)
+            Selection(int(target) if chosen else None, float(p), samples) if over else None
+            for target, p, chosen, over in zip(best[1], belief, selects, ends, strict=True)
         ]
 
     def _evidence(self, X: np.ndarray) -> Evidence:
-        if not isinstance(self._decoder, Likelihood):
+        if not isinstance(self._decoder, StreamingDecoder):
             logits = self._scale.logits(self._decoder.decision_function(X), X.shape[-1])
-            anything = np.ones(logits.shape, bool)  # scores cannot tell rest
-            return Evidence(logits, anything, anything)
+            return Evidence(logits, *np.zeros((2, len(X))))
         read = self._read.shape[-1]
         goes_on = X.shape[-1] > read and np.array_equal(X[..., :read], self._read)
         if self._stream is None or not goes_on:

@@ -18,7 +18,7 @@ from app.config import dump_config, load_config
 from app.engine.events import parse_event
 from app.errors import UsageError
 from app.runs.tables import write_csv
-from app.training.models import latest_model
+from app.training.history import ModelHistory
 from decoding import load_model
 
 TARGETS = [2, 0, 1, 3, 0]
@@ -169,6 +169,11 @@ def test_one_square_calibrates_the_forty_key_board(studio):
     run = studio.spelling(folder, [7, 8], config=board)
     assert len(load_model(folder.model).freqs) == 40
     assert run.text.read_text(encoding="utf-8") == "hi"
+
+
+def latest_model(home, keyboard):
+    history = ModelHistory(home)
+    return (history.latest(keyboard) or history.newest()).path
 
 
 def test_the_latest_model_is_the_newest_calibration_with_what_it_learned(studio, tiny):

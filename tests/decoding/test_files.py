@@ -87,13 +87,13 @@ def test_cross_validation_never_tests_on_training_trials(simulated, model_of):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "version 2, newer"),
+        ({"version": 3}, "version 3, newer"),
         ({"y": None}, "lacks 'y'"),
         ({"y": np.array([{}])}, "damaged.*allow_pickle"),
         ({"X": np.zeros((12, 200, 6))}, "transposed"),
         ({"model": "{"}, "damaged"),
         ({"model": json.dumps([1])}, "damaged"),
-        ({"adapted_y": [17]}, "targets from 0 to 5"),
+        ({"adapted_y": [17]}, "targets from -1 to 5"),
     ],
 )
 def test_bad_contents(saved, changes, message):

@@ -8,7 +8,8 @@ import numpy as np
 from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import Unavailable, counted
 from app.training.cutting import SHORTFALL, cut_epochs
-from app.training.fitting import load_sources, model_of
+from app.training.fitting import model_of
+from app.training.sources import load_sources
 from decoding import Decoder, DecodingError, Model, decoder_class, load_model
 from decoding.data import block_folds
 

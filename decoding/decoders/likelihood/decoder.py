@@ -1,50 +1,74 @@
 """The likelihood decoder behind the interface that all decoders share."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import softmax
 
-from decoding.data.codes import Codes, match_codes
-from decoding.decoders.base import Calibration, Decoder
-from decoding.decoders.likelihood.eeg.model import Trial
-from decoding.decoders.likelihood.eeg.terms import Stimulus
-from decoding.decoders.likelihood.eeg.training import fit_model
-from decoding.decoders.likelihood.history import History
-from decoding.decoders.likelihood.knowledge import Trained, Untrained
-from decoding.decoders.likelihood.stream import Stream
-from decoding.decoders.likelihood.validation import Validation
-from decoding.decoders.standard.cca import FBCCA
+from decoding.data.response import Response
+from decoding.data.sources import SourceLike, Trials, as_source_trials
+from decoding.decoders.base import Calibration
+from decoding.decoders.likelihood.adaptation import Adaptation
+from decoding.decoders.likelihood.findings import CalibrationFindings, explain_silence
+from decoding.decoders.likelihood.sources import amplitudes_at, measure_response
+from decoding.decoders.likelihood.spectral.lines import Lines
+from decoding.decoders.likelihood.stimulus import Stimulus
+from decoding.decoders.likelihood.stream import LikelihoodStream
+from decoding.decoders.likelihood.training import SHORTEST, LabelledEpoch, Setup, calibrate
+from decoding.decoders.streaming import Stream, StreamingDecoder
 from decoding.errors import DecodingError
-from decoding.preprocessing.causal import Frontend
+from decoding.preprocessing import Preprocessor
 
-_BATCH = 64  # trials scored at a time
-_SHORTEST = 0.15  # seconds from onset
 _MOST_TARGETS = 512  # calibrated; the regression's memory grows with their square
 
 
-class Likelihood(Decoder):
+class Likelihood(StreamingDecoder):
     """The probability of each target, under a model of the response and of the background EEG.
 
-    X(t) = g m_k(t + s) + noise, for target k's response m_k, a gain g and a shift s that vary from
-    trial to trial, and vector-autoregressive noise. One set of weights makes every m_k, so a few
-    calibrated targets serve them all. Scores are log-likelihoods against no response.
+    X(t) = g m_k(t + s) + noise, for target k's response m_k, a gain g, a shift s and
+    vector-autoregressive noise. One set of weights makes every m_k, so a few targets teach all the
+    others. Scores are log-likelihoods against no response.
 
-    `adapt` ignores a trial whose label the EEG does not bear out. ``fit()`` starts from no
-    calibration: fbcca then stands in, with the options of the filter bank, for the first trials.
+    ``fit()`` starts with no calibration, from ``sources`` if there are any. `adapt` takes its
+    labels as hints, and revises them as it learns; -1 labels a trial with no selection. It follows
+    changes of gain, electrodes, hum and timing, and falls back on frequency alone where the
+    flicker is not phase-locked.
     """
 
     name = "likelihood"
     min_trials = 0
-    any_codes = any_length = adaptive = starts_cold = True
-
-    def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """Probabilities (trials, targets), given that some target is watched."""
-        return softmax(self.decision_function(X), axis=1)
+    any_codes = any_length = adaptive = starts_cold = uses_sources = any_sources = True
 
     def stream(self) -> Stream:
-        """The incremental form, for trials that arrive in chunks. It ignores later adaptation."""
         self._is_ready()
-        return self._history.state.stream()
+        return LikelihoodStream(self._adaptation.snapshot())
+
+    def idle_prior(self) -> float:
+        return self._adaptation.attention().idle_prior
+
+    def explain_silence(self) -> str | None:
+        return explain_silence(self._adaptation.state()) if self._adaptation.trials else None
+
+    def expected_accuracy(self, window: float) -> float:
+        return self._findings.accuracy(window)
+
+    def calibration_timing(self) -> np.ndarray:
+        return self._findings.shifts
+
+    def memory(self) -> tuple[tuple[np.ndarray, int], ...]:
+        return tuple((trial.epoch, trial.target) for trial in self._adaptation.trials)
+
+    def catch_up(self) -> None:
+        self._adaptation.work()
+
+    def measure(self, source: Trials) -> Response:
+        preprocessor = Preprocessor(source.sfreq, self.latency, "auto")
+        stimulus = Stimulus(
+            source.codes, preprocessor.rate, self.latency, source.refresh, self.n_harmonics
+        )
+        return measure_response(
+            Setup(preprocessor, Lines(stimulus), len(source.codes.freqs)), source
+        )
 
     def check_calibration(self, counts: ArrayLike, *, sources: int = 0) -> None:
         if (shown := np.count_nonzero(counts)) > _MOST_TARGETS:
@@ -53,46 +77,37 @@ class Likelihood(Decoder):
                 "Calibrate fewer: they serve the others too."
             )
 
-    def _fit(self, calibration: Calibration) -> None:
-        X, y, shown, _ = calibration
-        codes, places = _join(self.codes_, shown)
-        rate, n_targets = self.preprocessor_.rate, len(self.codes_.freqs)
-        stimulus = Stimulus(codes, rate, self.latency, self.refresh, self.n_harmonics)
-        if not len(X):
-            self.validation_ = Validation()
-            self._history = History[Trained | Untrained](
-                Untrained(FBCCA(**self.get_params()).fit(), stimulus)
-            )
-            return
-        if X.shape[-1] < _SHORTEST * self.sfreq:
-            raise DecodingError(f"likelihood needs trials of at least {_SHORTEST} s from onset.")
-        frontend = Frontend.design(self.preprocessor_, X, codes.freqs.min())
-        signals = (
-            signal
-            for first in range(0, len(X), _BATCH)
-            for signal in frontend.apply(X[first : first + _BATCH])
-        )
-        trials = tuple(trial for trial in map(Trial, signals, places[y]) if trial.signal.any())
-        self.validation_ = Validation.run(stimulus, trials, n_targets)
-        model = fit_model(stimulus, trials)
-        self._history = History(
-            Trained(frontend, model, n_targets, self.validation_.temperature, trials)
+    def _sources(self, sources: Sequence[SourceLike], samples: int) -> tuple[Response, ...]:
+        return tuple(
+            source
+            if isinstance(source, Response)
+            else self.measure(as_source_trials(source, self.codes_, self.sfreq, self.refresh))
+            for source in sources
         )
 
-    def _scores(self, X: np.ndarray) -> np.ndarray:
-        batches = (X[first : first + _BATCH] for first in range(0, len(X), _BATCH))
-        return np.concatenate([self.stream().update(batch).logits for batch in batches])
+    def _fit(self, calibration: Calibration) -> None:
+        X, y, shown, sources = calibration
+        codes, places = self.codes_.joined_with(shown)
+        rate = self.preprocessor_.rate
+        lines = Lines(Stimulus(codes, rate, self.latency, self.refresh, self.n_harmonics))
+        setup = Setup(
+            self._preprocessor(),  # not the tuned one, since hum comes and goes
+            lines,
+            n_targets=len(self.codes_.freqs),
+            sources=tuple(amplitudes_at(lines, response) for response in sources),
+        )
+        self._findings, calibrated = CalibrationFindings(), None
+        if len(X):
+            usable = np.array([setup.is_usable(epoch) for epoch in X])
+            if not usable.any():
+                raise DecodingError(f"likelihood needs trials of at least {SHORTEST} s from onset.")
+            trials = map(LabelledEpoch, X[usable], places[y[usable]].tolist())
+            setup, found = calibrate(setup, tuple(trials))
+            self._findings, calibrated = CalibrationFindings.of(setup, found, usable), found.state
+        self._adaptation = Adaptation(setup, calibrated)
 
     def _update(self, X: np.ndarray, y: np.ndarray, sign: int) -> None:
-        change = self._history.add if sign > 0 else self._history.remove
-        change([(epoch.copy(), int(target)) for epoch, target in zip(X, y, strict=True)])
+        change = self._adaptation.add if sign > 0 else self._adaptation.remove
+        for epoch, target in zip(X, y.tolist(), strict=True):
+            change(LabelledEpoch(epoch.copy(), target))
         self.n_channels_ = X.shape[1]  # not known before, if there was no calibration
-
-
-def _join(keyboard: Codes, shown: Codes) -> tuple[Codes, np.ndarray]:
-    """The keyboard's codes followed by any others shown, and where each shown one is in that."""
-    places = match_codes(shown, keyboard)
-    other = places < 0
-    places[other] = len(keyboard.freqs) + np.arange(other.sum())
-    freqs = np.append(keyboard.freqs, shown.freqs[other])
-    return Codes(freqs, np.append(keyboard.phases, shown.phases[other])), places

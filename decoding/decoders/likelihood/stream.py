@@ -1,86 +1,107 @@
-"""Evidence about trials that arrive in chunks."""
+"""The evidence of both models together, about trials that arrive in chunks."""
 
-from typing import Protocol
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import softmax
 
 from decoding.checks import as_trials
-from decoding.decoders.base import MIN_WINDOW, Decoder
-from decoding.decoders.likelihood.confidence import RELIABLE_WINDOW, Evidence, surprise
-from decoding.decoders.likelihood.eeg.matching import Matching
-from decoding.decoders.likelihood.eeg.model import EegModel
+from decoding.decoders.likelihood import timing
+from decoding.decoders.likelihood.noise import Background, Whitening
+from decoding.decoders.likelihood.spectral.lines import RunningSpectra, measure
+from decoding.decoders.likelihood.state import Fitted, Templates
+from decoding.decoders.likelihood.templates.matching import Matching
+from decoding.decoders.streaming import Evidence
 from decoding.errors import DecodingError
-from decoding.preprocessing.causal import Filtering, Frontend
+from decoding.preprocessing.causal import Filtering
 
-# Alpha, or a flicker that is not on the keyboard, can resemble a key's response for a while, but
-# it explains only part of it. The shorter the window, the larger that part can be.
-_LEAST_SHARE = 0.58
-_RESEMBLANCE = 0.15  # seconds
-_PRESENT_MARGIN, _CLEAR_MARGIN = 0.75, 3.0  # nats
+#: The templates' share of the log-likelihood, once they rest on many trials.
+_TEMPLATE_SHARE = 0.8
+#: The share of idle trials in which something resembles a key's response.
+_RESEMBLING = 0.1
+#: How often a response fits no key at the expected timing, relative to those that do.
+_STRAY = 0.3
+#: Seconds that the very first trial needs before its own noise can be fitted.
+_FIRST_NOISE = 0.25
 
 
-class Stream(Protocol):
-    """Some trials in progress, all from their onset."""
+class LikelihoodStream:
+    """An update costs the same however much came before it, but in the first trial ever."""
+
+    def __init__(self, state_for: Callable[[int], Fitted]) -> None:
+        self._state_for = state_for
+        self._shape: tuple[int, ...] = ()
+
+    def _begin(self, trials: int, channels: int) -> None:
+        self._state = state = self._state_for(channels)
+        self._shape = trials, state.spectral.locked.axes.shape[1]
+        self._filtering = Filtering(state.filter)
+        self._signals = np.empty((trials, 0, channels))  # kept only without a noise model
+        self._ratios = np.zeros((trials, len(state.belief), state.n_targets))
+        if background := state.background:
+            self._whitening = Whitening(background.noise, state.spectral.lines.stimulus.start)
+            self._running = RunningSpectra(state.spectral.lines, background.level)
+        if state.templates:
+            self._matching = Matching(state.templates.model, state.n_targets, trials)
 
     def update(self, chunk: ArrayLike) -> Evidence:
         """Take the next samples (trials, channels, samples), and weigh all that has come."""
-
-
-class ModelStream:
-    """An update costs the same however much came before it."""
-
-    def __init__(
-        self, frontend: Frontend, model: EegModel, *, n_targets: int, temperature: float
-    ) -> None:
-        self._model, self._n_targets, self._temperature = model, n_targets, temperature
-        self._filtering = Filtering(frontend)
-        self._matching: Matching | None = None
-
-    def update(self, chunk: ArrayLike) -> Evidence:
         chunk = as_trials(chunk)
-        if self._matching is None:
-            self._matching = Matching(self._model, self._n_targets, len(chunk))
-        _check_shape(chunk, self._matching.shape)
-        match = self._matching.push(self._filtering.push(chunk))
-        logits = self._temperature * match.log_ratio()
-        surplus = match.fit + match.timing - _LEAST_SHARE * match.energy
-        # The best of many keys fits noise better than the best of a few.
-        present = (surplus > 0) & (logits > np.log(self._n_targets) + _PRESENT_MARGIN)
-        window = max(self._matching.window, 0.01)
-        lasting = self._temperature * (surplus - match.energy * _RESEMBLANCE / window)
-        return Evidence(logits, present, present & (lasting > _CLEAR_MARGIN))
+        if not self._shape:
+            self._begin(*chunk.shape[:2])
+        state = self._state
+        if chunk.shape[:2] != self._shape:
+            raise DecodingError(
+                "This stream takes chunks of shape ({}, {}, samples), got {}.".format(
+                    *self._shape, chunk.shape
+                )
+            )
+        filtered = self._filtering.push(chunk)
+        if state.background is None:
+            self._weigh_first(filtered)
+        elif (white := self._whitening.push(filtered)).size:
+            self._running.add(white)
+            self._ratios = state.spectral.log_ratios(self._running.spectra(), state.n_targets)
+        if state.templates:
+            return self._with_templates(state.templates, filtered)
+        nothing = np.zeros(len(chunk))
+        return Evidence(_mix(self._ratios, state.belief), nothing, nothing - np.inf)
+
+    def _weigh_first(self, filtered: np.ndarray) -> None:
+        """With no earlier EEG, each trial has to be its own noise model."""
+        spectral, lines = self._state.spectral, self._state.spectral.lines
+        self._signals = np.concatenate([self._signals, filtered], axis=1)
+        if self._signals.shape[1] < lines.stimulus.start + _FIRST_NOISE * lines.stimulus.rate:
+            return
+        for trial, signal in enumerate(self._signals):
+            if signal[lines.stimulus.start :].any():
+                spectra = measure(lines, Background.fit(lines.stimulus, [signal]), [signal])
+                self._ratios[trial] = spectral.log_ratios(spectra, self._state.n_targets)[0]
+
+    def _with_templates(self, templates: Templates, filtered: np.ndarray) -> Evidence:
+        """At their own timing the templates join in, by a weighted mean of the log-likelihoods."""
+        belief, match = self._state.belief, self._matching.push(filtered)
+        near = timing.near(templates.state)
+        share = _TEMPLATE_SHARE * templates.experience
+        sharpness, chance = share * templates.temperature, belief[near].sum()
+        spectral = _mix(self._ratios[:, near], belief[near] / chance)
+        joint = sharpness * match.log_ratio() + (1 - share) * spectral
+        mistimed = _mix(self._ratios[:, ~near], belief[~near] / (1 - chance))
+        # The templates' greater caution is no evidence for another timing.
+        mistimed += np.minimum(_over_keys(joint) - _over_keys(spectral), 0)[:, None]
+        logits = np.logaddexp(np.log(chance) + joint, np.log1p(-chance) + mistimed)
+        alike = sharpness * match.resemblance() + (1 - share) * self._ratios[:, timing.UNLOCKED]
+        often = _RESEMBLING * chance
+        idle = np.logaddexp(np.log1p(-often), np.log(often) + _over_keys(alike))
+        return Evidence(logits, idle, np.log(_STRAY * chance) + _over_keys(mistimed))
 
 
-class StandInStream:
-    """Before there is a model, the scores of a decoder that needs no calibration."""
-
-    def __init__(self, decoder: Decoder) -> None:
-        self._decoder = decoder
-        self._X: np.ndarray | None = None
-
-    def update(self, chunk: ArrayLike) -> Evidence:
-        X, decoder = np.array(as_trials(chunk)), self._decoder
-        if self._X is not None:
-            _check_shape(X, self._X.shape[:2])
-            X = np.concatenate([self._X, X], axis=-1)
-        self._X = X
-        samples = decoder.preprocessor_.window_length(X.shape[-1])
-        logits = np.zeros((len(X), len(decoder.classes_)))
-        window = samples / decoder.preprocessor_.rate
-        if samples >= MIN_WINDOW:
-            logits = min(1.0, window) * surprise(decoder.decision_function(X))
-        belief = softmax(logits, axis=1)
-        if window < RELIABLE_WINDOW:
-            belief = 0.88 * belief + 0.12 / belief.shape[1]  # enough to learn from, not to stop on
-        logits = np.log(np.maximum(belief * belief.shape[1], 1e-300))
-        return Evidence(logits, belief > 0.5, belief > 0.99)
+def _over_keys(ratios: np.ndarray) -> np.ndarray:
+    """The log of the mean likelihood, from (trials, keys)."""
+    return np.logaddexp.reduce(ratios, axis=1) - np.log(ratios.shape[1])
 
 
-def _check_shape(chunk: np.ndarray, shape: tuple[int, ...]) -> None:
-    if chunk.shape[:2] != shape:
-        raise DecodingError(
-            f"This stream takes chunks of shape ({shape[0]}, {shape[1]}, samples), "
-            f"got {chunk.shape}."
-        )
+def _mix(ratios: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The log of the weighted sum of likelihoods over the middle axis."""
+    top = ratios.max(axis=1)
+    return top + np.log(weights @ np.exp(ratios - top[:, None]))

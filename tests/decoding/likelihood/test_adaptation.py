@@ -1,14 +1,16 @@
 """Learning from the decoder's own selections, and taking them back."""
 
-from dataclasses import dataclass
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from decoding import DecodingError
-from decoding.decoders.likelihood.history import UNDO_DEPTH, History
+from decoding.decoders.likelihood import adaptation
+from decoding.decoders.likelihood.training import LabelledEpoch
 
 
 def run(decoder, X):
@@ -37,11 +39,11 @@ def test_later_blocks_gain_even_with_noise_among_the_trials(real_u, decoder_for)
 def test_it_starts_from_no_calibration(real_j, decoder_for):
     decoder = decoder_for("likelihood", real_j).fit()
     assert np.mean(run(decoder, real_j.cut(1.0, 0.14)[:40]) == real_j.y[:40]) > 0.85
-    # At this window fbcca, which labelled the first trials, is near chance.
+    # At this window fbcca is near chance.
     assert decoder.score(real_j.cut(0.3, 0.14)[40:], real_j.y[40:]) > 0.7
 
 
-def test_fbcca_stays_in_charge_if_the_flicker_is_not_locked_to_the_onsets(real_j, decoder_for):
+def test_flicker_that_is_not_locked_to_the_onsets_is_decoded_by_frequency(real_j, decoder_for):
     starts = np.random.default_rng(0).integers(100, 500, size=30)
     X = np.stack([real_j.X[n, :, start : start + 535] for n, start in enumerate(starts)])
     assert np.mean(run(decoder_for("likelihood", real_j).fit(), X) == real_j.y[:30]) > 0.9
@@ -64,42 +66,66 @@ def test_unlearning_leaves_no_trace(simulated, decoder_for, calibrated, erased):
     np.testing.assert_allclose(repentant.decision_function(epochs.X), expected, rtol=1e-9)
 
 
-def test_a_label_that_the_eeg_contradicts_is_not_learned(simulated, decoder_for):
-    epochs = simulated()
+def test_a_label_that_the_eeg_contradicts_is_revised(simulated, decoder_for):
+    epochs = simulated(blocks=5)
     decoder = decoder_for("likelihood", epochs).fit(epochs.X[:6], epochs.y[:6])
-    before = decoder.decision_function(epochs.X)
-    decoder.adapt(epochs.X[6:], (epochs.y[6:] + 1) % 6)
-    np.testing.assert_array_equal(decoder.decision_function(epochs.X), before)
+    decoder.adapt(epochs.X[6:24], (epochs.y[6:24] + 1) % 6)
+    assert decoder.predict_proba(epochs.X[24:])[range(6), epochs.y[24:]].min() > 0.99
     with pytest.raises(DecodingError, match="given to adapt"):
         decoder.unlearn(epochs.X[6:7], epochs.y[6:7])
 
 
-@dataclass(frozen=True)
-class Targets:
-    """A state that remembers what it was taught, in order."""
-
-    seen: tuple[int, ...] = ()
-
-    def learn(self, lesson):
-        return Targets((*self.seen, lesson[1]))
+def test_trials_that_selected_nothing_teach_it_too(real_j, decoder_for):
+    X = real_j.cut(1.0, 0.14)
+    decoder = decoder_for("likelihood", real_j).fit()
+    before = decoder.score(X[80:, :, :135], real_j.y[80:])
+    decoder.adapt(X[:80], np.full(80, -1))
+    assert before < 0.6 < 0.85 < decoder.score(X[80:, :, :135], real_j.y[80:])
 
 
-@given(st.lists(st.none() | st.integers(0, 200), max_size=150))
-def test_history_equals_learning_what_is_left(steps):
-    history, kept = History(Targets()), []
-    for number, erase in enumerate(steps):
-        if erase is None or erase > 100 or not kept:
-            kept.append(number)
-            history.add([(np.zeros(1), number)])
-        else:
-            history.remove([(np.zeros(1), kept.pop(erase % len(kept)))])
-        assert history.state.seen == tuple(kept)
+class Fits:
+    """Stands in for the models: a state is the trials fitted, and those that followed."""
+
+    def __init__(self, fitted=(), followed=()):
+        self.fitted, self.followed = fitted, followed
+
+    def follow(self, epoch, target):
+        return Fits(self.fitted, (*self.followed, epoch[0, 0]))
 
 
-def test_history_forgets_only_the_distant_past():
-    history, total = History(Targets()), 3 * UNDO_DEPTH
-    history.add((np.zeros(1), number) for number in range(total))
-    history.remove([(np.zeros(1), total - UNDO_DEPTH)])
-    assert history.state.seen == tuple(n for n in range(total) if n != total - UNDO_DEPTH)
-    with pytest.raises(DecodingError, match="last 400"):
-        history.remove([(np.zeros(1), 0)])
+def recording_fit(setup, trials):
+    yield
+    return SimpleNamespace(state=Fits(tuple(trial.epoch[0, 0] for trial in trials)))
+
+
+def schedule(keys):
+    setup = SimpleNamespace(calibration=(), n_targets=keys, is_usable=lambda epoch: True)
+    return adaptation.Adaptation(setup, Fits())
+
+
+@settings(max_examples=12)
+@given(keys=st.sampled_from([4, 40, 120]), seed=st.integers(0, 99), idle=st.floats(0, 1))
+def test_the_kept_trials_restore_the_state_at_any_length_of_run(keys, seed, idle):
+    random, live = np.random.default_rng(seed), schedule(keys)
+    with patch.object(adaptation, "fit", recording_fit):
+        for number in range(random.integers(1, 900)):
+            live.add(LabelledEpoch(np.full((9, 1), number), -int(random.random() < idle)))
+            if random.random() < 0.1:
+                live.remove(live.trials[-random.integers(min(len(live.trials), 9)) - 1])
+            elif random.random() < 0.2:
+                live.work()
+        loaded = schedule(keys)
+        for trial in live.trials:
+            loaded.add(trial)
+        assert loaded.trials == live.trials
+        assert len(live.trials) < 500
+        if live.trials:
+            assert vars(loaded.state()) == vars(live.state())
+
+
+def test_a_night_of_rest_does_not_displace_what_was_written():
+    memory = schedule(40)
+    for number in range(5000):
+        memory.add(LabelledEpoch(np.full((9, 1), number), 0 if number < 300 else -1))
+    assert sum(trial.target == 0 for trial in memory.trials) == 300
+    assert memory.trials[-1].epoch[0, 0] == 4999

@@ -67,13 +67,34 @@ def test_the_saved_model_goes_on_where_the_run_ended(person, model_of, tmp_path,
         assert select(reopened, epoch) == select(selector, epoch)
 
 
-def test_rest_is_not_learned(person, model_of):
+def test_rest_is_kept_with_no_key(person, model_of):
     selector = Selector(model_of("likelihood", person[0]), stop=0.95)
     noise = np.random.default_rng(0).normal(0, 2, (6, 185))
     selection = select(selector, noise, rest=True)
     assert (selection.target, selection.samples) == (None, 185)
     selector.learn(0, noise, selection)
-    assert selector.model.adapted == ()
+    assert [target for _, target in selector.model.adapted] == [-1]
+    replace(selector.model, decoder="ms-lst-oa").fit()  # which has no use for it
+
+
+def test_a_trial_ends_early_once_the_idle_state_is_clear(person, model_of):
+    selector = Selector(model_of("likelihood", person[0], window=3.0), stop=0.95)
+    noise = np.random.default_rng(0).normal(0, 2, (10, 6, 785))
+    made = [select(selector, epoch, rest=True) for epoch in noise]
+    assert {one.target for one in made} == {None}
+    assert 35 + 200 <= np.median([one.samples for one in made]) < 400
+
+
+@pytest.mark.parametrize("name", ["ms-lst-oa", "oacca"])
+def test_other_decoders_go_on_as_their_saved_model_does(person, model_of, monkeypatch, name):
+    monkeypatch.setattr("decoding.online.selector.MEMORY_TRIALS", 5)
+    calibration, test = person
+    live = Selector(model_of(name, calibration), stop=0.95)
+    spell(live, test.X)
+    assert len(live.model.adapted) == 5
+    loaded = Selector(live.model, stop=0.95)
+    for epoch in calibration.X[:3]:
+        assert select(loaded, epoch).confidence == pytest.approx(select(live, epoch).confidence)
 
 
 def test_a_window_longer_than_the_calibration(simulated, model_of):

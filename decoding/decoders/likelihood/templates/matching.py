@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.decoders.likelihood.eeg.model import GAIN_SPREAD, JITTER, EegModel
-from decoding.decoders.likelihood.eeg.noise import calmness
+from decoding.decoders.likelihood.noise import QUIETEST, TRUST, Whitening, artifact_weights
+from decoding.decoders.likelihood.templates.model import GAIN_SPREAD, JITTER, TemplateModel
 
-_TRUST = 2.0  # seconds of a trial that weigh as much as the calibration's spatial covariance
-_QUIETEST = 0.3  # of the usual power; anything less is a fault, and no reason to be sure
+#: The spread of the gain with which alpha, or a key at the edge of the gaze, resembles a template.
+_RESEMBLANCE = 0.35
 _BLOCK = 64  # samples at a time, which bounds the memory
 
 
@@ -26,15 +26,18 @@ class Match(NamedTuple):
         size = _integrate(self.fit - self.energy, self.energy, GAIN_SPREAD)
         return self.fit - self.energy / 2 + size + self.timing
 
+    def resemblance(self) -> np.ndarray:
+        """The same for EEG that only resembles the template, at a small gain of either sign."""
+        return _integrate(self.fit, self.energy, _RESEMBLANCE) + self.timing
+
 
 class Matching:
     """The running sums of whitened trials against every template."""
 
-    def __init__(self, model: EegModel, n_targets: int, n_trials: int) -> None:
+    def __init__(self, model: TemplateModel, n_targets: int, n_trials: int) -> None:
         axes = model.noise.unmixing.shape[1]
         self._model, self._n_targets = model, n_targets
-        self._skip = model.first_needed
-        self._past = np.empty((n_trials, 0, len(model.noise.unmixing)))
+        self._whitening = Whitening(model.noise, model.stimulus.start)
         self._loudness: np.ndarray | None = None
         self._samples = 0
         # Sums of outer products over the axes, because the trial's own covariance, by which they
@@ -43,33 +46,19 @@ class Matching:
         self._cross = np.zeros((n_trials, 2 * n_targets, axes, axes))
         self._energy = np.zeros_like(self._cross)
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The numbers of trials and of channels."""
-        return self._past.shape[::2]
-
-    @property
-    def window(self) -> float:
-        """Seconds matched so far, after the latency."""
-        stimulus = self._model.stimulus
-        return (stimulus.start + self._samples) / stimulus.rate - stimulus.latency
-
     def push(self, filtered: np.ndarray) -> Match:
         """Take in further samples (trials, samples, channels)."""
-        noise = self._model.noise
-        x = np.concatenate([self._past, filtered[:, self._skip :]], axis=1)
-        self._skip = max(0, self._skip - filtered.shape[1])
-        self._past = x[:, -noise.order :]
-        for first in range(0, x.shape[1] - noise.order, _BLOCK):
-            self._add(noise.whiten(x[:, first : first + noise.order + _BLOCK]))
+        white = self._whitening.push(filtered)
+        for first in range(0, white.shape[1], _BLOCK):
+            self._add(white[:, first : first + _BLOCK])
         return self._match()
 
     def _match(self) -> Match:
         trials, axes, _ = self._scatter.shape
         model = self._model
         power = np.einsum("naa->n", self._scatter) / (axes * max(self._samples, 1))
-        prior = _TRUST * model.stimulus.rate
-        spread = prior * np.maximum(power, _QUIETEST * model.level)[:, None, None] * np.eye(axes)
+        prior = TRUST * model.stimulus.rate
+        spread = prior * np.maximum(power, QUIETEST * model.level)[:, None, None] * np.eye(axes)
         precision = model.level * np.linalg.inv((self._scatter + spread) / (self._samples + prior))
         fit, energy = (
             (sums.reshape(trials, -1, axes**2) @ precision.reshape(trials, -1, 1)).reshape(
@@ -82,7 +71,7 @@ class Matching:
     def _add(self, white: np.ndarray) -> None:
         samples = white.shape[1]
         power = np.square(white).mean(axis=2) / self._model.level
-        weights, self._loudness = calmness(power, self._loudness)
+        weights, self._loudness = artifact_weights(power, self._loudness)
         weighted = white * weights[..., None]
         templates = self._model.templates(self._samples, self._samples + samples, self._n_targets)
         shapes = templates.mT.copy()

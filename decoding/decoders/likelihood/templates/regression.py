@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from decoding.decoders.likelihood.eeg.terms import Term, Weights
+from decoding.decoders.likelihood.templates.terms import Term, Weights
 from decoding.linalg import divide, gram
 
 _SWEEPS = 3

@@ -1,7 +1,5 @@
 """From scores to probabilities that can be believed."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import optimize, special
 
@@ -9,17 +7,6 @@ from decoding.linalg import divide
 
 #: Seconds that uncalibrated scores need. In less, alpha often stands out more than the target.
 RELIABLE_WINDOW = 2.0
-
-
-class Evidence(NamedTuple):
-    """What the EEG alone says about each target of each trial: three (trials, targets) arrays."""
-
-    #: Log-likelihoods, up to a constant for each trial.
-    logits: np.ndarray
-    #: Whether the target's response is there, and not just the best of a poor lot.
-    present: np.ndarray
-    #: Whether that is so plain that waiting would not change it.
-    clear: np.ndarray
 
 
 def fit_temperature(scores: np.ndarray, y: np.ndarray) -> float:

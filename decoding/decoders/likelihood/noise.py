@@ -3,16 +3,22 @@
 Signals here are (trials, samples, channels).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
-from scipy import fft, signal
+from scipy import fft
+from scipy.signal import lfilter
 
-#: Seconds of the past from which a sample is predicted.
-MEMORY = 0.04
+from decoding.decoders.likelihood.stimulus import Stimulus
+
+#: Seconds of a trial that weigh as much as the spatial covariance that was fitted.
+TRUST = 2.0
+#: Of the usual power. Anything less is a fault, and no reason to be sure.
+QUIETEST = 0.3
 
 # Ridges, as shares of a typical channel's variance. The one on the past shrinks the latest
 # sample most, so that the fit cannot live on what a low-pass in the amplifier makes predictable.
@@ -87,7 +93,71 @@ class Noise:
         return x
 
 
-def calmness(power: np.ndarray, state: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+class Background(NamedTuple):
+    """The noise of unlabelled trials, whitened so that each channel stays close to itself.
+
+    Responses are then comparable between days and between people.
+    """
+
+    noise: Noise
+    #: The usual power of whitened EEG.
+    level: float
+
+    @classmethod
+    def fit(cls, stimulus: Stimulus, signals: Sequence[np.ndarray]) -> Self:
+        """From filtered trials (samples from onset, channels) of any lengths."""
+        # A long memory fitted to a trial or two would cancel their responses.
+        order = stimulus.order if len(signals) > 2 else min(stimulus.order, 2 * len(signals))
+        x, inside = stack([signal[stimulus.start - order :] for signal in signals], order)
+        noise = Noise.fit(x, plausibility(x, inside), stimulus.band)
+        left, _, right = np.linalg.svd(noise.unmixing, full_matrices=False)
+        noise = Noise(noise.prediction, noise.unmixing @ (left @ right).T)
+        return cls(noise, usual_power(noise.whiten(x), inside))
+
+
+class Whitening:
+    """A `Noise` filter part of the way through some filtered trials."""
+
+    def __init__(self, noise: Noise, start: int) -> None:
+        self._noise, self._skip = noise, start - noise.order
+        self._past: list[np.ndarray] = []
+
+    def push(self, filtered: np.ndarray) -> np.ndarray:
+        """The innovations from sample ``start`` on that these further samples complete."""
+        order = self._noise.order
+        x = np.concatenate([*self._past, filtered[:, self._skip :]], axis=1)
+        self._skip, self._past = max(0, self._skip - filtered.shape[1]), [x[:, -order:]]
+        return self._noise.whiten(x) if x.shape[1] > order else x[:, :0] @ self._noise.unmixing
+
+
+def stack(signals: Sequence[np.ndarray], order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Trials padded to one length, and a mask of the real samples after the first ``order``."""
+    lengths = np.array([len(signal) for signal in signals])
+    x = np.empty((len(signals), lengths.max(), signals[0].shape[1]))
+    for row, signal in zip(x, signals, strict=True):
+        row[: len(signal)], row[len(signal) :] = signal, signal[-1]
+    return x, np.arange(order, lengths.max()) < lengths[:, None]
+
+
+def plausibility(x: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """Weights for a first fit. Alpha waxes and wanes, so they only rule out what is far beyond."""
+    return np.minimum(4 * sample_weights(x[:, -inside.shape[1] :], inside), 1) ** 2
+
+
+def sample_weights(signals: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """Each sample's weight: low in an artefact, and zero in the padding."""
+    return artifact_weights(_power(signals) / usual_power(signals, inside))[0] * inside
+
+
+def usual_power(signals: np.ndarray, inside: np.ndarray) -> float:
+    """The median of the trials' mean power, without those in which the amplifier was silent."""
+    means = (_power(signals) * inside).sum(axis=1) / inside.sum(axis=1)
+    return float(np.median(means[means > 0]))
+
+
+def artifact_weights(
+    power: np.ndarray, state: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Each sample's weight, and the state from which to go on.
 
     ``power`` is (trials, samples), 1 being usual. Ordinary EEG weighs 1. A blink or a burst
@@ -95,8 +165,12 @@ def calmness(power: np.ndarray, state: np.ndarray | None = None) -> tuple[np.nda
     """
     if state is None:
         state = np.full((len(power), 1), 1 - _SMOOTHING)
-    smooth, after = signal.lfilter([_SMOOTHING], [1, _SMOOTHING - 1], power, zi=state)
+    smooth, after = lfilter([_SMOOTHING], [1, _SMOOTHING - 1], power, zi=state)
     return _LOUD / np.maximum(smooth, _LOUD), after
+
+
+def _power(signals: np.ndarray) -> np.ndarray:
+    return np.einsum("nta,nta->nt", signals, signals) / signals.shape[2]
 
 
 def _spans(x: np.ndarray, order: int) -> np.ndarray:

@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from decoding.decoders.likelihood.confidence import fit_temperature
-from decoding.decoders.likelihood.eeg.matching import Matching
-from decoding.decoders.likelihood.eeg.model import Trial
-from decoding.decoders.likelihood.eeg.terms import Stimulus
-from decoding.decoders.likelihood.eeg.training import fit_model
+from decoding.decoders.confidence import fit_temperature
+from decoding.decoders.likelihood.steps import finish
+from decoding.decoders.likelihood.stimulus import Stimulus
+from decoding.decoders.likelihood.templates.matching import Matching
+from decoding.decoders.likelihood.templates.model import FilteredTrial
+from decoding.decoders.likelihood.templates.training import fit_templates
 
 _FOLDS = 5
 _ENOUGH_TRIALS = 120  # held out; more would only slow the fit
@@ -31,7 +32,7 @@ class Validation:
     accuracies: tuple[float, ...] = (0.0,)
 
     @classmethod
-    def run(cls, stimulus: Stimulus, trials: Sequence[Trial], n_targets: int) -> Self:
+    def run(cls, stimulus: Stimulus, trials: Sequence[FilteredTrial], n_targets: int) -> Self:
         """Cross-validate trials of one length, for the first ``n_targets`` of the codes."""
         if len(trials) < 3:
             return cls()
@@ -46,7 +47,7 @@ class Validation:
                 np.flatnonzero(folds != fold).tolist(),
                 np.flatnonzero(folds == fold).tolist(),
             )
-            model = fit_model(stimulus, [trials[index] for index in rest])
+            model = finish(fit_templates(stimulus, [trials[index] for index in rest]))
             matching = Matching(model, len(stimulus.codes.freqs), len(out))
             signals = np.stack([trials[index].signal for index in out])
             chunks = np.split(signals, lengths[:-1], axis=1)
@@ -68,7 +69,7 @@ class Validation:
         return float(np.interp(window, self.windows, self.accuracies))
 
 
-def experience(trials: int) -> float:
+def experience(trials: float) -> float:
     """How far a model of so few trials is believed: it errs in ways that they cannot show."""
     return trials / (trials + 3)
 

@@ -20,7 +20,7 @@ _MISSED = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Detail:
+class ResidualTemplates:
     """Sums of weighted residuals, and the waveforms (targets, samples, axes) that follow."""
 
     sums: np.ndarray
@@ -58,7 +58,7 @@ class Detail:
         return cls(sums, counts, ratio, _shrink(sums, counts, ratio))
 
     def with_trial(self, target: int, residual: np.ndarray, weights: np.ndarray) -> Self:
-        """The detail after one more trial (samples, axes), no longer than the others."""
+        """The templates after one more trial (samples, axes), no longer than the others."""
         sums, counts, waveforms = self.sums.copy(), self.counts.copy(), self.waveforms.copy()
         sums[target, : len(weights)] += residual * weights[:, None]
         counts[target, : len(weights)] += weights

@@ -1,0 +1,92 @@
+"""Choosing the model and the decoder with which a spelling run starts."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from acquisition import StreamInfo
+from app.config import Config
+from app.errors import UsageError
+from app.training.history import Found, ModelHistory
+from app.training.models import check_rig, configured, needs_model, new_model
+from app.training.sources import Source, load_sources
+from decoding import Model, decoder_class, load_model
+
+log = logging.getLogger(__name__)
+
+
+class Start:
+    """Made before the rig is opened, so that what can be refused is refused at once.
+
+    Parameters
+    ----------
+    config
+        The run's configuration.
+    home
+        The subject's folder.
+    path
+        A model file that the user named. By default, the subject's latest model.
+    decoder
+        A decoder that the user named. By default, the model's, unless the configuration's can
+        detect the idle state and the model's cannot.
+    """
+
+    def __init__(self, config: Config, home: Path, path: Path | None, decoder: str | None) -> None:
+        self._config, self._home, self._named = config, home, decoder
+        self._history = None if path else ModelHistory(home)
+        found = Found(path, load_model(path)) if path else self._latest(simulated=None)
+        calibration_free = decoder is not None and not needs_model(decoder)
+        if not (found or calibration_free) and self._history:
+            found = self._history.newest()  # so that its refusal can say why
+        if not (found or calibration_free):
+            raise UsageError(
+                f"There is no model in {home}. Run 'speller calibrate --subject {home.name}' "
+                "first, give --model, or start without calibration by --decoder likelihood."
+            )
+        self._found = found
+        name = self._configured(found)[0].decoder if found else decoder
+        self._sources: list[Source] = []
+        # Other decoders need their sources at calibration, and have them in the model.
+        if decoder_class(str(name)).any_sources:
+            self._sources = load_sources(config.changed(decoder={"name": name}), but=home)
+
+    def model_for(
+        self, eeg: StreamInfo, *, channels: Sequence[str], labels: Sequence[str], refresh: float
+    ) -> tuple[Model, list[str]]:
+        """The model for this amplifier and screen, and any warnings.
+
+        ``labels`` name all of the stream's rows, and ``channels`` those that are to be decoded.
+        """
+        config, found = self._config, self._found
+        if found and self._history and found.model.simulated != eeg.simulated:
+            found = self._latest(simulated=eeg.simulated) or found
+        if found:
+            model, warnings = self._configured(found)
+            log.info("Model: %s (%s).", found.path, model.decoder)
+        else:
+            named = config.changed(decoder={"name": self._named})
+            model, warnings = (
+                new_model(named, channels=channels, sfreq=eeg.sfreq, refresh=refresh),
+                [],
+            )
+        check_rig(model, channels=labels, sfreq=eeg.sfreq, refresh=refresh)
+        if self._sources:
+            model = replace(model, sources=tuple(self._sources)).condensed()
+        if model.simulated and not eeg.simulated:
+            warnings.append("The model was trained on simulated EEG. Calibrate with this person.")
+        self._history = None  # frees the models that were passed over
+        return replace(model, simulated=model.simulated or eeg.simulated), warnings
+
+    def _latest(self, *, simulated: bool | None) -> Found | None:
+        assert self._history is not None
+        return self._history.latest(self._config.keyboard, self._decoder_for, simulated=simulated)
+
+    def _configured(self, found: Found) -> tuple[Model, list[str]]:
+        return configured(found.model, self._config, decoder=self._decoder_for(found.model))
+
+    def _decoder_for(self, model: Model) -> str:
+        preset = self._config.decoder
+        wants_rest = preset.rest and decoder_class(preset.name).detects_rest
+        keeps_own = decoder_class(model.decoder).detects_rest or not wants_rest
+        return self._named or (model.decoder if keeps_own else preset.name)

@@ -1,0 +1,96 @@
+"""The likelihood of a trial's spectra under each key, locked to the onset or not."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from decoding.decoders.likelihood.spectral.lines import Lines, Spectra
+
+#: The background at a line is Student's t with this many degrees of freedom: alpha comes in bursts.
+_TAIL = 20.0
+#: The fitted variances err on the large side, which this makes up for.
+_SHARPNESS = 1.2
+#: The chance of a burst of alpha or beta at any one line, and the seconds that one lasts.
+_BURSTS, _BURST_SECONDS = 0.2, 0.6
+_MOST_VALUES = 2**19  # at a time, to stay in the cache
+
+
+class LineModel(NamedTuple):
+    """A Gaussian over the lines' amplitudes, along axes in which its covariance is diagonal."""
+
+    #: (lines, channels, axes)
+    axes: np.ndarray
+    #: Three of (lines, codes, axes): the background's variance per second, and the amplitude's
+    #: mean and variance. The variance holds what is not known yet and what varies between trials.
+    noise: np.ndarray
+    mean: np.ndarray
+    variance: np.ndarray
+
+    def log_ratios(self, spectra: Spectra, turns: np.ndarray) -> np.ndarray:
+        """(trials, shifts, codes): the log-likelihood of each key against the background.
+
+        ``turns`` (lines, codes, shifts) are the factors on the mean for each shift in time.
+        """
+        codes, seconds = turns.shape[1], spectra.seconds[:, None]
+        noise, variance = (
+            one[:, :codes, None].astype(np.float32) for one in (self.noise, self.variance)
+        )
+        mean = self.mean[:, :codes, None].astype(np.complex64)
+        observed = spectra.coefficients[:, :codes] @ self.axes[:, None].astype(np.complex64)
+        power = (observed.real**2 + observed.imag**2) / seconds
+        precision = 1 / (noise + seconds * variance)
+        absent = np.log1p(np.vecdot(power, 1 / noise) / _TAIL)
+        misfit = np.vecdot(power + seconds * np.abs(mean) ** 2, precision) / _TAIL
+        match = np.vecdot(mean, observed * precision) * (2 / _TAIL)
+        # The misfit at each shift is that, less the real part of the match turned back.
+        factors = np.stack([np.ones_like(turns.real), -turns.real, -turns.imag], axis=2)
+        present = np.stack([1 + misfit, match.real, match.imag], axis=3) @ factors
+        present = np.log(np.maximum(present, 1, out=present), out=present).sum(axis=0)
+        spread = np.log(noise * precision).sum(axis=(0, 3))
+        ratios = (_TAIL + noise.shape[3] + 1) * (absent.sum(axis=0)[..., None] - present)
+        return _SHARPNESS * (ratios + spread[..., None]).transpose(1, 2, 0)
+
+    def burst_ratios(self, spectra: Spectra, codes: int) -> np.ndarray:
+        """(trials, codes): how much better the background does if it may come in bursts.
+
+        A burst looks like a response of any phase, but it is brief and keeps to one line.
+        """
+        seconds = spectra.seconds[:, None]
+        noise, variance = (
+            one[:, :codes, None].astype(np.float32) for one in (self.noise, self.variance)
+        )
+        observed = spectra.coefficients[:, :codes] @ self.axes[:, None].astype(np.complex64)
+        power = (observed.real**2 + observed.imag**2) / (seconds * _TAIL)
+        precision = 1 / (noise + np.minimum(seconds, _BURST_SECONDS) * variance)
+        gain = np.log1p(np.vecdot(power, 1 / noise)) - np.log1p(np.vecdot(power, precision))
+        ratios = (_TAIL + noise.shape[3] + 1) * gain + np.log(noise * precision).sum(axis=3)
+        mixed = np.logaddexp(np.log1p(-_BURSTS), np.log(_BURSTS) + _SHARPNESS * ratios)
+        return mixed.sum(axis=0).T
+
+
+@dataclass(frozen=True, eq=False)
+class SpectralModel:
+    """One person's response under both hypotheses."""
+
+    lines: Lines
+    locked: LineModel
+    unlocked: LineModel
+
+    @cached_property
+    def amplitudes(self) -> np.ndarray:
+        """(lines, codes, channels): the mean locked response."""
+        return self.locked.mean @ np.linalg.inv(self.locked.axes)
+
+    def log_ratios(self, spectra: Spectra, codes: int) -> np.ndarray:
+        """(trials, timing states, codes) for the first so many codes. See `timing` for states."""
+        turns = self.lines.shift_turns[:, :codes]
+        size = max(1, _MOST_VALUES // turns.size)
+        ratios = np.empty((len(spectra.seconds), turns.shape[2] + 1, codes))
+        for first in range(0, len(ratios), size):
+            some = slice(first, first + size)
+            ratios[some, :-1] = self.locked.log_ratios(spectra.select(some), turns)
+            ratios[some, -1:] = self.unlocked.log_ratios(spectra.select(some), turns[..., :1])
+            ratios[some] -= self.unlocked.burst_ratios(spectra.select(some), codes)[:, None]
+        return ratios

@@ -1,0 +1,86 @@
+"""The interface of decoders that weigh the EEG as it arrives, and can detect the idle state."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+
+from decoding.data.response import Response
+from decoding.data.sources import Trials
+from decoding.decoders.base import Decoder
+
+#: The label of a trial in which no key was selected.
+NO_KEY = -1
+
+_BATCH = 32  # trials scored at a time
+
+
+class Evidence(NamedTuple):
+    """What the EEG so far says about some trials."""
+
+    #: (trials, targets): each target's log-likelihood against background EEG.
+    logits: np.ndarray
+    #: (trials,): the same for the idle state, in which the user looks at no key.
+    idle: np.ndarray
+    #: (trials,): the same for a response that fits no key at the expected timing, such as one to
+    #: another light. It is weighted by how often that happens, relative to looking at a key.
+    stray: np.ndarray
+
+
+class Stream(Protocol):
+    """Some trials in progress, all from their onset."""
+
+    def update(self, chunk: ArrayLike) -> Evidence:
+        """Take the next samples (trials, channels, samples), and weigh all that has come."""
+
+
+class StreamingDecoder(Decoder):
+    """Base class of decoders that give log-likelihoods chunk by chunk.
+
+    A subclass gets probabilities, dynamic stopping with no cross-validation, and asynchronous use.
+    It adapts to every trial, also those in which nothing was selected, whose label is `NO_KEY`,
+    and it takes sources from any rig.
+    """
+
+    detects_rest = True
+
+    def stream(self) -> Stream:
+        """Start on some trials. The stream ignores later adaptation."""
+        raise NotImplementedError
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Probabilities (trials, targets), given that some target is watched."""
+        return softmax(self.decision_function(X), axis=1)
+
+    def idle_prior(self) -> float:
+        """The probability that the user will look at no key in the next trial."""
+        raise NotImplementedError
+
+    def explain_silence(self) -> str | None:
+        """Why the latest trials selected nothing, if the EEG suggests that the user tried."""
+        raise NotImplementedError
+
+    def expected_accuracy(self, window: float) -> float:
+        """The accuracy at so many seconds, from held-out calibration trials."""
+        raise NotImplementedError
+
+    def calibration_timing(self) -> np.ndarray:
+        """Seconds by which each calibration trial came later than most; NaN if not locked."""
+        raise NotImplementedError
+
+    def memory(self) -> tuple[tuple[np.ndarray, int], ...]:
+        """The (epoch, target) pairs that it keeps from `adapt`, which restore its state."""
+        raise NotImplementedError
+
+    def catch_up(self) -> None:
+        """Do the work that `adapt` put off. It changes no result, only when the time is spent."""
+        raise NotImplementedError
+
+    def measure(self, source: Trials) -> Response:
+        """Condense another person's trials to what is used of them. This needs no fit."""
+        raise NotImplementedError
+
+    def _scores(self, X: np.ndarray) -> np.ndarray:
+        batches = (X[first : first + _BATCH] for first in range(0, len(X), _BATCH))
+        return np.concatenate([self.stream().update(batch).logits for batch in batches])
