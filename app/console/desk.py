@@ -8,7 +8,7 @@ from typing import Any
 
 from app.config import Config, chosen_decoder, load_config
 from app.config.loading import presets
-from app.console import catalogue, history, requests
+from app.console import catalogue, head_start, history, requests
 from app.console.jobs import Jobs
 from app.console.live import LiveRun
 from app.console.orders import CALIBRATION_FREE, ELECTRODES, Order, Quit, Site
@@ -21,7 +21,7 @@ from app.text import language_codes
 
 #: Jobs that the operator did not ask for. A run ends them, so that it has the processor to itself.
 BACKGROUND = ("hardware", "figures", "head start")
-NO_HEAD_START: dict[str, Any] = {"own": None, "others": []}
+RUNS = ("calibration", "spelling")
 
 
 class Desk:
@@ -51,7 +51,7 @@ class Desk:
         self.view.set(
             headless=site.headless, actions={}, presets=presets(), languages=language_codes()
         )
-        self.view.set(problem=None, question=None, head_start=NO_HEAD_START, saves=0)
+        self.view.set(problem=None, question=None, head_start=head_start.UNKNOWN, saves=0)
 
     def open(self) -> None:
         """Read the rig, and look up what the first steps offer."""
@@ -78,8 +78,9 @@ class Desk:
 
     def apply(self, update: updates.Update) -> None:
         """Show one of the controller's updates."""
+        was_running = self._live.task in RUNS
         self._live.apply(update)
-        if isinstance(update, updates.TaskEnded) and update.task in ("calibration", "spelling"):
+        if was_running and self._live.task not in RUNS:
             self._show_rig()
             self._find_head_starts()
 
@@ -137,7 +138,8 @@ class Desk:
                 plan = config.calibration.model_copy(update={"until": until})
                 self._order("calibration", config.model_copy(update={"calibration": plan}))
             case requests.Write(goal=goal, others=others):
-                config, decoder = self._config(others=others), chosen_decoder(self._site.rig_file)
+                config = self._config(others=others)
+                decoder = config.decoder.name if others else chosen_decoder(self._site.rig_file)
                 self._order("spelling", config, goal=goal.strip() or None, decoder=decoder)
             case requests.Press(do="runs"):
                 self._measure_runs()
@@ -214,16 +216,22 @@ class Desk:
         self._jobs.cancel("figures")
         self._live.forget()
         self._send(commands.Stop())  # the page then asks for the new rig's electrodes
-        self.view.set(runs=None, actions={}, head_start=NO_HEAD_START, saves=self.view["saves"] + 1)
+        self.view.set(runs=None, actions={}, head_start=head_start.UNKNOWN)
+        self.view.set(saves=self.view["saves"] + 1)
         self._show_rig()
         self._find_head_starts()
 
     def _find_head_starts(self) -> None:
         memory, rig = self._memory, self._readable_rig()
         self._jobs.cancel("head start")
-        if rig and memory.participant and self.view["participants"]:
-            arguments = self._site.root, memory.participant, rig.config
-            job = partial(history.find_head_starts, *arguments, simulated=memory.simulated)
+        self.view.merge("head_start", {"known": False})
+        if rig and rig.exists and memory.participant:
+            job = partial(
+                head_start.find_head_starts,
+                *(self._site.root, memory.participant, rig.config),
+                named=chosen_decoder(rig.path),
+                simulated=memory.simulated,
+            )
             self._jobs.start("head start", job, self.view.setter("head_start"))
 
     # Tasks
@@ -242,7 +250,7 @@ class Desk:
         memory = self._memory
         played = Path(memory.played) if memory.played else None
         order = Order(task, config, self._home.name, memory.simulated, played, **details)
-        if task in ("calibration", "spelling"):
+        if task in RUNS:
             self._jobs.cancel(*BACKGROUND)
         self._live.expect(order)
         self._send(order)

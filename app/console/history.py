@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from app.config import Config
 from app.errors import UsageError, explain_error
 from app.runs.folders import RunFolder, runs_in
 
@@ -37,31 +35,6 @@ def describe_run(run: RunFolder) -> dict[str, Any]:
         "kind": "Spelling" if spelling else "Calibration",
         "unfinished": not (spelling or run.model.is_file()),
     }
-
-
-def own_model(home: Path, config: Config) -> dict[str, Any] | None:
-    """Describe the model that a participant would write with, if they have one for the keyboard."""
-    from app.config.codes import has_codes
-    from app.training.models import latest_model
-    from decoding import DecodingError, load_model
-
-    load = cache(load_model)
-    with suppress(DecodingError):
-        if path := latest_model(home, config.keyboard, load):
-            model = load(path)
-            if has_codes(config.keyboard, model.freqs, model.phases):
-                found = {"path": str(path), "decoder": model.decoder, "simulated": model.simulated}
-                return describe_run(RunFolder(path.parent)) | found
-    return None
-
-
-def find_head_starts(
-    root: Path, subject: str, config: Config, *, simulated: bool
-) -> Iterator[dict[str, Any]]:
-    """Yield the participant's own model and the others'. Simulated ones serve only a rehearsal."""
-    others = (own_model(root / name, config) for name in participants(root) if name != subject)
-    usable = [each["path"] for each in others if each and (simulated or not each["simulated"])]
-    yield {"own": own_model(root / subject, config), "others": usable}
 
 
 def measure_runs(folders: Sequence[Path]) -> Iterator[tuple[Path, dict[str, Any]]]:

@@ -90,6 +90,8 @@ class LiveRun:
             case updates.Estimate():
                 earlier = (view["calibration"] or {}).get("estimates", [])
                 view.merge("calibration", {"estimates": [*earlier, asdict(update)]})
+            case updates.Starting():
+                view.merge("writing", {"model": asdict(update)})
             case updates.Showing(scene) if self._order and self._order.task == "spelling":
                 picture = picture_of(scene, self._order.config.keyboard)
                 view.set(board=picture | {"prompt": scene.prompt})

@@ -45,7 +45,7 @@ class Order:
     resume: Path | None = None
     #: The text to copy.
     goal: str | None = None
-    #: The decoder that the user's own configuration names for spelling.
+    #: The decoder for spelling, unless that is left to the participant's model.
     decoder: str | None = None
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from acquisition import AcquisitionError, EegSettings, Recorder, configure_lsl
 from acquisition.streams import Packet
 from app.config import Config
-from app.console.history import own_model
+from app.console.head_start import own_model
 from app.console.orders import CALIBRATION_FREE, REHEARSAL, Order, Site
 from app.errors import UsageError, explain_error
 from app.rig.check import check_all
@@ -73,8 +73,9 @@ class Tasks:
         common: dict[str, Any] = {"subject": order.subject, "root": self._site.root}
         if order.task == "calibration":
             return run_calibration(controller, config, **common, headless=headless).to_json()
-        calibrated = own_model(self._site.root / order.subject, config)
-        decoder = order.decoder or (None if calibrated else CALIBRATION_FREE)
+        home, decoder = self._site.root / order.subject, order.decoder
+        if not (decoder or own_model(home, config, simulated=order.simulated)):
+            decoder = CALIBRATION_FREE
         return run_spelling(
             controller, config, **common, headless=headless, decoder=decoder, goal=order.goal
         ).to_json()

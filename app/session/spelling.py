@@ -13,6 +13,7 @@ from app.outputs.registry import open_outputs
 from app.runs.folders import RunFolder
 from app.runs.results import Result, score
 from app.runs.stored import open_run
+from app.session.control.updates import Starting
 from app.session.output_controls import OutputControls
 from app.session.run import logging_to, record
 from app.session.session import Session
@@ -67,6 +68,9 @@ def spell(
     """
     rig = session.rig
     config = config_for(model, rig.config)
+    calibrated = len(model.calibration.y) if model.calibration else 0
+    starting = Starting(model.decoder, calibrated, len(model.adapted), len(model.sources))
+    session.controller.publish(starting)
     with logging_to(folder):
         model.save(folder.start_model)
         with (

@@ -62,6 +62,18 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Starting:
+    """The model with which a spelling run starts."""
+
+    decoder: str
+    #: How many trials it has from calibration, and how many from earlier writing.
+    calibrated: int
+    adapted: int
+    #: How many other people it draws on.
+    sources: int
+
+
+@dataclass(frozen=True)
 class Showing:
     """What the participant's screen shows for the next trial, without the keys' pictures."""
 
@@ -100,7 +112,17 @@ class TaskEnded:
 
 
 Update = (
-    State | Progress | Estimate | Showing | Shown | Written | Message | TaskEnded | Quality | Eeg
+    State
+    | Progress
+    | Estimate
+    | Starting
+    | Showing
+    | Shown
+    | Written
+    | Message
+    | TaskEnded
+    | Quality
+    | Eeg
 )
 #: Of these kinds only the newest matters, so a slow client is given only that.
-SUPERSEDED = (State, Progress, Showing, Written, Quality, Eeg)
+SUPERSEDED = (State, Progress, Starting, Showing, Written, Quality, Eeg)

@@ -22,6 +22,7 @@ export function render() {
   filledFrom = plan;
   for (const control of [...$("calibrate-form").elements, $("others")]) control.disabled = busy();
   const ready = view.head_start.own || view.outcomes.calibration?.result?.model;
+  $("skip").hidden = view.state.task === "calibration";
   $("skip").classList.toggle("primary", Boolean(ready));
   show($("skip"), ready ? "Go on to writing" : "Skip calibration");
   showPlan();
@@ -36,22 +37,32 @@ function showPlan() {
 }
 
 function showHeadStart() {
-  const { own, others } = view.head_start;
-  $("others-row").hidden = !others.length;
-  if (!own && view.working.includes("head start")) return show($("head-start"), h("li.empty", {}, "Reading the earlier models…"));
-  const mismatch = own && own.simulated !== view.rig.simulated;
-  const origin = own?.simulated ? "It was trained on simulated EEG." : "It is a real person's. Rehearse under another name.";
-  show(
-    $("head-start"),
-    own
-      ? verdict(mismatch ? "warn" : "good", "An earlier model", `Yes: ${own.decoder}, from ${own.began}.`, mismatch ? origin : "Writing starts from it.")
-      : verdict("none", "An earlier model", "None for this keyboard."),
-    others.length
-      ? verdict("good", "Other participants", `${counted(others.length, "model")} for this keyboard.`, "They are used only if you ask.")
-      : verdict("none", "Other participants", "None for this keyboard."),
-    !own && verdict("good", "Calibration-free", "Always possible.", "The speller learns as the person writes, so the first keys take longer."),
-  );
+  const start = view.head_start;
+  $("others-row").hidden = !start.others.length;
+  const waiting = busy() ? "This is looked up when the run is over." : "Reading the earlier models…";
+  show($("head-start"), start.known ? [ownModel(start), otherModels(start), !start.own && noModel(start)] : h("li.empty", {}, waiting));
 }
+
+function ownModel({ own }) {
+  if (!own) return verdict("none", "An earlier model", "None for this keyboard.");
+  const mismatch = own.simulated !== view.rig.simulated;
+  const origin = own.simulated ? "It was trained on simulated EEG." : "It is a real person's. Rehearse under another name.";
+  return verdict(mismatch ? "warn" : "good", "An earlier model", `Yes: ${own.decoder}, from ${own.began}.`, mismatch ? origin : "Writing starts from it.");
+}
+
+function otherModels({ others, configured, decoder, uses_others: used, others_need_calibration: later }) {
+  const name = "Other participants";
+  if (!used) return verdict("none", name, `Your configuration names ${decoder}, which does not use them.`);
+  const always = configured ? `The ${counted(configured, "source")} of your configuration will be used. ` : "";
+  if (!others.length) return verdict(configured ? "good" : "none", name, "Nobody else here has a model to lend.", always);
+  const how = later ? `With ${decoder} they shorten a calibration, if you ask.` : "They are used only if you ask.";
+  return verdict("good", name, `${counted(others.length, "model")} could help.`, always + how);
+}
+
+const noModel = ({ decoder, calibration_free: free }) =>
+  free
+    ? verdict("good", "Calibration-free", `Yes, with ${decoder}.`, "The first keys take longer, and more of them are wrong.")
+    : verdict("warn", "Calibration-free", `No: your configuration names ${decoder}.`, "Calibrate, or take decoder.name out of it.");
 
 function showProgress() {
   const calibration = view.calibration ?? {};

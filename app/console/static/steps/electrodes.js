@@ -7,6 +7,7 @@ import { drawSpectrum, drawTraces } from "../plots.js";
 import { toneFor, wordFor } from "../verdicts.js";
 
 const TONES = { pass: "good", warn: "warn", fail: "bad" };
+const WORDS = { pass: "passed", warn: "warning", fail: "failed" };
 const ORDER = ["bad", "warn", "good"];
 
 let checking = false;
@@ -63,7 +64,7 @@ function showCheck() {
   show(
     $("findings"),
     findings.filter(worthSaying).sort((a, b) => rank(a) - rank(b))
-      .map(({ name, status, detail, remedy }) => verdict(TONES[status], `${capital(name)}: ${status}`, detail, remedy)),
+      .map(({ name, status, detail, remedy }) => verdict(TONES[status], `${capital(name)}: ${WORDS[status]}`, detail, remedy)),
   );
   if (checking && !$("check-card").hidden) $("check-card").focus();
   checking = view.state.task === "check";

@@ -6,11 +6,13 @@ import { busy, send, view } from "../link.js";
 import { signalVerdict } from "../verdicts.js";
 import { usesOthers } from "./calibrate.js";
 
+const LIST = new Intl.ListFormat("en-GB");
+
 export function render(changed, entered) {
   const writing = { text: "", trials: [], ...view.writing };
   const running = view.state.task === "spelling";
   $("goal").disabled = $("write").disabled = busy();
-  show($("write-about"), start());
+  show($("write-about"), start(writing.model));
   show($("goal-shown"), heading(running && view.board?.prompt));
   $("board-shown").hidden = !(running && view.board);
   show($("board-shown"), view.board && drawKeyboard(view.board));
@@ -31,11 +33,23 @@ function heading(prompt) {
   return view.headless ? "Free writing. Without a window, the simulated person looks at no key." : "Free writing. The mouse pointer in the window stands in for gaze.";
 }
 
-function start() {
-  const { own, others } = view.head_start;
-  if (!own && view.working.includes("head start")) return "Looking for an earlier model…";
-  if (own) return `With the model from ${own.began}.`;
-  return usesOthers() ? `Calibration-free, helped by ${counted(others.length, "other participant")}.` : "Calibration-free: it learns as it goes.";
+/** What the run that goes on started from, or else what the next one would. */
+function start(model) {
+  if (view.state.task === "spelling") {
+    if (!model) return "Preparing the model…";
+    const { decoder, calibrated, adapted, sources } = model;
+    const parts = [
+      calibrated && counted(calibrated, "calibration trial"),
+      adapted && counted(adapted, "earlier selection"),
+      sources && counted(sources, "other participant"),
+    ].filter(Boolean);
+    return `${calibrated ? "Decoded" : "Calibration-free,"} by ${decoder}${parts.length ? `, from ${LIST.format(parts)}` : ""}.`;
+  }
+  const { known, own, others, decoder, calibration_free: free } = view.head_start;
+  if (!known) return busy() ? "Another run is going on." : "Looking for an earlier model…";
+  const helped = usesOthers() ? `, helped by ${counted(others.length, "other participant")}` : "";
+  if (own) return `With the model from ${own.began}${helped}.`;
+  return free ? `Calibration-free${helped}.` : `Calibrate first: ${decoder} needs it.`;
 }
 
 function tiles({ trials, characters, seconds, selections = 0, cued, right, frames, dropped }, running) {
