@@ -23,12 +23,13 @@ _ROLES: dict[Role, str] = {
     "counter": r"(sample|package|packet|pkg|frame|seq(uence)?) ?(counter|count|index|idx|id|no|nr"
     r"|num(ber)?)? ?(channel)?|counter.*|count|cnt|index|idx|unnamed \d+",
     "time": r"(\w+ )?time.*|(unix|lsl|original|local|device|system) ?time.*|date.*|t|ts|clock"
-    r"|sec(onds)?|ms|millis(econds)?|elapsed.*|zeit.*|t m?s",
+    r"|sec(onds)?|ms|millis(econds)?|elapsed.*|uptime.*|ticks?|micros|zeit.*|t m?s",
     "auxiliary": r"([hv]?eog|[hv]eo|e[ckm]g|aux|exg?\d|aib|acc|gyr|gsr|resp|temp(?!oral)|misc|bio"
     r"|photo|batt|valid|interpolat|other|analog|digital|not used|impedance|resistance|ppg|eda\b"
     r"|magnet|rotation|quaternion|(raw ?)?cq\b|eq\b|hsi|mot\b|ste ?sync|sync|epoch|trial|block"
     r"|label|class\b|target|condition|delta|theta|alpha|beta|gamma|pow\b).*"
-    r"|.*(marker|trigger|battery|quality|counter).*|dt",
+    r"|.*(marker|trigger|batt|quality|counter).*|dt"
+    r"|(v ?bat|bat|akku|soc|charge|rssi|signal strength|vcc|vdd)\b.*|[agm] ?[xyz]|pitch|roll|yaw",
 }
 _ENOUGH_POSTERIOR = 2
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib.recfunctions import structured_to_unstructured
 
 from acquisition.errors import AcquisitionError
 from acquisition.files.columns import Table
@@ -31,15 +32,14 @@ def open_array(path: Path, settings: EegSettings) -> TableFile:
     labels = _channel_names(variables, data.shape[-1])
     markers = _trial_markers(path, variables, settings)
     if len(axes) == 2:
-        if markers is not None:
-            if markers.size != len(data) or not _is_numeric(markers):
-                raise AcquisitionError(
-                    f"For continuous EEG, eeg.trial_markers needs a number for each of the "
-                    f"{len(data)} samples. If {path.name} holds epochs, set eeg.axes."
-                )
-            labels = (*(labels or (str(n + 1) for n in range(data.shape[1]))), "Marker")
-            data = np.column_stack([data, markers.ravel()])
-        return TableFile(path, Table(path.name, labels, sfreq, [data]), settings)
+        file = _continuous(path, Table(path.name, labels, sfreq, [data]), markers, settings)
+        others = {k: v for k, v in variables.items() if _is_numeric(v) and 1 < v.size < data.size}
+        if others and not file.has_markers:
+            file.warnings.append(
+                f"If the markers of {path.name} are in another variable, name it in "
+                f"eeg.trial_markers. It has: {_listing(others)}."
+            )
+        return file
 
     places = list(np.ndindex(data.shape[:-2]))
     if markers is None and "targets" in axes:
@@ -48,6 +48,35 @@ def open_array(path: Path, settings: EegSettings) -> TableFile:
         texts = _marker_texts(markers, data.shape[:-2], settings)
     table = Table(path.name, labels, sfreq, [data[place] for place in places], epochs=True)
     return epochs_file(path, table, texts, settings.epoch_onset, settings)
+
+
+def _continuous(
+    path: Path, table: Table, markers: np.ndarray | None, settings: EegSettings
+) -> TableFile:
+    """``markers`` has a value for each sample, or for each event its sample and last its marker."""
+    (data,) = table.blocks
+    if markers is None:
+        return TableFile(path, table, settings)
+    if _is_numeric(markers) and markers.size == len(data):
+        table.labels = (*(table.labels or (str(n + 1) for n in range(data.shape[1]))), "Marker")
+        table.blocks = [np.column_stack([data, markers.ravel()])]
+        return TableFile(path, table, settings)
+    events = markers if markers.shape[-1:] in ((2,), (3,)) else markers.T
+    if not (
+        _is_numeric(events)
+        and events.shape[1:] in ((2,), (3,))
+        and (events[:, 0] % 1 == 0).all()
+        and (events[1:, 0] >= events[:-1, 0]).all()
+    ):
+        raise AcquisitionError(
+            f"For continuous EEG, eeg.trial_markers needs a number for each of the {len(data)} "
+            f"samples, or a row of sample and marker for each event. If {path.name} holds epochs, "
+            "set eeg.axes."
+        )
+    file = TableFile(path, table, settings)
+    samples = events[:, 0].astype(int) - (path.suffix.lower() == ".mat")  # MATLAB counts from 1
+    file.add_markers("events", samples, list(map(number_text, events[:, -1])))
+    return file
 
 
 def epochs_file(
@@ -68,7 +97,10 @@ def epochs_file(
 def _load(path: Path) -> dict[str, np.ndarray]:
     try:
         if path.suffix.lower() != ".mat":
-            return {path.stem: np.load(path, mmap_mode="r", allow_pickle=False).view(np.ndarray)}
+            array = np.load(path, mmap_mode="r", allow_pickle=False).view(np.ndarray)
+            if names := array.dtype.names:
+                return {path.stem: structured_to_unstructured(array), ".labels": np.array(names)}
+            return {path.stem: array}
         from pymatreader import read_mat
 
         fits = max(path.stat().st_size, _declared_bytes(path)) <= MAX_ARRAY_BYTES
@@ -127,9 +159,13 @@ def _choose(path: Path, variables: dict[str, np.ndarray], name: str | None) -> n
         matrices = [array for array in arrays.values() if array.ndim > 1] or arrays.values()
         largest = max((array.size for array in matrices), default=0)
         found = [array for array in matrices if 10 * array.size > largest > 1]
+    if not arrays:
+        raise AcquisitionError(
+            f"{path} holds no array of real numbers, only: {_listing(variables) or 'nothing'}."
+        )
     if len(found) != 1:
         raise AcquisitionError(
-            f"Which array of numbers in {path} is the EEG? It has: {_listing(variables) or 'none'}."
+            f"Which array of numbers in {path} is the EEG? It has: {_listing(variables)}."
             " Name it in eeg.variable."
         )
     return found[0]

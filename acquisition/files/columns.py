@@ -17,6 +17,7 @@ _KINDS = {"trigger": OTHER, "auxiliary": OTHER, "counter": COUNTER, "time": TIME
 _STEPWISE = 0.1  # share of the samples at which a column of markers may change
 _LEVELS = 256  # different values that it may hold
 _TYPICAL_RATE = 500.0  # Hz; within a factor of 30 of any amplifier's, so it tells s from ms
+_TICKS, _SLOWEST = 5, 50  # whole seconds that tell a rate, and the least rate in Hz that is EEG's
 _CLASS = re.compile(
     r".*(label|class|target|condition|stim|freq|cue|annotation|marker).*", re.IGNORECASE
 )
@@ -62,7 +63,7 @@ def column_kind(table: Table, index: int, label: str, head: np.ndarray) -> str:
     if len(known) and counting(known[None])[0]:
         steps = np.diff(known)
         return COUNTER if (steps < 0).any() or np.median(steps) == 1 else TIME
-    if index in table.words:
+    if index in table.words or (len(known) and counting(-known[None])[0]):  # as a battery falls
         return OTHER
     if np.count_nonzero(np.diff(known)) > _STEPWISE * len(head):
         return ""
@@ -88,12 +89,39 @@ def read_times(column: np.ndarray, label: str, sfreq: float) -> Times | None:
     lags = (lag for lag in (250, 25, 1) if lag < len(column))
     paces = (float(np.median(column[lag:] - column[:-lag])) / lag for lag in lags)
     step = max(paces, default=0.0) if restarts(column).size else next(paces, 0.0)
+    if unit := _unusual_unit(column[0], label):
+        return Times((column - column[0]) * unit, step * unit) if step > 0 else None
+    if step >= 0 and (smooth := _between_ticks(column)):
+        return smooth
     in_ms = re.search(r"ms|milli", label.lower()) or column[0] > 1e11
     if step <= 0 or (step == 1 and not in_ms):  # a spreadsheet's rounding, or a mere count
         return None
     rate = sfreq or _TYPICAL_RATE
-    unit = min((1, 1e-3, 1e-6, 1e-9), key=lambda unit: abs(np.log(step * unit * rate)))
+    units = (1, 1e-3, 1e-6, 1e-9, *[86_400] * bool(2e4 < column[0] < 8e5))  # Excel counts days
+    unit = min(units, key=lambda unit: abs(np.log(step * unit * rate)))
     return Times(column * unit, step * unit) if np.abs(column).max() * unit < MAX_STAMP else None
+
+
+def _unusual_unit(first: float, label: str) -> float | None:
+    """The seconds in one unit of a column of times, if that is no power of a thousand."""
+    if re.search(r"(?<![a-z])min(ute)?s?\b", label.lower()):
+        return 60.0
+    if re.search(r"(?<![a-z])(days?|datenum)\b", label.lower()):
+        return 86_400.0
+    return 1e-7 if 6.2e17 < first < 6.6e17 or 1.2e17 < first < 1.5e17 else None  # .NET, Windows
+
+
+def _between_ticks(column: np.ndarray) -> Times | None:
+    """Spread the samples evenly where the times were rounded to whole seconds."""
+    ticks = np.flatnonzero(steps := np.diff(column)) + 1
+    if len(ticks) < _TICKS or np.median(steps[ticks - 1]) != 1 or (column % 1).any():
+        return None
+    whole = np.diff(ticks)[(steps[ticks[1:] - 1] == 1) & (steps[ticks[:-1] - 1] == 1)]
+    if not len(whole) or np.median(whole) < _SLOWEST:
+        return None
+    period = 1 / whole.mean()
+    pauses = np.where((steps < 0) | (steps > 1), steps, 0).cumsum()
+    return Times(column[0] + np.arange(len(column)) * period + np.append(0, pauses), period)
 
 
 def restarts(times: np.ndarray) -> np.ndarray:

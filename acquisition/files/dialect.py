@@ -113,6 +113,8 @@ def sniff(path: Path) -> Dialect:
         )
     start, labels = _find_header(lines, separator, numeric)
     if labels:
+        if separator == WHITESPACE:
+            labels = _names_with_spaces(path, lines[:start], labels, len(columns))
         labels = _fit_header(path, labels, rows)
         columns += [()] * (len(labels) - len(columns))
         labels += ("",) * (len(columns) - len(labels))
@@ -197,6 +199,9 @@ def _find_header(
         digits = [cell for cell in named if _is_number(cell)]
         numbered = any(digits == [str(n + i) for i in range(len(digits))] for n in (0, 1))
         mostly_numbers = 2 * _numbers(cells) > _filled(cells)
+        titled = mostly_numbers and not (header[1] or numbered) and 0 in numeric
+        if titled and _is_setting(row[0]):
+            continue
         if mostly_numbers and not (numbered and len(named) > 2 and not header[1]):
             return header if header[1] else (number, None)
         if header[1] and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in named) > len(named):
@@ -204,6 +209,29 @@ def _find_header(
         elif not _is_remark(line, row, numeric):
             header = number + 1, (row[0].lstrip("#% "), *row[1:])
     return header
+
+
+def _is_setting(cell: str) -> bool:
+    """Whether the first cell of a row of numbers names them, as "Gain" does above a header."""
+    return cell[:1].isalpha() and cell.lower() not in MISSING and not _is_number(cell)
+
+
+def _names_with_spaces(
+    path: Path, lines: list[str], words: tuple[str, ...], width: int
+) -> tuple[str, ...]:
+    """Where spaces separate the columns, put together names such as "EEG Oz" or "Time (s)"."""
+    if len(words) <= width:
+        return words
+    line = next((line for line in lines if line.split()[1:] == list(words[1:])), " ".join(words))
+    for pattern in (r"\S+(?: \S+)*", r"(?:(?:EEG|EXG|Channel|Sample) +)*\S+(?: +[(\[]\S+)?"):
+        if len(names := re.findall(pattern, line.lstrip("#% "), re.IGNORECASE)) == width:
+            return tuple(names)
+    if len(words) == width + 1:  # the last column is empty but for a few markers
+        return words
+    raise AcquisitionError(
+        f"The header of {path} has {len(words)} words for {width} columns. Remove the spaces "
+        "inside its names, or save it with commas between the columns."
+    )
 
 
 def _is_remark(line: str, row: list[str], numeric: list[int]) -> bool:

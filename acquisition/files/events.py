@@ -15,7 +15,8 @@ from acquisition.timing.markers import MarkerMap
 _RECORDING = re.compile(r"([-_](raw|eeg|ieeg|meg|sss|tsss))*\.\w+(\.gz)?$", re.IGNORECASE)
 _OF_MNE = r"[-_]eve\.(fif|fif\.gz|txt|lst)|\.eve|[-_]annot\.fif"
 _TABLE = r"[-_](events|markers)\.[ct]sv"
-_TIME = re.compile(r"onset.*|.*time.*|t|sec(onds)?", re.IGNORECASE)
+_ONSET = re.compile(r"onset.*|start.*", re.IGNORECASE)
+_TIME = re.compile(r"(?!re(sponse|action)|end|stop).*time.*|t|sec(onds)?", re.IGNORECASE)
 _SAMPLE = re.compile(r"sample.*|latency|index", re.IGNORECASE)
 _NAMES = ("value", "trial_type", "marker", "event", "trigger", "code", "label", "description")
 
@@ -37,7 +38,7 @@ def add_events(file: SampledFile, settings: EegSettings) -> None:
             _read(file, own[0], settings)
         except AcquisitionError as error:  # the recording may well have triggers of its own
             file.warnings.append(f"The events beside {name} are not used. {error}")
-    elif beside and len(file.streams) == 1 and "stim" not in file.streams[0].kinds:
+    elif beside and not file.has_markers:
         file.warnings.append(
             f"If the events of {name} are in {beside[0].name}, name that in eeg.events_file."
         )
@@ -62,14 +63,25 @@ def _from_mne(file: SampledFile, path: Path) -> tuple[np.ndarray, list[str]]:
             return events[:, 0] - first, [str(code) for code in events[:, 2]]
         notes = mne.read_annotations(path)
     texts = [str(text) for text in notes.description]
-    return file.samples_at(notes.onset) - first * (notes.orig_time is not None), texts
+    # MNE counts from the first sample or from before a crop, and its files do not always say which.
+    samples = file.samples_at(notes.onset)
+    readings = [samples, samples - first][:: 1 if notes.orig_time is None else -1]
+    inside = [np.count_nonzero((each >= 0) & (each < file.samples)) for each in readings]
+    if first and notes.orig_time is None and inside[0] == inside[1]:
+        file.warnings.append(
+            f"The times in {path.name} are counted from the first sample of {file.path.name}. If "
+            f"they count from before it was cropped, set eeg.marker_offset: "
+            f"{-first / file.streams[0].sfreq:g}."
+        )
+    return readings[int(np.argmax(inside))], texts
 
 
 def _from_table(
     file: SampledFile, path: Path, settings: EegSettings
 ) -> tuple[np.ndarray, list[str]]:
     columns = read_small_table(path)
-    when = next((n for kind in (_TIME, _SAMPLE) for n in columns if kind.fullmatch(n)), None)
+    kinds = _ONSET, _TIME, _SAMPLE
+    when = next((name for kind in kinds for name in columns if kind.fullmatch(name)), None)
     names = [name for name in columns if name != when and name.lower() != "duration"]
     chosen = (settings.marker_channel or "").casefold()
     if not (when and (names := [name for name in names if chosen in ("", name.casefold())])):
@@ -91,8 +103,10 @@ def _from_table(
     except ValueError as error:
         raise AcquisitionError(f"Column {when!r} of {path} must hold numbers ({error}).") from None
     texts = [text for _, text in rows]
-    if _SAMPLE.fullmatch(when):
+    if _SAMPLE.fullmatch(when) or "sample" in when.lower():
         return np.rint(times), texts
+    if re.search(r"(?<![a-z])(ms|milli)", when.lower()):
+        times /= 1000
     start, end = file.stamps(np.array([0, file.samples - 1]))
     on_its_clock = "onset" not in when.lower() and ((start <= times) & (times <= end)).any()
     return file.samples_at(times - start * on_its_clock), texts

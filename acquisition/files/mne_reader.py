@@ -40,12 +40,8 @@ READERS = {
     ".data": "read_raw_nicolet",
 }
 
-#: BrainVision's, EEGLAB's, MNE's and GDF's annotations where the recording does not continue.
-_BREAK = re.compile(
-    r"New Segment/?.*|DC Correction/?.*|((BAD|EDGE)[ _])?boundary|EDGE|32766|-99(\.0)?",
-    re.IGNORECASE,
-)
-_SKIP = re.compile(r"BAD_(ACQ_)?SKIP.*", re.IGNORECASE)  # covers samples that were never taken
+#: Covers samples that were never taken.
+_SKIP = re.compile(r"(Comment/)?BAD_(ACQ_)?SKIP.*", re.IGNORECASE)
 _NEW_EPOCH = 1 << 16  # in BioSemi's status word
 _SCAN = 2**20  # samples of the status word that are read at a time
 
@@ -93,7 +89,7 @@ class MneFile(SampledFile):
             self._starts = starts[first]
             notes = [(onset, text, 0.0) for onset, text in records.annotations]
         breaks = [*self._starts.tolist(), *restarts, *self._annotate(notes)]
-        self.boundaries = dict.fromkeys(breaks, "break")
+        self.boundaries |= dict.fromkeys(breaks, "break")
 
     def stamps(self, samples: np.ndarray) -> np.ndarray:
         stretch = np.maximum(np.searchsorted(self._starts, samples, "right") - 1, 0)
@@ -114,7 +110,7 @@ class MneFile(SampledFile):
         return values
 
     def _annotate(self, notes: list[tuple[float, str, float]]) -> list[int]:
-        """Make markers of (onset, text, duration), and return the samples of those that break."""
+        """Make markers of (onset, text, duration), and return the ends of what was skipped."""
         self._skipped: list[tuple[int, int]] = []
         breaks, samples, texts = [], [], []
         spans = np.array([(onset, onset + duration) for onset, _, duration in notes])
@@ -122,8 +118,6 @@ class MneFile(SampledFile):
             if _SKIP.fullmatch(text):
                 self._skipped.append((start, stop))
                 breaks += [start, stop]
-            elif _BREAK.fullmatch(text):
-                breaks.append(start)
             else:
                 samples.append(start)
                 texts.append(str(text))

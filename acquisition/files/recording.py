@@ -11,6 +11,7 @@ from acquisition.files.formats import StreamFile, open_file
 from acquisition.roles import carries_markers, choose_eeg, with_rate
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, SIMULATOR, Header, Packet, StreamInfo
+from acquisition.timing.markers import likely_marker_channels
 from acquisition.timing.rates import measure_rate
 from acquisition.timing.sources import Note
 from acquisition.timing.timeline import Timeline
@@ -40,6 +41,7 @@ class Recording:
             # A stream without samples does not compete with one that has some.
             stated = choose_eeg([s for s in file.streams if not file.is_empty(s)], settings)
             self.eeg, assumed = with_rate(stated, settings, lambda: self._measure_rate(stated))
+            self.labels = montage(self.eeg, settings).labels
         except AcquisitionError as error:
             raise AcquisitionError(" ".join([f"{path}: {error}", *self.warnings])) from None
         self.warnings += assumed
@@ -51,7 +53,15 @@ class Recording:
                 for info in others
                 if not info.sfreq and info.format != "string"
             ]
-        self.labels = montage(self.eeg, settings).labels
+        self.warnings += [
+            f"The markers of stream {info.name!r} are read from its channel {likely[0]!r}, and "
+            f"not from {', '.join(map(repr, likely[1:]))}. Set eeg.marker_channel."
+            for info in others
+            if not settings.marker_channel
+            and settings.marker_stream in (None, info.name)
+            and carries_markers(info, self.eeg, settings)
+            and len(likely := [info.channels[i] for i in likely_marker_channels(info)]) > 1
+        ]
 
     def packets(self) -> Iterator[Packet]:
         """Headers, clock offsets, markers and events; then the EEG, a few seconds at a time."""

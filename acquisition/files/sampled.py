@@ -1,19 +1,27 @@
 """What all formats but XDF have in common: one block of EEG, with markers tied to its samples."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
+from acquisition.channels import MARKER_KIND
 from acquisition.streams import Chunk, ClockOffset, StreamInfo
 
 EEG_ID = 1
 
-Boundaries = Mapping[int, Literal["break", "epoch"]]
+Boundaries = dict[int, Literal["break", "epoch"]]
 
+#: BrainVision's, EEGLAB's, MNE's and GDF's markers where the recording does not continue. They
+#: survive a conversion to another format, in BrainVision's case as comments.
+_BREAK = re.compile(
+    r"(\w+/)?(New Segment/?.*|DC Correction/?.*|((BAD|EDGE)[ _])?boundary|EDGE)|32766|-99(\.0)?",
+    re.IGNORECASE,
+)
 _SECONDS = 4.0  # read at a time
 
 
@@ -46,12 +54,25 @@ class SampledFile(ABC):
         """Return the EEG stream's values, (samples, channels)."""
 
     def add_markers(self, name: str, samples: np.ndarray, texts: Sequence[str]) -> None:
-        """Add a stream that has one of ``texts`` at each of ``samples``, unless it is empty."""
-        if len(texts):
+        """Add a stream that has one of ``texts`` at each of ``samples``, unless it is empty.
+
+        Those that mark a break become boundaries instead.
+        """
+        breaks = np.array([bool(_BREAK.fullmatch(text)) for text in texts], bool)
+        samples, texts = np.asarray(samples, int), list(np.array(texts, object)[~breaks])
+        self.boundaries |= dict.fromkeys(samples[breaks].tolist(), "break")
+        if texts:
+            samples = samples[~breaks]
             id, order = EEG_ID + len(self.streams), np.argsort(samples, kind="stable")
-            samples, values = np.asarray(samples, int)[order], np.array(texts, object)[order, None]
+            samples, values = samples[order], np.array(texts, object)[order, None]
             self.streams.append(StreamInfo(name, "Markers", format="string", id=id))
             self._markers[id] = Chunk(id, self.stamps(samples), values, samples=samples)
+
+    @property
+    def has_markers(self) -> bool:
+        """Whether it has a stream of markers, or a channel of them."""
+        kinds = {"stim", "Trigger", MARKER_KIND}
+        return len(self.streams) > 1 or not kinds.isdisjoint(self.streams[0].kinds)
 
     def is_empty(self, info: StreamInfo) -> bool:
         """Whether a stream has no samples."""

@@ -25,6 +25,7 @@ from acquisition.timing.stamps import find_gaps, fit_line
 from acquisition.timing.timeline import Timeline
 
 _NO_STREAM = StreamInfo("", "", id=-1)
+_STEPWISE = 0.02  # share of the samples at which a trigger or a battery changes at most
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,13 @@ def describe(path: str | Path, eeg: EegSettings | None = None) -> Description:
 def _describe(file: StreamFile, recording: Recording, settings: EegSettings) -> Description:
     eeg, layout = recording.eeg, montage(recording.eeg, settings)
     timeline, edges = Timeline(eeg, settings), edge_finder(layout, eeg.sfreq, settings)
-    pulses, rising, chunks = [], np.zeros(len(layout.labels)), 0
+    pulses, chunks = [], 0
+    rising, changes = np.zeros((2, len(layout.labels)))
     for packet in recording.packets():
         timeline.add(packet)
         if isinstance(packet, Chunk) and packet.stream == eeg.id:
             rising, chunks = rising + counting(packet.values.T), chunks + 1
+            changes += (np.abs(np.diff(np.nan_to_num(packet.values), axis=0)) > 0).sum(axis=0)
             if layout.trigger is not None:
                 pulses += edges.add(packet.values[:, layout.trigger])
     timeline.finish()
@@ -103,6 +106,15 @@ def _describe(file: StreamFile, recording: Recording, settings: EegSettings) -> 
         tuple(loss.sample for loss in losses),
     )
     warnings = [found.rate_warning, found.loss_warning, timeline.markers.outside_warning]
+    channels = [i for i in layout.decoded if 2 * rising[i] <= chunks]
+    if not (eeg.labelled or settings.labels or settings.channels):
+        stepwise = [i for i in channels if 0 < changes[i] < _STEPWISE * timeline.count]
+        channels = [i for i in channels if i not in stepwise]
+        warnings += [
+            f"Channel {layout.labels[i]} seldom changes, so it is no electrode. If it carries "
+            f"triggers, set eeg.trigger_channel: '{layout.labels[i]}'."
+            for i in stepwise
+        ]
     return Description(
         streams=tuple(
             ours if info.id == eeg.id else _summarise(file, info, eeg, settings)
@@ -110,7 +122,7 @@ def _describe(file: StreamFile, recording: Recording, settings: EegSettings) -> 
         ),
         eeg=eeg,
         amplifier=settings.amplifier or recognise(eeg),
-        channels=tuple(layout.labels[i] for i in layout.decoded if 2 * rising[i] <= chunks),
+        channels=tuple(layout.labels[i] for i in channels),
         trigger_channel=None if layout.trigger is None else layout.labels[layout.trigger],
         warnings=(*recording.warnings, *filter(None, warnings)),
         settings=settings,

@@ -11,13 +11,16 @@ from acquisition.errors import AcquisitionError
 from acquisition.files.columns import TIME, Table, column_kind, marker_columns, read_times, restarts
 from acquisition.files.sampled import EEG_ID, SampledFile
 from acquisition.limits import MAX_CHANNELS
+from acquisition.quality import counting
 from acquisition.settings import EegSettings
 from acquisition.streams import StreamInfo
+from acquisition.timing.continuity import TOLERANCE
 from acquisition.timing.markers import MarkerMap, number_text
 from acquisition.timing.rates import rounded_rate
 
 _HEAD = 5000  # rows that show what a column holds
 _TRIAL = re.compile(r"(trial|epoch)[\W_]?(id|no|nr|num(ber)?|index)?", re.IGNORECASE)
+_CHANNEL = re.compile(r"(ch(an(nel)?)?|electrode|sensor)[\W_]?(name|label|id)?", re.IGNORECASE)
 _SHORTEST_TRIAL = 50  # samples
 
 
@@ -43,6 +46,7 @@ class TableFile(SampledFile):
         head = self._rows(0, min(_HEAD, self.samples))
         self._kinds = [column_kind(table, i, labels[i], head[:, i]) for i in range(width)]
         self._electrodes = [i for i in range(width) if not self._kinds[i]]
+        self._check_rows(head)
         self.warnings += [
             f"Column {label!r} is not read as EEG, since it holds text such as "
             f"{table.words[i][0][1][:40]!r}."
@@ -99,9 +103,8 @@ class TableFile(SampledFile):
         elif (column := self._marker) is not None and self._kinds[column] == MARKER_KIND:
             # An empty cell is no marker, but in a lost packet it does not end one that is held.
             markers, eeg = values[:, column], values[:, self._electrodes]
-            markers[np.isnan(markers) | (markers == self._idle)] = -1
-            markers[(markers == -1) & ~np.nan_to_num(eeg).any(axis=1)] = np.nan
-            markers[markers == -1] = self._idle
+            empty = np.isnan(markers) | (markers == self._idle)
+            markers[empty] = np.where(np.nan_to_num(eeg[empty]).any(axis=1), self._idle, np.nan)
         return values
 
     def _rows(self, start: int, stop: int) -> np.ndarray:
@@ -111,6 +114,30 @@ class TableFile(SampledFile):
             for i in range(first, last + 1)
         )
         return np.concatenate(list(parts), dtype=float)
+
+    def _check_rows(self, head: np.ndarray) -> None:
+        """Each row must be the next sample. ``head`` holds the first few thousand."""
+        for i, label in enumerate(self._labels):
+            if _CHANNEL.fullmatch(label) and len(self._table.words.get(i, ())) == self.samples:
+                raise AcquisitionError(
+                    f"{self.path} names a channel in each row, in its column {label!r}. Save it "
+                    "with a row for each sample and a column for each channel."
+                )
+        times = [i for i, kind in enumerate(self._kinds) if kind == TIME]
+        if times and counting(-head[:, times].T).all():
+            raise AcquisitionError(
+                f"The times in column {self._labels[times[0]]!r} of {self.path} fall. Sort its "
+                "rows with the earliest first."
+            )
+        if times and len(head) > 1:
+            rows = head[:, [*self._electrodes, times[0]]]
+            twice = (rows[1:] == rows[:-1]).all(axis=1) & rows[1:, :-1].any(axis=1)
+            if len(self._electrodes) > 1 and twice.mean() > TOLERANCE:
+                self.warnings.append(
+                    f"{twice.mean():.1%} of the first rows of {self.path.name} repeat the row "
+                    "before, time and all. If they were saved twice, remove them: they shift the "
+                    "keys' frequencies."
+                )
 
     def _read_times(self) -> np.ndarray:
         """Take the first usable column of times, and return the rows where it begins an epoch."""

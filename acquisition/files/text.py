@@ -18,7 +18,7 @@ from acquisition.files.table import TableFile
 from acquisition.limits import MAX_TEXT_BYTES, MAX_VALUES
 from acquisition.settings import EegSettings
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".asc")
 
 _BLOCK = 2**20  # values parsed at a time
 _DAY = 86_400.0

@@ -53,10 +53,14 @@ class Continuity:
     @property
     def true_rate(self) -> float | None:
         """What to set ``eeg.sfreq`` to, if the stated rate is wrong and loss is not why."""
-        if not (self.rate_is_wrong and self.real_rate):
+        if not (self.rate_is_wrong and self.real_rate) or self._stamps_in_another_unit:
             return None
         mislabelled = self.even or self.real_rate > self.sfreq or usual_rate(self.real_rate)
         return rounded_rate(self.real_rate) if mislabelled else None
+
+    @property
+    def _stamps_in_another_unit(self) -> bool:
+        return not 0.01 < (self.real_rate or self.sfreq) / self.sfreq < 100
 
     @property
     def rate_warning(self) -> str | None:
@@ -69,12 +73,21 @@ class Continuity:
             )
         if not (self.rate_is_wrong and self.real_rate):
             return None
+        if self._stamps_in_another_unit:
+            return (
+                f"The EEG is read at {self.sfreq:g} Hz, but its time stamps show "
+                f"{self.real_rate:.3g} Hz. They are probably not in seconds, so markers and gaps "
+                "may be misplaced. Correct them in the program that sends the EEG."
+            )
         rates = (
             f"The EEG is read at {self.sfreq:g} Hz, but its time stamps show "
             f"{self.real_rate:.1f} Hz, so the keys' frequencies are misread."
         )
         if self.true_rate:
-            return f"{rates} The stated rate is probably wrong: set eeg.sfreq: {self.true_rate:g}."
+            text = f"{rates} The stated rate is probably wrong: set eeg.sfreq: {self.true_rate:g}."
+            if self.real_rate < self.sfreq and not usual_rate(self.real_rate):
+                text += " Or else packets were lost, and the stamps were smoothed over them."
+            return text
         return (
             f"{rates} Probably {1 - self.real_rate / self.sfreq:.1%} of the samples are lost on "
             "the way: check the wireless link and the computer's load. If the amplifier really "
@@ -176,7 +189,7 @@ class ContinuityMonitor:
                 self._taken += round(seconds * sfreq) if 0 < seconds < _PAUSE else 0
         holes = [(i, int(lost[i])) for i in np.flatnonzero(lost).tolist()]
         values = self._buffer.values(self._judged, stop)[: self._channels]
-        if (missing := find_holes(values)).any():
+        if (missing := find_holes(values, sfreq)).any():
             filled = bridge(values.copy(), missing, sfreq)
             holes += [(i, j - i) for i, j in runs(filled)]
             for i, j in runs(missing.all(axis=0) & ~filled):

@@ -92,6 +92,7 @@ class OnsetFinder:
                     stamp = marker.stamp + self._settings.marker_offset
                     sample = None if self._settings.marker_offset else marker.sample
                     source.waiting.append(marker._replace(stamp=stamp, sample=sample))
+                    self.tally.streams[source.info.name] += 1
                 else:
                     self.tally.add(marker.text, meaning)
 
@@ -125,11 +126,14 @@ class OnsetFinder:
                 markers_known = buffer.oldest - patience
         if buffer.ended:
             edges_known = markers_known = math.inf
-        return self._pairing.settle(
+        onsets = self._pairing.settle(
             edges_known=edges_known,
             markers_known=markers_known,
             lone_edges=not (sources.ours and sources.software),
         )
+        if not sources.ours:
+            self.tally.onsets += [(o.sample / buffer.sfreq, o.code) for o in onsets if o.code]
+        return onsets
 
     @property
     def _wire_only_times(self) -> bool:

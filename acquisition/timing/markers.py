@@ -28,6 +28,7 @@ _RUNNING_NUMBER = re.compile(
     re.IGNORECASE,
 )
 _ECHO = 0.08  # seconds within which the same marker again is the same pulse
+_LONGEST_ECHO = 0.3  # seconds; a stream may state a rate, and yet send only a marker a trial
 _LONGEST_JSON = 10_000  # characters
 
 
@@ -112,23 +113,30 @@ def marker_channel(info: StreamInfo, settings: EegSettings) -> int:
                 f"{', '.join(info.channels)}. Correct eeg.marker_channel, or choose another "
                 "stream with eeg.marker_stream."
             )
+    return likely_marker_channels(info)[0]
 
-    def unfit(i: int) -> tuple[bool, bool]:
-        label = info.channels[i]
+
+def likely_marker_channels(info: StreamInfo) -> list[int]:
+    """Return the channels whose labels most suggest markers; several if the labels do not tell."""
+
+    def unfit(label: str) -> tuple[bool, bool]:
         bookkeeping = role_of(label) == "counter" or bool(_RUNNING_NUMBER.fullmatch(label))
         return bookkeeping, not _VALUE_CHANNEL.fullmatch(label)
 
-    return min(range(len(info.channels)), key=unfit)
+    ranks = list(map(unfit, info.channels))
+    return [i for i, rank in enumerate(ranks) if rank == min(ranks)]
 
 
 class MarkerReader:
     """Reads one ``channel`` of a stream as text, without repeats of one pulse.
 
-    With ``idles``, the stream holds 0 or -1 between its markers, and those are left out.
+    With ``idles``, the stream holds 0 or -1 between its markers, and those are left out. One that
+    is sampled at ``sfreq`` Hz may hold a marker for many samples.
     """
 
-    def __init__(self, channel: int = 0, *, idles: bool = False) -> None:
+    def __init__(self, channel: int = 0, *, idles: bool = False, sfreq: float = 0.0) -> None:
         self._channel, self._idles = channel, idles
+        self._echo = float(np.clip(1.5 / sfreq, _ECHO, _LONGEST_ECHO)) if sfreq > 0 else _ECHO
         self._last = (-math.inf, "")
 
     def read(self, chunk: Chunk) -> Iterator[Marker]:
@@ -142,7 +150,9 @@ class MarkerReader:
             stamp = float(chunk.stamps[row])
             text = value.strip() if isinstance(value, str) else number_text(value)
             (before, previous), self._last = self._last, (stamp, text)
-            if text and (text != previous or abs(stamp - before) > _ECHO):
+            if self._idles and text in ("0", "-1"):
+                continue
+            if text and (text != previous or abs(stamp - before) > self._echo):
                 yield Marker(
                     stamp, text, None if chunk.samples is None else int(chunk.samples[row])
                 )

@@ -50,7 +50,8 @@ class Source:
         if self._reader is None:
             mapping = MarkerMap(self.settings)
             idles = bool(self.info.sfreq) and not any(mapping.meaning(n).known for n in ("0", "-1"))
-            self._reader = MarkerReader(marker_channel(self.info, self.settings), idles=idles)
+            channel = marker_channel(self.info, self.settings)
+            self._reader = MarkerReader(channel, idles=idles, sfreq=self.info.sfreq)
         return self._reader.read(replace(chunk, stamps=self.clock.unwrap(chunk.stamps)))
 
     def on_clock_of(self, other: "Source", stamp: float) -> float:

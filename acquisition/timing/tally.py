@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise
 
 from acquisition.settings import EegSettings
 from acquisition.streams import UNCUED
@@ -9,6 +10,7 @@ from acquisition.timing.markers import Meaning, marker_fields, marker_key
 
 _LISTED = 8
 _MOST_KINDS = 1000  # of unused markers that are told apart
+_END_MARKER = 0.05  # seconds by which a marker of the flicker's end may be late
 _SLIGHT = 60.0  # seconds outside the EEG that a late start or an early stop explains
 
 
@@ -22,6 +24,10 @@ class MarkerTally:
         self._outside: list[float] = []
         self._matched: set[str] = set()
         self._fields: set[str] = set()
+        #: How many known markers each stream of software markers sent.
+        self.streams: Counter[str] = Counter()
+        #: The seconds into the EEG, and the code, of each onset that the markers gave.
+        self.onsets: list[tuple[float, int]] = []
 
     def add(self, text: str, meaning: Meaning, *, outside: float | None = None) -> None:
         """Count one marker. ``outside`` is its seconds after the EEG's end, or before its start."""
@@ -47,8 +53,11 @@ class MarkerTally:
             text += f" Not used, since they name no key in eeg.markers: {_listed(counts)}."
         return text
 
-    def warnings(self, n_targets: int) -> list[str]:
-        """Return a sentence for each kind of marker that went unused or never came."""
+    def warnings(self, n_targets: int, flicker: float = 0.0) -> list[str]:
+        """Return a sentence for each kind of marker that went unused, never came or misleads.
+
+        ``flicker`` is how many seconds a trial lasts.
+        """
         warnings = [self.summary(n_targets)] if self._unused(n_targets) or self._outside else []
         if self.outside_warning:
             warnings.append(self.outside_warning)
@@ -65,7 +74,34 @@ class MarkerTally:
                 f"The names in eeg.markers were found under several JSON keys: "
                 f"{_listed(sorted(self._fields))}. To read only one, write each name as key=value."
             )
-        return warnings
+        if len(self.streams) > 1 and len(self.onsets) > max(self.streams.values()):
+            warnings.append(
+                f"Trials start at the markers of several streams: "
+                f"{_listed(map(repr, self.streams))}. To read only one, set eeg.marker_stream."
+            )
+        return [*warnings, *self._overlaps(n_targets, flicker), *self._too_few_keys(n_targets)]
+
+    def _overlaps(self, n_targets: int, flicker: float) -> list[str]:
+        times = [time for time, code in self.onsets if code <= n_targets or code == UNCUED]
+        soon = [b - a for a, b in pairwise(times) if b - a < flicker + _END_MARKER]
+        if not (flicker and soon):
+            return []
+        return [
+            f"{len(soon)} of {len(times)} trials start before the one before them is over, as soon "
+            f"as {min(soon):.2g} s after it. Shorten timing.flicker, or if markers also end a "
+            "trial or come twice, choose among them with eeg.markers and eeg.onset_marker."
+        ]
+
+    def _too_few_keys(self, n_targets: int) -> list[str]:
+        """Whole blocks of only the first keys betray other numbering, or another keyboard."""
+        counts = Counter(code for _, code in self.onsets if code != UNCUED)
+        in_blocks = len(set(counts.values())) == 1 and counts[1] > 1
+        if self._settings.markers or not (in_blocks and 1 < max(counts) == len(counts) < n_targets):
+            return []
+        remedy = "Check the keyboard, and for an array eeg.axes."
+        if "0" in self._unknown:
+            remedy = "If the markers count from 0, map them in eeg.markers: {'0': 1, '1': 2, ...}."
+        return [f"The markers name only the first {len(counts)} of {n_targets} keys. {remedy}"]
 
     def _unused(self, n_targets: int) -> Counter[str]:
         unused = self._unknown.copy()

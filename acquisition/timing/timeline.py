@@ -185,7 +185,7 @@ class Timeline:
         if stop > self.count:
             return None
         values = self._buffer.evenly_spaced(start, stop, lost=lost)[: len(self.channels)]
-        bridge(values, find_holes(values), self.sfreq)
+        bridge(values, find_holes(values, self.sfreq), self.sfreq)
         return values
 
     def _add_chunk(self, source: Source, chunk: Chunk) -> None:

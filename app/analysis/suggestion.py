@@ -51,6 +51,8 @@ def suggest_config(described: Description) -> str:
         freqs, phases = list(markers.freqs), [0] * count
         config["keyboard"] = {"rows": 1, "columns": count, "freqs": freqs, "phases": phases}
     eeg["markers"] = markers.codes
+    if not given.codes and (start := _start_among(described.markers, markers.codes)):
+        eeg.setdefault("onset_marker", start)
     config |= {"timing": {"flicker": 1.0}, "eeg": eeg, "decoder": {"name": "fbcca"}}
     return "".join(f"# {line}\n" for line in markers.advice.splitlines()) + _yaml(config)
 
@@ -66,6 +68,9 @@ def named_counts(markers: Mapping[str, int]) -> Counter[str]:
 def _read_markers(markers: Mapping[str, int]) -> _Markers:
     counts = named_counts(markers)
     names = [name for name in counts if not _HOUSEKEEPING.fullmatch(name)]
+    # MNE exports every annotation to BrainVision as a comment.
+    comments = [name for name in counts if name.startswith("Comment/")]
+    names = names or [n for n in comments if not _HOUSEKEEPING.fullmatch(n.partition("/")[2])]
     advice = "Set the keyboard and the timing. Keep only the markers that start a target's flicker."
     numbers = {name: key for name in names if isinstance(key := marker_key(name), int)}
     # A number that can be a target's is never changed.
@@ -84,6 +89,16 @@ def _read_markers(markers: Mapping[str, int]) -> _Markers:
         "Number those that name a target from 1, in the keyboard's order, in eeg.markers:\n"
         f"{_yaml(guess)}If another marker then starts the flicker, name it as eeg.onset_marker.",
     )
+
+
+def _start_among(markers: Mapping[str, int], codes: Mapping[str, int]) -> str | None:
+    """The JSON field that tells a start, where a trial's end names its target as well."""
+    named = [names for names in (set(marker_names(text)) for text in markers) if names & {*codes}]
+    starts = [names for names in named if not any(map(_HOUSEKEEPING.fullmatch, names))]
+    if not 0 < len(starts) < len(named):
+        return None
+    ends = [names for names in named if names not in starts]
+    return min(set.intersection(*starts).difference(*ends), default=None)
 
 
 def _by_frequency(names: list[str]) -> _Markers | None:

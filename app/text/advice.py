@@ -42,10 +42,10 @@ class Advice:
                 "At this accuracy no board would write faster than errors are mended. Check the "
                 "electrodes, and calibrate on words4."
             )
-        others = (f"{name} {rate:.0f}" for name, rate in self.rates.items() if name != best)
+        others = [f"{name} {rate:.0f}" for name, rate in self.rates.items() if name != best]
         advice = (
-            f"{best} should write fastest: an estimated {self.rates[best]:.0f} characters a minute "
-            f"({', '.join(others)})."
+            f"{best} should write fastest: an estimated {self.rates[best]:.0f} characters a minute"
+            + (f" ({', '.join(others)})." if others else ".")
         )
         tried = LAYOUTS[best].keys == self.keys
         return advice if tried else f"{advice} It has other codes: calibrate on it to be sure."

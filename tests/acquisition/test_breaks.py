@@ -107,6 +107,21 @@ def test_a_bids_table_of_events_is_read(replay, tmp_path, markers, codes):
     assert [(onset.sample, onset.code) for onset in onsets] == [(500, codes[0]), (1000, codes[1])]
 
 
+def test_a_table_of_events_may_mark_a_break_and_hold_other_times(replay, tmp_path):
+    raw_with().save(path := tmp_path / "a_raw.fif")
+    table = "response_time,time (ms),value\n0.4,2000,3\n0.5,4000,Comment/BAD boundary\n"
+    (tmp_path / "a_events.csv").write_text(table, encoding="utf-8")
+    timeline = replay(path)
+    assert [(onset.sample, onset.code) for onset in timeline.onsets()] == [(500, 3)]
+    assert [gap.sample for gap in timeline.continuity.gaps] == [1000]
+
+
+def test_annotations_that_count_from_before_a_crop_find_their_samples(replay, tmp_path):
+    (raw := raw_with(first_samp=50_000)).save(path := tmp_path / "a_raw.fif")
+    raw.set_annotations(mne.Annotations(2, 0, "3")).annotations.save(tmp_path / "a-annot.fif")
+    assert [(onset.sample, onset.code) for onset in replay(path).onsets()] == [(500, 3)]
+
+
 def test_mnes_epochs_are_trials_with_their_onset_at_time_0(replay, tmp_path):
     events = np.array([[500, 0, 2], [1500, 0, 1]])
     mne.Epochs(raw_with(), events, tmin=-0.2, tmax=1, baseline=None).save(tmp_path / "a-epo.fif")

@@ -62,6 +62,37 @@ def test_unused_markers_and_those_outside_the_eeg_are_counted(play, packets):
     assert outside == "2 markers lie outside the EEG, the nearest 2.0 s after its end."
 
 
+def test_a_marker_that_a_regular_stream_holds_is_one_onset(play, packets):
+    texts = ["0"] * 20 + ["1"] * 10 + ["0"] * 10 + ["1"] * 10
+    timeline = play(packets(replace(CUES, sfreq=10), texts, np.arange(50) / 10))
+    assert (onsets(timeline), timeline.markers.warnings(1)) == ([(500, 1), (1000, 1)], [])
+
+
+def test_markers_that_mislead_are_pointed_out(play, packets, stream):
+    ends_too = play(packets(CUES, ["1", "1", "2", "2"], (2, 3, 5, 6)))
+    assert "2 of 4 trials start before" in ends_too.markers.warnings(2, flicker=1.0)[0]
+    assert ends_too.markers.warnings(2, flicker=0.9) == []
+    from_0 = play(packets(CUES, list("012012"), range(2, 8)))
+    assert "count from 0" in from_0.markers.warnings(3)[1]
+    *first, eeg = packets(CUES, ["1", "2"])
+    keys = stream(replace(CUES, name="keys", id=3), [7], ["1"])
+    both = play([*first[:2], *keys, first[2], eeg])
+    assert "eeg.marker_stream" in both.markers.warnings(2)[0]
+
+
+def test_channels_without_telling_labels_are_pointed_out(packets, stream, tmp_path):
+    eeg = np.random.default_rng(0).normal(size=(2500, 2))
+    eeg[:, 1] = np.arange(2500) % 500 == 99
+    header, chunk = stream(replace(EEG, channels=("1", "2")), np.arange(2500) / 250, eeg)
+    cues = stream(replace(NUMBERS, channels=("a", "b")), (2, 4), [[1, 2], [2, 1]])
+    with XdfWriter(tmp_path / "a.xdf") as writer:
+        writer.write([header, *cues, chunk])
+    described = describe(tmp_path / "a.xdf")
+    assert described.channels == ("1",)
+    assert "eeg.marker_channel" in described.warnings[0]
+    assert "eeg.trigger_channel: '2'" in described.warnings[1]
+
+
 def test_a_stream_that_may_hold_markers_is_pointed_out(packets, replay, tmp_path):
     with XdfWriter(path := tmp_path / "a.xdf") as writer:
         writer.write(packets(replace(NUMBERS, type="Task"), [1, 2]))

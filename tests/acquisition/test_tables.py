@@ -97,15 +97,18 @@ def clock(seconds):
         {"marker": [f"{m:g}" if m else "" for m in MARKERS]},
         {"marker": None, "class": np.repeat([1, 3, 2], 300)[:800]},
         {"Marker0": np.zeros(800), "marker": None, "Marker1": MARKERS},
+        {"time": [f"{45_000 + t / 86_400:.11f}" for t in TIME]},
+        {"time": None, "Time (min)": [f"{t / 60:.9f}" for t in TIME]},
+        {"time": [str(638 * 10**15 + 40_000 * n) for n in range(800)]},
+        {"Vbat": EEG[:, 0], "RSSI": EEG[:, 0], "ax": EEG[:, 0], "left": 90 - TIME},
     ],
-    ids=["ms", "µs", "dates", "unknown name", "bookkeeping", "sparse", "held", "second column"],
 )
 def test_columns_are_told_by_their_names_and_values(replay, saved, columns):
     assert_is_the_recording(replay(saved(cells(**columns))))
 
 
 @pytest.mark.parametrize(
-    "names", [("left", "up", "right"), ("8.57", "-4", "70000"), ("0", "2", "1"), ("7", "x", "0.5")]
+    "names", [("left", "up", "right"), ("8.57", "-1", "70000"), ("0", "2", "1"), ("7", "x", "0.5")]
 )
 def test_any_marker_can_be_mapped(replay, saved, names):
     texts = dict(zip([1, 3, 2], names, strict=True))
@@ -167,6 +170,56 @@ def test_a_bad_line_is_named(saved, row, message):
     rows[700] = row
     with pytest.raises(AcquisitionError, match=message):
         describe(saved(rows))
+
+
+def test_times_in_whole_seconds_tell_the_rate_and_a_pause(replay, saved):
+    seconds = np.arange(3200) // 250 + 30 * (np.arange(3200) >= 2100)
+    timeline = replay(saved(cells(time=seconds, O1=np.resize(EEG, 3200), O2=None, marker=None)))
+    assert (timeline.sfreq, [gap.sample for gap in timeline.continuity.gaps]) == (250, [2100])
+
+
+@pytest.mark.parametrize("header", ["time (s) EEG O1 EEG O2 marker", "a b  EEG O1  EEG O2  marker"])
+def test_names_may_hold_the_spaces_that_separate_the_columns(replay, tmp_path, header):
+    lines = ["Gain 24 24 24", header, *map(" ".join, cells()[1:])]
+    (tmp_path / "a.txt").write_text("\n".join(lines), encoding="utf-8")
+    assert_is_the_recording(timeline := replay(tmp_path / "a.txt"))
+    assert timeline.channels == ("EEG O1", "EEG O2")
+
+
+def test_rows_that_are_not_one_sample_after_another_are_pointed_out(saved):
+    with pytest.raises(AcquisitionError, match="earliest first"):
+        describe(saved(cells(time=TIME[::-1])), EegSettings(sfreq=250))
+    with pytest.raises(AcquisitionError, match="a column for each channel"):
+        describe(saved(cells(channel=["O1", "O2"] * 400)))
+    twice = [row for n, row in enumerate(cells()) for _ in range(1 + (n % 20 == 5))]
+    assert "repeat the row before" in describe(saved(twice)).warnings[0]
+
+
+@pytest.mark.parametrize("filler", [-9999, 1e30, "the last sample"])
+def test_whatever_stands_for_a_lost_packet_is_bridged(replay, saved, filler):
+    eeg = EEG.copy()
+    eeg[400:410] = EEG[399] if isinstance(filler, str) else filler
+    timeline = replay(saved(cells(O1=eeg[:, 0], O2=eeg[:, 1])))
+    np.testing.assert_allclose(timeline.cut(350, 450).T[49:61], np.linspace(EEG[399], EEG[410], 12))
+    assert [(hole.sample, hole.seconds) for hole in timeline.continuity.holes] == [(400, 0.04)]
+
+
+@pytest.mark.parametrize(
+    "eeg",
+    [np.repeat(EEG[:100], 8, axis=0), (EEG / 60).round() + 9, EEG + 9e4 * (TIME > 103.1)[:, None]],
+    ids=["upsampled", "coarse", "a step"],
+)
+def test_eeg_that_rests_or_jumps_by_itself_is_kept(replay, saved, eeg):
+    timeline = replay(saved(cells(O1=eeg[:, 0], O2=eeg[:, 1])), channels=("O1", "O2"))
+    np.testing.assert_allclose(timeline.cut(0, 800), eeg.T)
+
+
+def test_an_array_may_have_named_fields_or_a_list_of_events(replay, tmp_path):
+    np.save(tmp_path / "a.npy", np.rec.fromarrays([TIME, *EEG.T, MARKERS], names="t,O1,O2,marker"))
+    assert_is_the_recording(replay(tmp_path / "a.npy"))
+    savemat(path := tmp_path / "a.mat", {"X": EEG, "fs": 250, "ev": np.add(ONSETS, [1, 0])})
+    assert "eeg.trial_markers. It has: ev (3, 2)" in describe(path).warnings[0]
+    assert_is_the_recording(replay(path, trial_markers="ev"))
 
 
 def test_what_a_table_leaves_open_is_asked_for(saved):

@@ -113,13 +113,23 @@ def test_the_suggested_settings_do_no_harm(field, name):
         (['{"n": 1, "k": "f_b"}', '{"n": 2, "k": "f_a"}'], {"k=f_a": 1, "k=f_b": 2}),
         (["10Hz", "8Hz", "8Hz end", "10Hz end"], {"8Hz": 1, "10Hz": 2}),
         (["12", "8.57", "10"], {"8.57": 1, "10": 2, "12": 3}),
+        (["Comment/2", "Comment/1", "Comment/block 1"], {"Comment/1": 1, "Comment/2": 2}),
         (["right", "left"], {}),
         (["33026", "33025", "32779"], {}),
         (["cue 1", "cue 2", "go 1", "go 2"], {}),
     ],
 )
 def test_markers_are_only_mapped_where_they_tell_their_target(markers, codes):
+    assert suggested_for(markers)["markers"] == codes
+
+
+def test_json_that_marks_each_trials_end_gets_an_onset_marker():
+    markers = [f'{{"ev": "{ev}", "key": "{key}"}}' for key in "ab" for ev in ("start", "stop")]
+    assert suggested_for(markers)["onset_marker"] == "ev=start"
+
+
+def suggested_for(markers):
     info = StreamInfo("amp", "EEG")
     stream = StreamSummary(info, 1, 1.0, None, (), 0, dict.fromkeys(markers, 3))
     described = Description((stream,), info, None, ("Oz",), None, (), EegSettings())
-    assert yaml.safe_load(suggest_config(described))["eeg"]["markers"] == codes
+    return yaml.safe_load(suggest_config(described))["eeg"]
