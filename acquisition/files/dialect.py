@@ -167,7 +167,7 @@ def _tidy(cell: str) -> str:
 
 
 def _is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(_tidy(cell)) is not None
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_tidy(cell)))
 
 
 def _numbers(cells: Sequence[str]) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.formats import StreamFile, open_file
+from acquisition.files.sampled import SampledFile
 from acquisition.roles import carries_markers, choose_eeg, with_rate
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, SIMULATOR, Header, Packet, StreamInfo
@@ -92,6 +93,8 @@ class Recording:
         return np.concatenate([np.empty((0, len(scale)), np.float32), *parts]).T
 
     def _measure_rate(self, info: StreamInfo) -> float | None:
+        if isinstance(self._file, SampledFile):  # its stamps come without reading the values
+            return measure_rate(self._file.stamps(np.arange(self._file.samples)))
         return measure_rate(np.concatenate([chunk.stamps for chunk in self._file.chunks(info)]))
 
     def _preamble(self) -> Iterator[Packet]:

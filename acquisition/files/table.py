@@ -102,9 +102,10 @@ class TableFile(SampledFile):
             values[:, self._marker] = self._idle
         elif (column := self._marker) is not None and self._kinds[column] == MARKER_KIND:
             # An empty cell is no marker, but in a lost packet it does not end one that is held.
-            markers, eeg = values[:, column], values[:, self._electrodes]
+            markers = values[:, column]
+            arrived = (np.abs(values[:, self._electrodes]) > 0).any(axis=1)
             empty = np.isnan(markers) | (markers == self._idle)
-            markers[empty] = np.where(np.nan_to_num(eeg[empty]).any(axis=1), self._idle, np.nan)
+            markers[empty] = np.where(arrived[empty], self._idle, np.nan)
         return values
 
     def _rows(self, start: int, stop: int) -> np.ndarray:
