@@ -1,78 +1,121 @@
-"""How fast the likelihood decoder fits, updates and adapts at 120 targets, beside our eTRCA.
+"""What the likelihood decoder costs at 120 keys and 9 channels, over a day of free writing.
 
-One thread, 9 channels at 250 Hz, 0.7 s, 7 blocks. The EEG is simulated, so only the times mean
-anything. They are CPU times.
+One thread, 250 Hz, windows of up to 1 s. The EEG is simulated, so only the costs mean anything.
+Times are CPU times. The peer for loading is release 6d0f397, which is taken from git.
 """
 
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
 import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_limits
 
 import decoding
-from decoding.decoders.likelihood import Likelihood
 
-SFREQ, CHANNELS, BLOCKS, DELAY, WINDOW, CHUNK = 250, 9, 7, 35, 175, 5
+T = TypeVar("T")
+
+SFREQ, SAMPLES, DELAY, GAZE_SHIFT = 250, 285, 35, 0.5
+CHANNELS = ("Pz", "PO5", "PO3", "POz", "PO4", "PO6", "O1", "Oz", "O2")
 FREQS, PHASES = 12 + 0.1 * np.arange(120), 0.35 * np.pi * np.arange(120)
-OPTIONS = {"sfreq": SFREQ, "freqs": FREQS, "phases": PHASES, "refresh": 120, "n_bands": 4}
+STAGES = 1, 10, 100, 500, 1000, 1500, 2000
+RELEASE = "6d0f397"
 
 
-def simulate(blocks: int, samples: int) -> tuple[np.ndarray, np.ndarray]:
+def simulate(y: np.ndarray, *, person: int, seed: int) -> decoding.Epochs:
     """Three harmonics that set in after the latency, in white noise."""
-    since = np.arange(-DELAY, samples) / SFREQ
-    angles = 2 * np.pi * np.outer(FREQS, since) + PHASES[:, None]
+    since = np.arange(-DELAY, SAMPLES - DELAY) / SFREQ
+    angles = 2 * np.pi * np.outer(FREQS[y], since) + PHASES[y, None]
     waves = np.stack([np.sin(h * angles) / h for h in (1, 2, 3)], axis=1) * (since > 0)
-    responses = np.random.default_rng(0).normal(size=(CHANNELS, 3)) @ waves
-    y = np.tile(np.arange(len(FREQS)), blocks)
-    return responses[y] + 3 * np.random.default_rng(blocks).normal(size=responses[y].shape), y
+    X = np.random.default_rng(person).normal(size=(len(CHANNELS), 3)) @ waves
+    X += 4 * np.random.default_rng([person, seed]).normal(size=X.shape)
+    block = np.arange(len(y)) // len(FREQS)
+    return decoding.Epochs(
+        X=X.astype(np.float32), y=y, block=block, freqs=FREQS, phases=PHASES,
+        sfreq=SFREQ, channels=CHANNELS, onset=0, refresh=120,
+    )  # fmt: skip
 
 
-def update_times(decoder: Likelihood, X: np.ndarray) -> np.ndarray:
-    """The mean milliseconds of an update, for each half second of the trials."""
-    streams = [decoder.stream() for _ in X]
-    decoder.predict(X[:1])  # the templates are extended once, as a live run does at its start
-    means = []
-    for part in np.split(X, X.shape[-1] // (SFREQ // 2), axis=-1):
-        start = time.process_time()
-        for stream, trial in zip(streams, part, strict=True):
-            for chunk in np.split(trial[None], part.shape[-1] // CHUNK, axis=-1):
-                stream.update(chunk)
-        means.append(1000 * (time.process_time() - start) / (len(X) * part.shape[-1] // CHUNK))
-    return np.array(means)
+def blank() -> decoding.Model:
+    return decoding.Model("likelihood", {}, FREQS, PHASES, CHANNELS, SFREQ, 120, 0.14, "auto", 1.0)
 
 
-def main() -> None:
-    X, y = simulate(BLOCKS, WINDOW)
-    fits = {}
-    decoder, peer = Likelihood(**OPTIONS), decoding.create("etrca", **OPTIONS)
-    for one in (decoder, peer):
-        start = time.process_time()
-        one.fit(X, y)
-        fits[one.name] = time.process_time() - start
-    print(
-        f"Fit of {BLOCKS} blocks, cross-validation included: {fits['likelihood']:.2f} s, "
-        f"{fits['likelihood'] / fits['etrca']:.1f} times eTRCA's"
-    )
-
-    X, y = simulate(3, WINDOW)
+def timed(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
     start = time.process_time()
-    for trial in X:
-        peer.predict(trial[None])
-    decision = 1000 * (time.process_time() - start) / len(X)
-    updates = update_times(decoder, simulate(1, 5 * SFREQ - DELAY)[0][:30])
-    print(
-        f"Update with {CHUNK} samples: {updates[1]:.2f} ms in a trial's first second and "
-        f"{updates[-1]:.2f} ms in its fifth; {updates[1] / decision:.1f} times an eTRCA decision"
-    )
+    return work(*arguments), time.process_time() - start
 
-    lessons = []
-    for trial, target in zip(X, y, strict=True):
-        start = time.process_time()
-        decoder.adapt(trial[None], [target])
-        lessons.append(1000 * (time.process_time() - start))
-    print(f"Learning a trial: {np.mean(lessons):.1f} ms on average, {max(lessons):.0f} ms at most")
+
+def day() -> None:
+    """2,000 trials with no calibration. Each line covers the trials since the line before."""
+    selector, random = decoding.Selector(blank(), stop=0.95), np.random.default_rng(0)
+    intervals = np.diff(selector.checkpoints) / SFREQ
+    checks, lessons = [], []
+    for trial in range(1, STAGES[-1] + 1):
+        (epoch,) = simulate(random.integers(len(FREQS), size=1), person=0, seed=trial).X
+        selector.start(rest=True)
+        for index, end in enumerate(selector.checkpoints):
+            selection, seconds = timed(selector.check, epoch[:, :end])
+            checks += [seconds / interval for interval in intervals[index : index + 1]]
+            if selection:
+                break
+        lessons.append(timed(selector.learn, trial, epoch[:, :end], selection)[1] / GAZE_SHIFT)
+        if trial in STAGES:
+            print(
+                f"Trial {trial}: a checkpoint takes {np.median(checks):.2f} of the time to the "
+                f"next ({np.quantile(checks, 0.99):.2f} at the 99th percentile); learning takes "
+                f"{np.median(lessons):.2f} of the gaze shift ({max(lessons):.2f} at most); "
+                f"{psutil.Process().memory_info().rss / 1e6:.0f} MB",
+                flush=True,
+            )
+            checks, lessons = [], []
+
+
+def load(sources: int) -> float:
+    """Seconds until a saved model with one block and 400 learned trials is ready to decide."""
+    keys = np.arange(len(FREQS))
+    learned = simulate(np.random.default_rng(0).integers(len(keys), size=400), person=0, seed=1)
+    model = replace(
+        blank(),
+        calibration=simulate(keys, person=0, seed=0),
+        sources=tuple(simulate(keys, person=1 + person, seed=0) for person in range(sources)),
+        adapted=tuple(zip(learned.X[..., :160], learned.y.tolist(), strict=True)),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(path := Path(folder, "model.npz"))
+        return min(
+            timed(lambda: decoding.Selector(decoding.load_model(path), stop=0.95))[1]
+            for _ in range(3)
+        )
+
+
+def loading() -> None:
+    git = ["git", "-C", str(Path(__file__).parents[1]), "archive", RELEASE, "decoding"]
+    with tempfile.TemporaryDirectory() as folder:
+        tarfile.open(fileobj=io.BytesIO(subprocess.check_output(git))).extractall(folder)
+        peer = subprocess.check_output(
+            [sys.executable, __file__, "peer"], env=os.environ | {"PYTHONPATH": folder}
+        )
+    ours = load(sources=20)
+    print(
+        f"Loading with 20 sources and 400 learned trials: {ours:.1f} s, "
+        f"{ours / float(peer):.2f} times {RELEASE}'s with the 400 alone"
+    )
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main()
+        if sys.argv[1:] == ["peer"]:
+            print(load(sources=0))
+        else:
+            for part in (day, loading):
+                if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                    part()

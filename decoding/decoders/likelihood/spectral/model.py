@@ -41,33 +41,24 @@ class LineModel(NamedTuple):
         observed = spectra.coefficients[:, :codes] @ self.axes[:, None].astype(np.complex64)
         power = (observed.real**2 + observed.imag**2) / seconds
         precision = 1 / (noise + seconds * variance)
-        absent = np.log1p(np.vecdot(power, 1 / noise) / _TAIL)
         misfit = np.vecdot(power + seconds * np.abs(mean) ** 2, precision) / _TAIL
         match = np.vecdot(mean, observed * precision) * (2 / _TAIL)
         # The misfit at each shift is that, less the real part of the match turned back.
         factors = np.stack([np.ones_like(turns.real), -turns.real, -turns.imag], axis=2)
         present = np.stack([1 + misfit, match.real, match.imag], axis=3) @ factors
         present = np.log(np.maximum(present, 1, out=present), out=present).sum(axis=0)
-        spread = np.log(noise * precision).sum(axis=(0, 3))
-        ratios = (_TAIL + noise.shape[3] + 1) * (absent.sum(axis=0)[..., None] - present)
-        return _SHARPNESS * (ratios + spread[..., None]).transpose(1, 2, 0)
-
-    def burst_ratios(self, spectra: Spectra, codes: int) -> np.ndarray:
-        """(trials, codes): how much better the background does if it may come in bursts.
-
-        A burst looks like a response of any phase, but it is brief and keeps to one line.
-        """
-        seconds = spectra.seconds[:, None]
-        noise, variance = (
-            one[:, :codes, None].astype(np.float32) for one in (self.noise, self.variance)
+        exponent = _TAIL + noise.shape[3] + 1
+        present = np.log(precision).sum(axis=(0, 3))[..., None] - exponent * present
+        # A burst looks like a response of unknown phase, but is brief and keeps to one line.
+        bursting = noise + np.minimum(seconds, _BURST_SECONDS) * variance
+        calm, burst = (
+            -np.log(one).sum(axis=3) - exponent * np.log1p(np.vecdot(power, 1 / one) / _TAIL)
+            for one in (noise, bursting)
         )
-        observed = spectra.coefficients[:, :codes] @ self.axes[:, None].astype(np.complex64)
-        power = (observed.real**2 + observed.imag**2) / (seconds * _TAIL)
-        precision = 1 / (noise + np.minimum(seconds, _BURST_SECONDS) * variance)
-        gain = np.log1p(np.vecdot(power, 1 / noise)) - np.log1p(np.vecdot(power, precision))
-        ratios = (_TAIL + noise.shape[3] + 1) * gain + np.log(noise * precision).sum(axis=3)
-        mixed = np.logaddexp(np.log1p(-_BURSTS), np.log(_BURSTS) + _SHARPNESS * ratios)
-        return mixed.sum(axis=0).T
+        absent = np.logaddexp(
+            np.log1p(-_BURSTS) + _SHARPNESS * calm, np.log(_BURSTS) + _SHARPNESS * burst
+        )
+        return (_SHARPNESS * present - absent.sum(axis=0)[..., None]).transpose(1, 2, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,5 +83,4 @@ class SpectralModel:
             some = slice(first, first + size)
             ratios[some, :-1] = self.locked.log_ratios(spectra.select(some), turns)
             ratios[some, -1:] = self.unlocked.log_ratios(spectra.select(some), turns[..., :1])
-            ratios[some] -= self.unlocked.burst_ratios(spectra.select(some), codes)[:, None]
         return ratios
