@@ -7,7 +7,7 @@ from typing import Any
 from acquisition.quality import ChannelQuality
 from app.console.catalogue import picture_of
 from app.console.orders import ELECTRODES, Order
-from app.console.traces import Traces
+from app.console.traces import Traces, can_be_drawn
 from app.console.view import View
 from app.engine.trials import Trial
 from app.rig.findings import judge_channel
@@ -40,7 +40,8 @@ class LiveRun:
 
     def __init__(self, view: View, order: Order | None) -> None:
         self.state = updates.State()
-        self._view, self._traces = view, Traces()
+        self._view = view
+        self._traces: Traces | None = None
         self._last_eeg = 0.0
         self._totals = _Totals()
         #: The task that has been ordered, until the controller says that it has begun.
@@ -48,7 +49,7 @@ class LiveRun:
         self._order = order
         #: Whether the electrodes that are still being shown are those of the rig before.
         self._outdated = False
-        view.set(signal=None, quality=None, plot=None, log=[], outcomes={})
+        view.set(signal=None, quality=None, plot=None, spectrum=None, log=[], outcomes={})
         if order:
             self._clear(order)
         self._show_state()
@@ -71,8 +72,8 @@ class LiveRun:
 
     def forget(self) -> None:
         """Show nothing more of the last participant or rig."""
-        self._traces, self._outdated = Traces(), self.task is not None
-        self._view.set(signal=None, quality=None, plot=None, log=[], outcomes={})
+        self._traces, self._outdated = None, self.task is not None
+        self._view.set(signal=None, quality=None, plot=None, spectrum=None, log=[], outcomes={})
         self._view.set(calibration=None, writing=None, board=None)
 
     def apply(self, update: updates.Update) -> None:
@@ -110,8 +111,7 @@ class LiveRun:
                 view.set(quality=[_verdict(channel) for channel in channels])
             case Eeg():
                 self._last_eeg = time.monotonic()
-                self._traces.add(update)
-                self._show_eeg()
+                self._show_eeg(update)
 
     def tick(self) -> None:
         """Notice that the EEG has stopped coming."""
@@ -143,13 +143,17 @@ class LiveRun:
             state = updates.State(self._ordered, calling=state.calling)
         self._view.set(state=asdict(state) | {"folder": state.folder and str(state.folder)})
 
-    def _show_eeg(self) -> None:
+    def _show_eeg(self, eeg: Eeg) -> None:
         """Plots freeze while the keys may flicker, which leaves the processor to the window."""
         state = self.state
         frozen = self.busy and not (state.waiting or state.prompt)
         self._view.set(signal="frozen" if frozen else "live")
-        if not frozen and any(page.wants_traces for page in self._view.pages):
-            self._view.set(plot=self._traces.plot())
+        if self._traces and self._traces.continues_with(eeg):
+            self._traces.add(eeg)
+        else:
+            self._traces = Traces(eeg) if can_be_drawn(eeg) else None
+        if self._traces and not frozen and any(page.wants_traces for page in self._view.pages):
+            self._view.set(plot=self._traces.plot(), spectrum=self._traces.spectrum())
 
     def _count(self, trial: Trial) -> None:
         if not self._order or self._order.task != "spelling":

@@ -1,81 +1,124 @@
 """The newest EEG, made ready to draw: band-passed traces and a spectrum."""
 
+import base64
+from collections import deque
 from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import signal
+from scipy import fft, signal
 
 from app.rig.monitor import Eeg
 
-#: Seconds on show, and before them those in which the filter settles.
-SHOWN, SETTLING = 5.0, 2.0
+#: Seconds on show, and seconds in each of the spectrum's half-overlapping segments.
+SHOWN, SEGMENT = 5.0, 2.0
 #: The traces' band in Hz. The spectrum is unfiltered, so that mains hum shows in it.
 BAND = (2.0, 40.0)
 HIGHEST_FREQUENCY = 65.0
 #: About so many points are drawn for each second, and so many units span a trace's row.
 POINTS, ROW = 125, 100
+#: The point that stands for a lost sample.
+LOST = -128
 
 
 class Traces:
-    """Keeps the last few seconds. Filtering waits until someone looks."""
+    """Keeps the last few seconds. Each sample is filtered once, and each segment transformed once.
 
-    def __init__(self) -> None:
-        self._last: Eeg | None = None
-        self._samples = np.empty((0, 0))
+    It starts with the stream's ``first`` piece.
+    """
+
+    def __init__(self, first: Eeg) -> None:
+        self._first, self._next = first, first.start
+        channels = len(first.channels)
+        self._step = max(int(first.sfreq // POINTS), 1)
+        self._held = np.full((channels, 1), np.nan)
+        self._offset = np.full((channels, 1), np.nan)
+        self._filter = np.zeros((len(_band_pass(first.sfreq)), channels, 2))
+        self._points = np.empty((channels, 0))
+        self._unread = np.empty((channels, 0))
+        self._powers: deque[np.ndarray] = deque(maxlen=int(SHOWN))
+        self._spectrum: dict[str, Any] = {}
+        self._scale = 0.0
+        self.add(first)
+
+    def continues_with(self, eeg: Eeg) -> bool:
+        """Whether a piece follows the last one."""
+        ours = self._first.channels, self._first.sfreq, self._next
+        return (eeg.channels, eeg.sfreq, eeg.start) == ours
 
     def add(self, eeg: Eeg) -> None:
-        """Append a piece. One that does not follow the last starts afresh."""
-        last, self._last = self._last, eeg
-        follows = last and (last.channels, last.start + last.samples.shape[1]) == (
-            eeg.channels,
-            eeg.start,
-        )
-        samples = np.hstack([self._samples, eeg.samples]) if follows else eeg.samples
-        self._samples = samples[:, -round((SHOWN + SETTLING) * eeg.sfreq) :]
+        """Append the next piece."""
+        sfreq, lost = eeg.sfreq, ~np.isfinite(eeg.samples)
+        samples = self._bridged(eeg.samples, lost)
+        filtered, self._filter = signal.sosfilt(_band_pass(sfreq), samples, zi=self._filter)
+        filtered[lost] = np.nan
+        # Counting from the stream's first sample keeps the points still as the plot scrolls.
+        points = np.hstack([self._points, filtered[:, -eeg.start % self._step :: self._step]])
+        self._points = points[:, -int(SHOWN * sfreq / self._step) :]
+        self._next = eeg.start + samples.shape[1]
+
+        self._unread = np.hstack([self._unread, samples])
+        while self._unread.shape[1] >= (length := round(SEGMENT * sfreq)):
+            self._read_segment(self._unread[:, :length])
+            self._unread = self._unread[:, length // 2 :]
 
     def plot(self) -> dict[str, Any] | None:
-        """Return the traces in `ROW` units to ``scale``, and the spectrum in decibels.
+        """Return the traces, in `ROW` units to ``scale``, once there is a spectrum too.
 
-        Lost samples are None. There is no plot before the first second is whole.
+        They are signed bytes in Base64, channel after channel: as numbers they would take most
+        of the server's time.
         """
-        eeg = self._last
-        if eeg is None or self._samples.shape[1] < eeg.sfreq or eeg.sfreq <= 4 * BAND[0]:
+        if not self._spectrum:
             return None
-        lost = ~np.isfinite(self._samples)
-        samples = _bridged(self._samples, lost)
-        step = max(int(eeg.sfreq // POINTS), 1)
-        # Counting from the stream's first sample keeps the points still as the plot scrolls.
-        first = eeg.start + eeg.samples.shape[1] - samples.shape[1]
-        drawn = np.arange(-first % step, samples.shape[1], step)[-int(SHOWN * eeg.sfreq / step) :]
-        filtered = signal.sosfilt(_band_pass(eeg.sfreq), samples)[:, drawn]
-        scale = _round_up(6 * np.median(np.median(np.abs(filtered), axis=1)) / 0.675)
-        points = np.rint(np.clip(filtered / scale, -1, 1) * ROW).astype(int).astype(object)
-        points[lost[:, drawn]] = None
-
-        length = min(round(2 * eeg.sfreq), samples.shape[1])
-        freqs, power = signal.welch(samples, eeg.sfreq, nperseg=length)
-        kept = (freqs >= BAND[0]) & (freqs <= HIGHEST_FREQUENCY)
-        decibels = 10 * np.log10(np.maximum(power[:, kept] / scale**2, 1e-12))
+        points = np.rint(np.clip(self._points / self._scale, -1, 1) * ROW)
         return {
-            "channels": eeg.channels,
+            "channels": self._first.channels,
             "seconds": SHOWN,
-            "rate": eeg.sfreq / step,
-            "scale": scale,
-            "unit": eeg.unit,
-            "traces": points.tolist(),
-            "freqs": freqs[kept].round(2).tolist(),
-            "spectra": decibels.round(1).tolist(),
+            "rate": self._first.sfreq / self._step,
+            "scale": self._scale,
+            "unit": self._first.unit,
+            "traces": _packed(np.where(np.isnan(points), LOST, points)),
         }
 
+    def spectrum(self) -> dict[str, Any] | None:
+        """Return each channel's spectrum, packed like the traces, in decibels below the peak."""
+        return self._spectrum or None
 
-def _bridged(samples: np.ndarray, lost: np.ndarray) -> np.ndarray:
-    """Hold the last value across each hole, and start at 0, so that no offset rings the filter."""
-    first = np.argmin(lost, axis=1)[:, None]
-    sources = np.maximum.accumulate(np.where(lost, first, np.arange(lost.shape[1])), axis=1)
-    held = np.nan_to_num(np.take_along_axis(samples, sources, axis=1), posinf=0, neginf=0)
-    held = held.astype(float).clip(-1e30, 1e30)
-    return held - held[:, :1]
+    def _bridged(self, samples: np.ndarray, lost: np.ndarray) -> np.ndarray:
+        """Hold the last value across each hole. Start at 0, so that no offset rings the filter."""
+        samples = np.where(lost, np.nan, samples).astype(float).clip(-1e30, 1e30)
+        firsts = np.take_along_axis(samples, np.argmin(lost, axis=1)[:, None], axis=1)
+        self._offset = np.where(np.isnan(self._offset), firsts, self._offset)
+        if lost.any():
+            sources = np.where(lost, 0, 1 + np.arange(lost.shape[1]))
+            known = np.hstack([self._held, samples])
+            samples = np.take_along_axis(known, np.maximum.accumulate(sources, axis=1), axis=1)
+        self._held = samples[:, -1:]
+        return np.nan_to_num(samples - self._offset)
+
+    def _read_segment(self, segment: np.ndarray) -> None:
+        """Add a segment to Welch's average, and choose the traces' scale anew."""
+        length = segment.shape[1]
+        freqs = fft.rfftfreq(length, 1 / self._first.sfreq)
+        kept = (freqs >= BAND[0]) & (freqs <= HIGHEST_FREQUENCY)
+        tapered = (segment - segment.mean(axis=1, keepdims=True)) * np.hanning(length)
+        self._powers.append(np.abs(fft.rfft(tapered)[:, kept]) ** 2)
+        decibels = 10 * np.log10(np.mean(self._powers, axis=0) + 1e-300)
+        self._spectrum = {
+            "freqs": freqs[kept].round(2).tolist(),
+            "spectra": _packed(np.maximum(np.rint(decibels - decibels.max()), -100)),
+        }
+        sizes = np.median(np.abs(np.nan_to_num(self._points)), axis=1)
+        self._scale = _round_up(6 * np.median(sizes) / 0.675)
+
+
+def can_be_drawn(eeg: Eeg) -> bool:
+    """Whether a stream is fast enough to have anything in `BAND`."""
+    return eeg.sfreq > 4 * BAND[0]
+
+
+def _packed(values: np.ndarray) -> str:
+    return base64.b64encode(values.astype(np.int8).tobytes()).decode()
 
 
 @cache

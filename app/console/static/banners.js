@@ -58,8 +58,8 @@ export function showBanners() {
   show($("banners"), [...banners()]);
   document.title = view.state?.calling ? `Call for help – ${TITLE}` : TITLE;
   // The banner takes the focus, not its button: a key that is still held must not give consent.
-  const question = view.state?.prompt?.number ?? view.question;
+  const question = view.state?.calling ? "call" : (view.state?.prompt?.number ?? view.question);
   const typing = document.activeElement.closest(".note") && document.activeElement.value;
-  if (question && question !== lastQuestion && !typing) $("banners").querySelector("[data-tone=warn]")?.focus();
+  if (question && question !== lastQuestion && !typing) $("banners").querySelector("[data-tone=call], [data-tone=warn]")?.focus();
   lastQuestion = question;
 }

@@ -36,7 +36,7 @@ function render(changed) {
   showEvents($(`step-${step}`));
   if (entered) {
     document.querySelector("main").scrollTop = 0;
-    $(`step-${step}`).querySelector("h1").focus({ preventScroll: true });
+    if (!$("banners").contains(document.activeElement)) $(`step-${step}`).querySelector("h1").focus({ preventScroll: true });
   }
   if (view.rig?.saved && step !== "rig" && !task && !view.outcomes.electrodes?.error) send("electrodes");
 }

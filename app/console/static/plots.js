@@ -4,6 +4,15 @@ import { toneFor } from "./verdicts.js";
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
+const LOST = -128;
+
+/** Split signed bytes in Base64 into rows of a given length, or into so many rows. */
+function unpack(text, { length, rows }) {
+  const bytes = Int8Array.from(atob(text), (character) => character.charCodeAt(0));
+  length ??= bytes.length / rows;
+  return Array.from({ length: bytes.length / length }, (_, row) => [...bytes.subarray(row * length, (row + 1) * length)]);
+}
+
 /** Clear a canvas, and return tools that draw in a frame from (0, 0) to (1, 1), upwards. */
 function frame(canvas, { left, top = 8, right = 14, bottom = 22 }) {
   const { clientWidth, clientHeight } = canvas;
@@ -56,7 +65,8 @@ function frame(canvas, { left, top = 8, right = 14, bottom = 22 }) {
 export function drawTraces(canvas, plot, quality) {
   const draw = frame(canvas, { left: 46, right: 2 });
   if (!plot) return;
-  const { channels, traces, seconds, rate } = plot;
+  const { channels, seconds, rate } = plot;
+  const traces = unpack(plot.traces, { rows: channels.length });
   for (let second = 0; second <= seconds; second++) draw.xTick(1 - second / seconds, second ? `−${second} s` : "now");
   const row = 1 / channels.length;
   const labelEvery = Math.ceil(12 / (row * draw.height));
@@ -64,7 +74,7 @@ export function drawTraces(canvas, plot, quality) {
     const middle = 1 - (channel + 0.5) * row;
     const tone = toneFor(quality?.[channel]?.status ?? "good");
     const x = (i) => 1 - (values.length - 1 - i) / (seconds * rate);
-    const points = values.map((value, i) => (value === null ? null : [x(i), middle + (value / 100) * row]));
+    const points = values.map((value, i) => (value === LOST ? null : [x(i), middle + (value / 100) * row]));
     draw.line(points, tone === "good" ? "trace" : tone);
     if (channel % labelEvery) return;
     draw.text(channels[channel], [0, middle], { align: "right", dx: -8, room: 38, name: tone === "good" ? "ink" : tone });
@@ -72,13 +82,13 @@ export function drawTraces(canvas, plot, quality) {
 }
 
 /** Each channel thinly, and their mean boldly, over the 50 dB below the highest peak. */
-export function drawSpectrum(canvas, plot, band) {
+export function drawSpectrum(canvas, spectrum, band) {
   const draw = frame(canvas, { left: 46, right: 2 });
-  if (!plot) return;
-  const { freqs, spectra } = plot;
+  if (!spectrum) return;
+  const { freqs } = spectrum;
+  const spectra = unpack(spectrum.spectra, { length: freqs.length });
   const x = (freq) => freq / freqs.at(-1);
-  const top = 10 * Math.ceil(Math.max(...spectra.map((values) => Math.max(...values))) / 10);
-  const curve = (values) => values.map((value, i) => [x(freqs[i]), Math.max(1 + (value - top) / 50, 0)]);
+  const curve = (values) => values.map((value, i) => [x(freqs[i]), Math.max(1 + value / 50, 0)]);
   draw.band(x(band[0]), x(band[1]), "wash");
   draw.text("Keys", [x((band[0] + band[1]) / 2), 0], { dy: -9, name: "accent" });
   for (let freq = 10; freq < freqs.at(-1); freq += 10) draw.xTick(x(freq), `${freq} Hz`);

@@ -1,5 +1,6 @@
 """The rig's file and the traces, without a browser."""
 
+import base64
 import json
 import shutil
 from pathlib import Path
@@ -11,9 +12,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from app import UsageError, load_config
+from app.console.head_start import find_head_starts
 from app.console.history import measure_runs
 from app.console.rig_file import Memory, NeedsConsent, RigFile
-from app.console.traces import ROW, Traces
+from app.console.traces import LOST, ROW, Traces
 from app.rig.monitor import Eeg
 
 STORED = Path(__file__).parents[1] / "stored" / "console-1"
@@ -82,25 +84,56 @@ def test_a_damaged_run_is_listed_with_its_cause(studio, tiny):
     assert (figures[good]["trials"], figures[good]["accuracy"]) == (12, 1.0)
 
 
+def test_who_can_stand_in_depends_on_the_decoder_and_on_whether_the_eeg_is_real(studio, tiny):
+    studio.calibration(tiny)
+    root, lender = studio.home.parent, studio.home.name
+
+    def found(subject, config=tiny, *, named=None, simulated=True):
+        return next(find_head_starts(root, subject, config, named=named, simulated=simulated))
+
+    assert found(lender)["own"]["simulated"]
+    assert not found(lender)["others"]
+    new = found("new")
+    assert (new["own"], len(new["others"]), new["calibration_free"]) == (None, 1, True)
+    assert not found("new", simulated=False)["others"]
+    assert found("new", load_config("words12"))["others"] == new["others"]
+    assert not found("new", load_config("words12"), named="ms-lst-oa")["others"]
+    trained = found("new", named="etrca")
+    assert (trained["others"], trained["calibration_free"]) == ([], False)
+
+
+def traces_of(samples, sfreq, *, piece):
+    starts = range(0, samples.shape[1], piece)
+    first, *rest = (Eeg(("a", "b"), sfreq, at, samples[:, at : at + piece]) for at in starts)
+    traces = Traces(first)
+    for eeg in rest:
+        assert traces.continues_with(eeg)
+        traces.add(eeg)
+    return traces
+
+
+def unpack(text):
+    return np.frombuffer(base64.b64decode(text), np.int8).reshape(2, -1)
+
+
 @pytest.mark.parametrize(("sfreq", "gain"), [(125, 1), (250, 1e-6), (1000, 30)])
 def test_traces_show_the_eeg_without_offset_or_hum_and_the_spectrum_shows_the_hum(sfreq, gain):
     time = np.arange(20 * sfreq) / sfreq
     wave = 10 * np.sin(2 * np.pi * 10 * time)
     samples = gain * np.array([wave, wave + 2e4 + 20 * np.sin(2 * np.pi * 60 * time)])
     samples[0, -sfreq : -sfreq + 16] = np.nan
-    traces = Traces()
-    for start in range(0, len(time), sfreq):
-        traces.add(Eeg(("a", "b"), sfreq, start, samples[:, start : start + sfreq]))
-    plot = traces.plot()
-    assert len(plot["traces"][0]) == 625
-    assert None in plot["traces"][0]
-    amplitude = np.std(plot["traces"][1]) * np.sqrt(2) * plot["scale"] / ROW
+    traces = traces_of(samples, sfreq, piece=sfreq // 5 + 1)
+    plot, spectrum = traces.plot(), traces.spectrum()
+    points = unpack(plot["traces"])
+    assert points.shape == (2, 625)
+    assert np.sum(points == LOST, axis=1).tolist() == [16 * 125 // sfreq, 0]
+    amplitude = np.std(points[1]) * np.sqrt(2) * plot["scale"] / ROW
     assert amplitude == pytest.approx(10 * gain, rel=0.1)
-    assert [plot["freqs"][np.argmax(each)] for each in plot["spectra"]] == [10, 60]
+    assert [spectrum["freqs"][np.argmax(each)] for each in unpack(spectrum["spectra"])] == [10, 60]
+    assert traces_of(samples, sfreq, piece=sfreq).plot() == plot
 
 
 @given(arrays("float32", (2, 120)))
 def test_any_samples_give_a_plot_that_a_browser_can_read(samples):
-    traces = Traces()
-    traces.add(Eeg(("a", "b"), 100, 7, samples))
-    assert json.loads(json.dumps(traces.plot(), allow_nan=False))["scale"] > 0
+    traces = traces_of(samples, 50, piece=25)
+    assert json.loads(json.dumps(traces.plot() | traces.spectrum(), allow_nan=False))["scale"] > 0

@@ -182,6 +182,8 @@ def test_a_call_for_help_shows_until_it_is_acknowledged(console, open_page):
     console.controller.change(task="spelling", calling=True)
     page = open_page(console.address)
     expect(page).to_have_title("Call for help – SSVEP speller console")
-    page.get_by_role("button", name="Acknowledge").click()
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="Acknowledge")).to_be_focused()
+    page.keyboard.press("Enter")
     expect(page.locator("#banners")).not_to_contain_text("Call for help")
     assert not console.controller.state.calling

@@ -13,7 +13,7 @@ from app.engine.events import Noted, Paused
 from app.engine.trials import trials_of
 from app.runs.folders import runs_in
 from app.runs.stored import open_run
-from decoding import load_epochs
+from decoding import load_epochs, load_model
 
 pytestmark = pytest.mark.timeout(400)
 
@@ -88,6 +88,7 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     type_in(page, "A text to copy", "Good morning")
     press(page, "Start writing")
     expect(page.locator("#banners")).to_contain_text("photosensitive")
+    expect(page.locator("#write-about")).to_contain_text("from 12 calibration trials")
     type_in(page, "A note for the recording", "Lights dimmed\n")
     press(page, "Begin")
     expect(page.locator("#board-shown .cued")).to_have_count(1)
@@ -119,6 +120,33 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     live = [trial for trial in trials_of(open_run(spelling.path).events) if trial.counts]
     assert [trial.selected for trial in replay(spelling.path).trials] == [t.selected for t in live]
     assert not psutil.wait_procs(terminal.processes(), timeout=20)[1]
+
+
+def test_a_new_participant_skips_calibration_with_anothers_help(
+    terminal, start_console, open_page, studio, tiny
+):
+    studio.calibration(tiny)
+    _, address = start_console("--headless", "--out", str(studio.home.parent))
+    page = open_page(address)
+    page.fill("#participant", "New")
+    page.select_option("#preset", "words12")
+    page.get_by_role("radio", name="No hardware").check()
+    page.click("#save")
+    page.get_by_role("link", name="Go on", exact=True).click()
+    expect(page.locator("#head-start")).to_contain_text("1 model could help")
+    page.check("#others")
+    page.click("#skip")
+    page.fill("#goal", "I")
+    page.click("#write")
+    about = "Calibration-free, by likelihood, from 1 other participant."
+    expect(page.locator("#write-about")).to_have_text(about)
+    page.get_by_role("button", name="Begin").click()
+    expect(page.locator("#writing-outcome")).to_contain_text("The run is saved")
+    expect(page.locator("#text")).to_have_text("I")
+    expect(page.locator("#write-about")).to_contain_text("With the model from")
+    (run,) = runs_in(studio.home.with_name("New"))
+    model = load_model(run.start_model)
+    assert (model.calibration, len(model.sources)) == (None, 1)
 
 
 def test_a_run_outlives_its_pages_its_server_and_its_stream(terminal, start_console, open_page):

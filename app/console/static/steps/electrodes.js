@@ -19,10 +19,9 @@ export function render(changed, entered) {
   const { plot } = view;
   const unit = plot?.unit.replace(/^(microvolts?|uv)$/i, "µV") || "units";
   show($("traces-about"), plot && `2 to 40 Hz. Rows are ${Number(plot.scale.toPrecision(1))} ${unit} apart.`);
-  if (entered || changed.has("plot") || changed.has("resize")) {
-    drawTraces($("traces"), plot, view.quality);
-    drawSpectrum($("spectrum"), plot, view.rig.band);
-  }
+  const stale = (part) => entered || changed.has(part) || changed.has("resize");
+  if (stale("plot")) drawTraces($("traces"), plot, view.quality);
+  if (stale("spectrum")) drawSpectrum($("spectrum"), view.spectrum, view.rig.band);
 }
 
 /** Say why the traces do not move, if they do not. */
