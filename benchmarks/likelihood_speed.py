@@ -100,7 +100,8 @@ def load(sources: int) -> float:
 def loading() -> None:
     git = ["git", "-C", str(Path(__file__).parents[1]), "archive", RELEASE, "decoding"]
     with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(subprocess.check_output(git))).extractall(folder)
+        with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(git))) as archive:
+            archive.extractall(folder)
         peer = subprocess.check_output(
             [sys.executable, __file__, "peer"], env=os.environ | {"PYTHONPATH": folder}
         )

@@ -76,7 +76,7 @@ def _off_the_scale(channel: np.ndarray, reach: float, longest: int) -> np.ndarra
 
 def _frozen(steps: np.ndarray) -> np.ndarray:
     """Mark the steps (channels, steps) in which a connector only repeats its last sample."""
-    still = ~steps.any(axis=0)
+    still = np.count_nonzero(steps, axis=0) == 0
     if len(steps) > 1 and still.any():
         spans = list(runs(still))
         long = [(start, stop) for start, stop in spans if stop - start >= _FROZEN]

@@ -80,8 +80,12 @@ def _load_or_warn(path: Path) -> Model | None:
 
 
 def _same_eeg(model: Model, origin: Model) -> bool:
-    ours, theirs = (m.calibration.X if m.calibration else np.empty(0) for m in (model, origin))
-    return model.channels == origin.channels and np.array_equal(ours, theirs)
+    """Training again with another latency or window cuts the same trials to another length."""
+    ours, theirs = model.calibration, origin.calibration
+    if model.channels != origin.channels or not (ours and theirs):
+        return model.channels == origin.channels and ours is theirs
+    shared = min(ours.X.shape[-1], theirs.X.shape[-1])
+    return np.array_equal(ours.X[..., :shared], theirs.X[..., :shared])
 
 
 def _carried_on(origin: Model, later: Model, decoder: str) -> Model:

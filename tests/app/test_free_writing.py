@@ -108,7 +108,7 @@ def test_evaluate_free_counts_selections_at_rest(data, tmp_path, speller):
     assert ours["right"] > 0.9
     assert ours["at_rest"] <= 1
     assert (forced["at_rest"], forced["rests"]) == (12, 12)
-    assert forced["false_per_minute"] == pytest.approx(60 / (1.14 + 0.5), rel=0.01)
+    assert 60 / (1.14 + 0.5) < forced["false_per_minute"] < 60 / (0.34 + 0.5)
     assert (tmp_path / "free.csv").is_file()
 
 

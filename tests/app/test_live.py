@@ -65,7 +65,7 @@ def test_the_demo_spells_and_every_record_of_it_agrees(terminal, speller, monkey
     assert np.allclose(np.diff(streams["Simulated EEG"]["time_stamps"]), 1 / 250)
 
     replayed, _ = speller("replay", spelling.path, "--json")
-    assert replayed == result | {"folder": str(spelling.path)}
+    assert replayed == result | {"folder": str(spelling.path), "differences": 0}
     speller("train", calibration.recordings[0], "--model", "again.npz")
     again, _ = speller("replay", "lab.xdf", "--model", "again.npz", "--json")
     assert selected(again) == selected(result)
@@ -99,7 +99,7 @@ def test_words_are_written_with_early_stopping_on_real_eeg(terminal, speller, da
     assert len(result["trials"]) < len("thank you very much")
     assert min(trial["seconds"] for trial in result["trials"]) < 0.9
     replayed, _ = speller("replay", result["folder"], "--json")
-    assert replayed == result
+    assert replayed == result | {"differences": 0}
 
 
 def test_a_resting_board_types_nothing(terminal, studio, tiny, speller):
@@ -116,7 +116,7 @@ def test_a_resting_board_types_nothing(terminal, studio, tiny, speller):
         result["trials"][-3:]
         == [{"cued": None, "selected": None, "seconds": pytest.approx(0.74, abs=0.3)}] * 3
     )
-    assert speller("replay", result["folder"], "--json")[0] == result
+    assert speller("replay", result["folder"], "--json")[0] == result | {"differences": 0}
 
 
 def test_in_a_window_the_keys_and_the_mouse_work(terminal, xvfb):
