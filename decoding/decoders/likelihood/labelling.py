@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 from decoding.decoders.likelihood import timing
 from decoding.decoders.likelihood.spectral.lines import Lines, Spectra
-from decoding.decoders.likelihood.spectral.model import SpectralModel
+from decoding.decoders.likelihood.spectral.model import Ratios, SpectralModel
 from decoding.decoders.likelihood.spectral.moments import Labels, Moments
 from decoding.decoders.likelihood.spectral.training import fit_spectral
 from decoding.decoders.likelihood.steps import Steps
@@ -28,6 +28,7 @@ _SELECTED = 0.1
 _STRAY = 0.05
 #: What a trial teaches about the phase at least, so that locking can be found in the first place.
 _LEAST_LOCKED = 0.25
+_HANDICAP = 60.0  # nats at most, which single precision can hold
 _FEW_TRIALS = 60  # below this, the labels need more rounds to settle
 
 
@@ -65,6 +66,7 @@ def label(
     chosen = targets[:, None] == np.arange(codes)
     labels = Labels(chosen.astype(float), np.zeros(count), weights, np.ones(count))
     ratios = np.empty((count, timing.UNLOCKED + 1, codes), np.float32)
+    handicap = np.empty((count, codes), np.float32)
     for round_ in range(rounds(count)):
         moments = []
         for fold, part in zip(folds, parts, strict=True):
@@ -73,9 +75,9 @@ def label(
         total = reduce(Moments.plus, moments)
         for fold, part, own in zip(folds, parts, moments, strict=True):
             model = fit_spectral(lines, total.plus(own, -1), sources)
-            ratios[fold] = model.log_ratios(part, codes)
+            ratios[fold], handicap[fold] = model.log_ratios(part, codes)
             yield
-        evidence, posterior = weigh(ratios, prior)
+        evidence, posterior = weigh(Ratios(ratios, handicap), prior)
         states = timing.smooth(evidence, jumps)
         belief = np.einsum("ns,nsk->nk", states, posterior)
         if cued:
@@ -104,17 +106,19 @@ def log_prior(targets: np.ndarray, *, cued: int, keys: int, codes: int) -> np.nd
         return np.log(prior, dtype=np.float32)
 
 
-def weigh(ratios: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def weigh(ratios: Ratios, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The evidence for each timing state (trials, states), and each code's probability in it."""
-    joint = ratios + prior[:, None, :-1]
+    joint = ratios.keys + prior[:, None, :-1]
     # Where the response is locked, one that is not may come from alpha or from another light.
     stray = logsumexp(joint[:, timing.UNLOCKED], axis=1, keepdims=True) + np.log(_STRAY)
-    idle = np.repeat(np.logaddexp(prior[:, -1:], stray), ratios.shape[1], axis=1)
+    idle = np.repeat(np.logaddexp(prior[:, -1:], stray), joint.shape[1], axis=1)
     idle[:, timing.UNLOCKED] = prior[:, -1]
     top = np.maximum(joint.max(axis=2), idle)
-    odds = np.exp(joint - top[..., None])
-    total = odds.sum(axis=2) + np.exp(idle - top)
-    return (top + np.log(total)).astype(float), odds / total[..., None]
+    odds, idle_odds = np.exp(joint - top[..., None]), np.exp(idle - top)
+    total = odds.sum(axis=2) + idle_odds
+    fair = (odds @ np.exp(-ratios.handicap.clip(-_HANDICAP, _HANDICAP))[..., None])[..., 0] + idle_odds
+    fair[:, timing.UNLOCKED] = total[:, timing.UNLOCKED]
+    return (top + np.log(fair)).astype(float), odds / total[..., None]
 
 
 def _shifts(states: np.ndarray) -> np.ndarray:

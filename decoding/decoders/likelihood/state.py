@@ -90,7 +90,7 @@ class Fitted:
             if belief[near] @ posterior[near, target] >= _TRUSTED:
                 model = templates.model.with_trial(FilteredTrial(signal, target))
                 templates = templates._replace(model=model)
-        overall = logsumexp(ratios[0], b=self.belief[:, None], axis=0)
+        overall = logsumexp(ratios.keys[0], b=self.belief[:, None], axis=0)
         attention = self.attention.after(overall, selected=target != NO_KEY)
         return replace(
             self, templates=templates, belief=timing.predict(belief), attention=attention

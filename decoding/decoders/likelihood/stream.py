@@ -61,7 +61,7 @@ class LikelihoodStream:
             self._weigh_first(filtered)
         elif (white := self._whitening.push(filtered)).size:
             self._running.add(white)
-            self._ratios = state.spectral.log_ratios(self._running.spectra(), state.n_targets)
+            self._ratios, _ = state.spectral.log_ratios(self._running.spectra(), state.n_targets)
         if state.templates:
             return self._with_templates(state.templates, filtered)
         nothing = np.zeros(len(chunk))
@@ -76,7 +76,7 @@ class LikelihoodStream:
         for trial, signal in enumerate(self._signals):
             if signal[lines.stimulus.start :].any():
                 spectra = measure(lines, Background.fit(lines.stimulus, [signal]), [signal])
-                self._ratios[trial] = spectral.log_ratios(spectra, self._state.n_targets)[0]
+                self._ratios[trial] = spectral.log_ratios(spectra, self._state.n_targets).keys[0]
 
     def _with_templates(self, templates: Templates, filtered: np.ndarray) -> Evidence:
         """At their own timing the templates join in, by a weighted mean of the log-likelihoods."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from decoding.decoders.likelihood import timing
 from decoding.decoders.likelihood.changes import harmonise
@@ -26,6 +27,8 @@ SHORTEST = 0.15
 _RECENT = 16  # trials that decide on the notch
 _BACKGROUND = 12, 60  # the fewest and the most trials for the noise model
 _SURE = 0.5  # the least probability of a label from which templates are made
+#: The trials since a change with which a fresh start is tried, and the nats that it must gain.
+_FRESH, _FRESH_LEAD = range(6, 60), 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +103,11 @@ def fit(setup: Setup, online: Sequence[LabelledEpoch]) -> Steps[Fit]:
         lines, spectra, targets, cued=cued, keys=setup.n_targets, weights=weights, sources=sources
     )
     yield
+    if since in _FRESH:
+        # After such a change as swapped electrodes, what came before may only mislead.
+        fresh = yield from fit(replace(setup, calibration=()), online[-since:])
+        if _explained(fresh.labelling, since) > _explained(found, since) + _FRESH_LEAD:
+            return fresh
 
     if online:
         belief = timing.predict(found.states[-1])
@@ -129,6 +137,12 @@ def calibrate(setup: Setup, trials: tuple[LabelledEpoch, ...]) -> tuple[Setup, F
         found.state, templates=templates and templates._replace(temperature=validation.temperature)
     )
     return replace(setup, validation=validation), found._replace(state=state)
+
+
+def _explained(found: Labelling, count: int) -> float:
+    """The held-out log-likelihood of the newest trials, each as likely idle as not."""
+    ratios = found.ratios[-count:]
+    return float(np.logaddexp(0, logsumexp(ratios, axis=1) - np.log(ratios.shape[1])).sum())
 
 
 def _usual(states: np.ndarray) -> np.ndarray:

@@ -12,8 +12,9 @@ from decoding.decoders.likelihood.spectral.lines import Lines, Spectra
 _TAIL = 20.0
 #: The fitted variances err on the large side, which this makes up for.
 _SHARPNESS = 1.2
-#: The chance of a burst of alpha or beta at any one line, and the seconds that one lasts.
-_BURSTS, _BURST_SECONDS = 0.2, 0.6
+#: The chance of a burst of alpha or beta at any one line that would pass for a locked response,
+#: and for an unlocked one. The seconds that one lasts.
+_LOCKED_BURSTS, _UNLOCKED_BURSTS, _BURST_SECONDS = 0.02, 0.2, 0.6
 _MOST_VALUES = 2**19  # at a time, to stay in the cache
 
 
@@ -28,10 +29,14 @@ class LineModel(NamedTuple):
     mean: np.ndarray
     variance: np.ndarray
 
-    def log_ratios(self, spectra: Spectra, turns: np.ndarray) -> np.ndarray:
+    def log_ratios(
+        self, spectra: Spectra, turns: np.ndarray, chance: float
+    ) -> tuple[np.ndarray, np.ndarray]:
         """(trials, shifts, codes): the log-likelihood of each key against the background.
 
-        ``turns`` (lines, codes, shifts) are the factors on the mean for each shift in time.
+        ``turns`` (lines, codes, shifts) are the factors on the mean for each shift in time, and
+        ``chance`` is that of a burst. Also returns (trials, codes): how much of the ratio was put
+        down to bursts.
         """
         codes, seconds = turns.shape[1], spectra.seconds[:, None]
         noise, variance = (
@@ -55,10 +60,20 @@ class LineModel(NamedTuple):
             -np.log(one).sum(axis=3) - exponent * np.log1p(np.vecdot(power, 1 / one) / _TAIL)
             for one in (noise, bursting)
         )
-        absent = np.logaddexp(
-            np.log1p(-_BURSTS) + _SHARPNESS * calm, np.log(_BURSTS) + _SHARPNESS * burst
-        )
-        return (_SHARPNESS * present - absent.sum(axis=0)[..., None]).transpose(1, 2, 0)
+        odds = np.log(chance) + _SHARPNESS * (burst - calm)
+        bursts = np.logaddexp(np.log1p(-chance), odds).sum(axis=0)
+        ratios = _SHARPNESS * (present - calm.sum(axis=0)[..., None]) - bursts[..., None]
+        return ratios.transpose(1, 2, 0), bursts.T
+
+
+class Ratios(NamedTuple):
+    """What some trials' spectra say."""
+
+    #: (trials, timing states, codes): log-likelihoods against the background. See `timing`.
+    keys: np.ndarray
+    #: (trials, codes): by how much the unlocked state is warier of bursts than the locked ones.
+    #: That guards its keys against alpha, but is no evidence for locking.
+    handicap: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,13 +89,15 @@ class SpectralModel:
         """(lines, codes, channels): the mean locked response."""
         return self.locked.mean @ np.linalg.inv(self.locked.axes)
 
-    def log_ratios(self, spectra: Spectra, codes: int) -> np.ndarray:
-        """(trials, timing states, codes) for the first so many codes. See `timing` for states."""
-        turns = self.lines.shift_turns[:, :codes]
+    def log_ratios(self, spectra: Spectra, codes: int) -> Ratios:
+        """The evidence for the first so many codes."""
+        turns, count = self.lines.shift_turns[:, :codes], len(spectra.seconds)
         size = max(1, _MOST_VALUES // turns.size)
-        ratios = np.empty((len(spectra.seconds), turns.shape[2] + 1, codes))
-        for first in range(0, len(ratios), size):
+        ratios, handicap = np.empty((count, turns.shape[2] + 1, codes)), np.empty((count, codes))
+        for first in range(0, count, size):
             some = slice(first, first + size)
-            ratios[some, :-1] = self.locked.log_ratios(spectra.select(some), turns)
-            ratios[some, -1:] = self.unlocked.log_ratios(spectra.select(some), turns[..., :1])
-        return ratios
+            part = spectra.select(some)
+            ratios[some, :-1], locked = self.locked.log_ratios(part, turns, _LOCKED_BURSTS)
+            ratios[some, -1:], unlocked = self.unlocked.log_ratios(part, turns[..., :1], _UNLOCKED_BURSTS)
+            handicap[some] = unlocked - locked
+        return Ratios(ratios, handicap)
