@@ -31,6 +31,8 @@ class Templates(NamedTuple):
     temperature: float
     #: From 0 to 1, growing with the number of trials.
     experience: float
+    #: Whether cued trials on today's electrodes stand behind that temperature.
+    validated: bool
 
 
 class Attention(NamedTuple):

@@ -17,6 +17,8 @@ from decoding.preprocessing.causal import Filtering
 
 #: The templates' share of the log-likelihood, once they rest on many trials.
 _TEMPLATE_SHARE = 0.8
+#: The factor on the differences between keys, where no cue has shown how far they can be believed.
+_UNVALIDATED = 0.75
 #: The share of idle trials in which something resembles a key's response.
 _RESEMBLING = 0.1
 #: How often a response fits no key at the expected timing, relative to those that do.
@@ -90,6 +92,9 @@ class LikelihoodStream:
         # The templates' greater caution is no evidence for another timing.
         mistimed += np.minimum(_over_keys(joint) - _over_keys(spectral), 0)[:, None]
         logits = np.logaddexp(np.log(chance) + joint, np.log1p(-chance) + mistimed)
+        if not templates.validated:  # the doubt is about which key, not about whether any
+            doubted = _UNVALIDATED * logits
+            logits = doubted + (_over_keys(logits) - _over_keys(doubted))[:, None]
         alike = sharpness * match.resemblance() + (1 - share) * self._ratios[:, timing.UNLOCKED]
         often = _RESEMBLING * chance
         idle = np.logaddexp(np.log1p(-often), np.log(often) + _over_keys(alike))

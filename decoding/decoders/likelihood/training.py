@@ -119,7 +119,8 @@ def fit(setup: Setup, online: Sequence[LabelledEpoch]) -> Steps[Fit]:
     if aligned:
         model = yield from fit_templates(lines.stimulus, aligned)
         worth = sum(trial.weight for trial in aligned)
-        templates = Templates(model, state, setup.validation.temperature, experience(worth))
+        temperature, validated = setup.validation.temperature, not changed[:cued].all()
+        templates = Templates(model, state, temperature, experience(worth), validated)
     attention = Attention()
     for ratios, target in zip(found.ratios[cued:], targets[cued:], strict=True):
         attention = attention.after(ratios[: setup.n_targets], selected=target != NO_KEY)

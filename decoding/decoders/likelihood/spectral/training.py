@@ -10,7 +10,7 @@ from decoding.decoders.likelihood.spectral.moments import BIN, Moments, bins_of
 from decoding.linalg import divide
 
 #: Before any data: each line's signal-to-noise ratio along one axis, in a second.
-_USUAL = 0.4 / ORDERS**1.5 * np.where(MIRRORED, 0.6, 1)
+_USUAL = 0.45 / ORDERS**1.5 * np.where(MIRRORED, 0.6, 1)
 #: Squared seconds of EEG that this guess is worth. A weak line's is surer, since it is near zero.
 _USUAL_WORTH = 3 / _USUAL
 _POOLING = 0.6  # of each line's topography comes from all the lines together
