@@ -9,7 +9,6 @@ import os
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,17 +49,10 @@ def folds(epochs: Epochs, blocks: int) -> Iterator[np.ndarray]:
         yield (epochs.block - first) % total < block_count(epochs, blocks)
 
 
-def stopping(
-    epochs: Epochs, stop: float | None, keys: np.ndarray | slice = slice(None)
-) -> Stopping:
-    codes = {"freqs": epochs.freqs[keys], "phases": epochs.phases[keys]}
-    return Stopping(decoding.create("likelihood", sfreq=epochs.sfreq, **codes), confidence=stop)
-
-
 def fitted(epochs: Epochs, train: np.ndarray, window: float, stop: float | None) -> Stopping:
-    if not train.any():
-        return stopping(epochs, stop).fit()
-    return stopping(epochs, stop).fit(epochs.cut(window, LATENCY)[train], epochs.y[train])
+    decoder = decoding.create("likelihood", sfreq=epochs.sfreq, **epochs.codes._asdict())
+    X = epochs.cut(window, LATENCY)
+    return Stopping(decoder, confidence=stop).fit(X[train], epochs.y[train])
 
 
 def spell(wrapped: Stopping, X: np.ndarray, y: np.ndarray, *, adapt: bool = False) -> Run:
@@ -153,31 +145,6 @@ def short() -> None:
         print(f"{keys} keys: {adapting.accuracy:.1%}, frozen {joined(frozen).correct.mean():.1%}")
 
 
-def rest() -> None:
-    """Trials that select a key within 1 s, with each target in turn off the keyboard."""
-    for name in PATTERNS:
-        for label, blocks in BLOCKS.items():
-            rows = [row for epochs in people(name) for row in leave_off(epochs, blocks)]
-            resting, typed, right, seconds = np.transpose(rows)
-            attended = resting == 0
-            print(
-                f"{name}, blocks {label}: at rest {typed[~attended].mean():.1%}, "
-                f"attended {typed[attended].mean():.1%} after {seconds[attended].mean():.2f} s, "
-                f"{right[attended & (typed == 1)].mean():.1%} of them right"
-            )
-
-
-def leave_off(epochs: Epochs, blocks: int) -> Iterator[tuple[bool, bool, bool, float]]:
-    """One model per absent target, whose trials are all unseen and serve as rest."""
-    X, y = epochs.cut(1.0, LATENCY), epochs.y
-    for away, fold in zip(range(len(epochs.freqs)), cycle(folds(epochs, blocks))):
-        keys, train = np.delete(np.arange(len(epochs.freqs)), away), fold & (y != away)
-        wrapped = stopping(epochs, STOP, keys).fit(X[train], keys.searchsorted(y[train]))
-        for made, watched in zip(wrapped.select(X[~train], rest=True), y[~train], strict=True):
-            right = made.target is not None and keys[made.target] == watched
-            yield watched == away, made.target is not None, right, made.samples / epochs.sfreq
-
-
 def adaptation() -> None:
     """U at 0.5 s from one block, scored on the real trials of the run's last two blocks."""
     random = np.random.default_rng(0)
@@ -204,20 +171,6 @@ def scrambled(X: np.ndarray, random: np.random.Generator) -> np.ndarray:
     spectra = np.fft.rfft(X)
     turns = np.exp(2j * np.pi * random.random((len(X), 1, spectra.shape[-1])))
     return np.fft.irfft(spectra * turns, X.shape[-1])
-
-
-def cold() -> None:
-    """No calibration, stopping at 0.95: the first block, the last block, and fbcca on all."""
-    for name, window in (("J", 1.0), ("U", 1.0), ("U", 2.0)):
-        first, last, plain = [], [], []
-        for epochs in people(name):
-            X, y = epochs.cut(window, LATENCY), epochs.y
-            run = np.array(spell(stopping(epochs, STOP).fit(), X, y, adapt=True)[:2])
-            first.append(run[:, epochs.block == 0].mean(axis=1))
-            last.append(run[:, epochs.block == epochs.block.max()].mean(axis=1))
-            plain.append(cross_validate(epochs, Condition("fbcca", window)).accuracy)
-        ends = ("{:.1%} in {:.2f} s".format(*np.mean(part, axis=0)) for part in (first, last))
-        print(f"{name}, at most {window} s: {', then '.join(ends)}; fbcca {np.mean(plain):.1%}")
 
 
 def blink(X: np.ndarray, sfreq: float, random: np.random.Generator) -> np.ndarray:
@@ -263,7 +216,7 @@ def disturbed() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (fixed, early, short, rest, adaptation, cold, disturbed)
+    part.__name__: part for part in (fixed, early, short, adaptation, disturbed)
 }
 
 if __name__ == "__main__":

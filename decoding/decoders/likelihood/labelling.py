@@ -116,7 +116,9 @@ def weigh(ratios: Ratios, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     top = np.maximum(joint.max(axis=2), idle)
     odds, idle_odds = np.exp(joint - top[..., None]), np.exp(idle - top)
     total = odds.sum(axis=2) + idle_odds
-    fair = (odds @ np.exp(-ratios.handicap.clip(-_HANDICAP, _HANDICAP))[..., None])[..., 0] + idle_odds
+    fair = (odds @ np.exp(-ratios.handicap.clip(-_HANDICAP, _HANDICAP))[..., None])[
+        ..., 0
+    ] + idle_odds
     fair[:, timing.UNLOCKED] = total[:, timing.UNLOCKED]
     return (top + np.log(fair)).astype(float), odds / total[..., None]
 

@@ -98,6 +98,8 @@ class SpectralModel:
             some = slice(first, first + size)
             part = spectra.select(some)
             ratios[some, :-1], locked = self.locked.log_ratios(part, turns, _LOCKED_BURSTS)
-            ratios[some, -1:], unlocked = self.unlocked.log_ratios(part, turns[..., :1], _UNLOCKED_BURSTS)
+            ratios[some, -1:], unlocked = self.unlocked.log_ratios(
+                part, turns[..., :1], _UNLOCKED_BURSTS
+            )
             handicap[some] = unlocked - locked
         return Ratios(ratios, handicap)
