@@ -13,6 +13,7 @@ from app.text import open_writer
 from decoding import load_epochs, load_model
 
 VERSION_1 = Path(__file__).parent / "stored" / "version-1"
+VERSION_2 = VERSION_1.with_name("version-2")
 
 
 @pytest.fixture
@@ -35,9 +36,20 @@ def test_the_model_opens_whole(run):
     assert (model.fit().predict(calibration.X) == calibration.y).all()
 
 
+def test_the_model_of_version_2_opens_whole():
+    model = load_model(VERSION_2 / "model.npz")
+    assert (model.decoder, model.window, model.depth) == ("likelihood", 0.6, 0.5)
+    assert model.defaults["likelihood"]["n_harmonics"] == 5
+    assert [target for _, target in model.adapted] == [2, -1, 1]
+    assert [source.amplitudes.shape for source in model.sources] == [(7, 4, 6)]
+    calibration = load_epochs(VERSION_2 / "model.npz")
+    assert (model.fit().predict(calibration.X) == calibration.y).all()
+
+
 def test_the_recording_replays_and_reports(run, speller):
     result = app.replay(run)
     assert (result.text, result.accuracy) == ("cab", 1)
+    assert result.differences == 0
     assert app.read_epochs(run).y.tolist() == [2, 0, 1]
     speller("report", run)
     assert "cab" in (run / "report.html").read_text(encoding="utf-8")
