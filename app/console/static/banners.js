@@ -18,7 +18,7 @@ let lastQuestion;
 const button = (selector, key, text, onclick) => h(selector, { "data-key": key, onclick }, text);
 
 const banner = (tone, title, text, ...buttons) =>
-  h("div.banner", { "data-tone": tone, tabindex: -1 }, h("div", {}, h("b", {}, title), h("p", {}, text)), buttons);
+  h("div.banner", { "data-tone": tone, "data-key": title, tabindex: -1 }, h("div", {}, h("b", {}, title), h("p", {}, text)), buttons);
 
 function* banners() {
   if (view.connected === false) {
@@ -54,12 +54,15 @@ function* banners() {
   if (view.problem) yield banner("bad", "That did not work", view.problem, dismiss("Dismiss"));
 }
 
+/** The banner that waits for the operator, if there is one. */
+export const urgentBanner = () => $("banners").querySelector("[data-tone=call], [data-tone=warn]");
+
 export function showBanners() {
   show($("banners"), [...banners()]);
   document.title = view.state?.calling ? `Call for help – ${TITLE}` : TITLE;
   // The banner takes the focus, not its button: a key that is still held must not give consent.
   const question = view.state?.calling ? "call" : (view.state?.prompt?.number ?? view.question);
   const typing = document.activeElement.closest(".note") && document.activeElement.value;
-  if (question && question !== lastQuestion && !typing) $("banners").querySelector("[data-tone=call], [data-tone=warn]")?.focus();
+  if (question && question !== lastQuestion && !typing) urgentBanner()?.focus();
   lastQuestion = question;
 }

@@ -1,6 +1,6 @@
 // The frame around the steps: which one is on show, the status, Pause and Stop.
 
-import { showBanners } from "./banners.js";
+import { showBanners, urgentBanner } from "./banners.js";
 import { $, counted, percent, show } from "./dom.js";
 import { showEvents } from "./events.js";
 import { busy, connect, send, view } from "./link.js";
@@ -36,7 +36,7 @@ function render(changed) {
   showEvents($(`step-${step}`));
   if (entered) {
     document.querySelector("main").scrollTop = 0;
-    if (!$("banners").contains(document.activeElement)) $(`step-${step}`).querySelector("h1").focus({ preventScroll: true });
+    (urgentBanner() ?? $(`step-${step}`).querySelector("h1")).focus({ preventScroll: true });
   }
   if (view.rig?.saved && step !== "rig" && !task && !view.outcomes.electrodes?.error) send("electrodes");
 }

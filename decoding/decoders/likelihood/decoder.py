@@ -10,7 +10,7 @@ from decoding.data.sources import SourceLike, Trials, as_source_trials
 from decoding.decoders.base import Calibration
 from decoding.decoders.likelihood.adaptation import Adaptation
 from decoding.decoders.likelihood.findings import CalibrationFindings, explain_silence
-from decoding.decoders.likelihood.sources import amplitudes_at, measure_response
+from decoding.decoders.likelihood.sources import measure_response, priors_from
 from decoding.decoders.likelihood.spectral.lines import Lines
 from decoding.decoders.likelihood.stimulus import Stimulus
 from decoding.decoders.likelihood.stream import LikelihoodStream
@@ -94,7 +94,7 @@ class Likelihood(StreamingDecoder):
             self._preprocessor(),  # not the tuned one, since hum comes and goes
             lines,
             n_targets=len(self.codes_.freqs),
-            sources=tuple(amplitudes_at(lines, response) for response in sources),
+            sources=tuple(priors_from(lines, len(self.codes_.freqs), sources)),
         )
         self._findings, calibrated = CalibrationFindings(), None
         if len(X):

@@ -29,7 +29,7 @@ _STRAY = 0.05
 #: What a trial teaches about the phase at least, so that locking can be found in the first place.
 _LEAST_LOCKED = 0.25
 _HANDICAP = 60.0  # nats at most, which single precision can hold
-_FEW_TRIALS = 60  # below this, the labels need more rounds to settle
+_FEW_TRIALS, _FEW_HINTS = 60, 4  # below either, the labels need more rounds to settle
 
 
 class Labelling(NamedTuple):
@@ -67,7 +67,7 @@ def label(
     labels = Labels(chosen.astype(float), np.zeros(count), weights, np.ones(count))
     ratios = np.empty((count, timing.UNLOCKED + 1, codes), np.float32)
     handicap = np.empty((count, codes), np.float32)
-    for round_ in range(rounds(count)):
+    for round_ in range(rounds(targets)):
         moments = []
         for fold, part in zip(folds, parts, strict=True):
             moments.append(Moments.of(lines, part, labels.select(fold)))
@@ -92,9 +92,10 @@ def label(
     return Labelling(model, labels, states, overall)
 
 
-def rounds(trials: int) -> int:
-    """The rounds of expectation-maximisation for so many trials."""
-    return 4 if trials < _FEW_TRIALS else 2
+def rounds(targets: np.ndarray) -> int:
+    """The rounds of expectation-maximisation for trials with these cues and selections."""
+    few = len(targets) < _FEW_TRIALS or np.count_nonzero(targets != NO_KEY) < _FEW_HINTS
+    return 4 if few else 2
 
 
 def log_prior(targets: np.ndarray, *, cued: int, keys: int, codes: int) -> np.ndarray:

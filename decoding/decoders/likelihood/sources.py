@@ -1,5 +1,6 @@
 """Other people's responses: measuring one, and bringing it to this keyboard."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from decoding.decoders.likelihood.training import Setup
 
 _PRECISION = 10.0  # of a measured amplitude, against its prior
 _ENOUGH_TRIALS, _ENOUGH_SECONDS = 240, 2.0  # more would only slow the start of a run
+#: What a source from another rig counts for: one that lacks a code, or this share of the channels.
+_FOREIGN, _LACKING = 0.2, 0.3
 
 
 def measure_response(setup: Setup, source: Trials) -> Response:
@@ -32,7 +35,25 @@ def measure_response(setup: Setup, source: Trials) -> Response:
     return Response(amplitudes, *source.codes, source.channels, source.refresh)
 
 
-def amplitudes_at(lines: Lines, response: Response) -> np.ndarray:
+def priors_from(lines: Lines, n_targets: int, sources: Sequence[Response]) -> list[np.ndarray]:
+    """The sources' amplitudes, scaled so that their mean leans on those from this rig.
+
+    Another rig's timing is unknown, and trusting it can make the first labels consistently wrong.
+    """
+    sources = [one for one in sources if one.amplitudes.any()]
+    if not sources:
+        return []
+    foreign = [
+        (match_codes(lines.stimulus.codes, one.codes)[:n_targets] < 0).any()
+        or np.mean(~one.amplitudes.any(axis=(0, 1))) > _LACKING
+        for one in sources
+    ]
+    trust = np.where(foreign, _FOREIGN, 1.0)
+    scales = trust * trust.max() / trust.mean()
+    return [scale * _amplitudes_at(lines, one) for scale, one in zip(scales, sources, strict=True)]
+
+
+def _amplitudes_at(lines: Lines, response: Response) -> np.ndarray:
     """A source's amplitudes at these lines. A code that it lacks is interpolated over frequency."""
     own, count = lines.stimulus.codes, len(response.freqs)
     places = match_codes(own, response.codes)

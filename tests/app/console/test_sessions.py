@@ -99,13 +99,13 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     press(page, "See the runs")
 
     expect(page.locator("#runs-rows tr").first).to_contain_text(rate)
-    press(page, "Replay")
-    expect(page.locator("#runs-rows")).to_contain_text("with 0 differences")
     press(page, "Report")
     with page.expect_popup() as report:
         press(page, "Open the report")
     expect(report.value.locator("body")).to_contain_text("Lights dimmed")
     report.value.close()
+    press(page, "Replay")
+    expect(page.locator("#runs-rows")).to_contain_text("with 0 differences")
     page.get_by_role("button", name="Export epochs").last.click()
     with page.expect_download() as download:
         press(page, "Download")

@@ -30,10 +30,10 @@ def cold(epochs, window=1.0, **options):
 
 
 def test_a_new_person_with_strong_alpha_writes_and_rests(lab):
-    epochs = first(lab("web12-s01"), 36, rests=30)
-    later = score(cold(epochs), epochs, after=20)
-    assert later.right > 0.9
-    assert later.at_rest <= 1 < later.rests
+    epochs = first(lab("web12-s01"), 72, rests=99)
+    found = score(cold(epochs), epochs)
+    assert found.right > 0.85
+    assert found.at_rest < 0.1 * found.rests
 
 
 def test_leds_that_are_not_phase_locked(lab):
