@@ -28,7 +28,7 @@ def write(board: str, eeg: Path, blocks: int) -> str:
     selections = sum(trial["selected"] is not None for trial in result["trials"])
     return (
         f"{board}, {eeg.stem}: {result['text']!r} in {len(result['trials'])} trials and "
-        f"{selections} selections, {result['characters_per_minute']:.1f} correct characters a minute"
+        f"{selections} selections, {result['characters_per_minute']:.1f} characters a minute"
     )
 
 
