@@ -46,7 +46,8 @@ def simulate(y: np.ndarray, *, person: int, seed: int) -> decoding.Epochs:
 
 
 def blank() -> decoding.Model:
-    return decoding.Model("likelihood", {}, FREQS, PHASES, CHANNELS, SFREQ, 120, 0.14, "auto", 1.0)
+    rig = CHANNELS, SFREQ, 120, 0.14, "auto"
+    return decoding.Model("likelihood", {}, FREQS, PHASES, *rig, window=1.0, calibration=None)
 
 
 def timed(work: Callable[..., T], *arguments: object) -> tuple[T, float]:

@@ -42,6 +42,11 @@ class Labelling(NamedTuple):
     #: (trials, codes): held-out log-likelihoods, whatever the timing.
     ratios: np.ndarray
 
+    def explained(self, count: int) -> float:
+        """The held-out log-likelihood of the newest trials, each as likely idle as not."""
+        ratios = self.ratios[-count:]
+        return float(np.logaddexp(0, logsumexp(ratios, axis=1) - np.log(ratios.shape[1])).sum())
+
 
 def label(
     lines: Lines,
@@ -90,6 +95,19 @@ def label(
     model = fit_spectral(lines, Moments.of(lines, spectra, labels), sources)
     overall = logsumexp(ratios, b=states[..., None], axis=1)
     return Labelling(model, labels, states, overall)
+
+
+def neighbouring_labels(found: Labelling, freqs: np.ndarray, step: int) -> np.ndarray:
+    """Every sure label moved to the next frequency up (1) or down (-1), and else `NO_KEY`.
+
+    Where the phase advances evenly from key to key, a response that comes earlier looks much like
+    the next key's. Other people's timing can thus put all labels one key off, and they then
+    confirm each other.
+    """
+    order = np.argsort(freqs, kind="stable")
+    places = order.argsort()[found.labels.keys.argmax(axis=1)] + step
+    kept = (found.labels.keys.max(axis=1) >= 0.5) & (places >= 0) & (places < len(order))
+    return np.where(kept, order.take(places, mode="clip"), NO_KEY)
 
 
 def rounds(targets: np.ndarray) -> int:

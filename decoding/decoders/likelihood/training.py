@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from decoding.decoders.likelihood import timing
 from decoding.decoders.likelihood.changes import harmonise
-from decoding.decoders.likelihood.labelling import Labelling, label
+from decoding.decoders.likelihood.labelling import Labelling, label, neighbouring_labels
 from decoding.decoders.likelihood.noise import Background
 from decoding.decoders.likelihood.spectral.lines import Lines, measure
 from decoding.decoders.likelihood.state import Attention, Fitted, Templates
@@ -27,7 +27,7 @@ SHORTEST = 0.15
 _RECENT = 16  # trials that decide on the notch
 _BACKGROUND = 12, 60  # the fewest and the most trials for the noise model
 _SURE = 0.5  # the least probability of a label from which templates are made
-#: The trials since a change with which a fresh start is tried, and the nats that it must gain.
+#: The counts of trials at which a head start is questioned, and the nats a fresh start must gain.
 _FRESH, _FRESH_LEAD = range(6, 60), 10.0
 
 
@@ -99,14 +99,21 @@ def fit(setup: Setup, online: Sequence[LabelledEpoch]) -> Steps[Fit]:
     yield
     targets = np.array([trial.target for trial in trials])
     sources = setup.sources_on(len(epochs[0]))
-    found = yield from label(
-        lines, spectra, targets, cued=cued, keys=setup.n_targets, weights=weights, sources=sources
+    label_from = partial(
+        label, lines, spectra, cued=cued, keys=setup.n_targets, weights=weights, sources=sources
     )
+    found = yield from label_from(targets)
     yield
+    if len(sources) and not cued and len(online) in _FRESH:
+        rivals = [found]
+        for step in (-1, 1):
+            moved = neighbouring_labels(found, lines.stimulus.codes.freqs, step)
+            rivals.append((yield from label_from(moved)))
+        found = max(rivals, key=lambda one: one.explained(len(online)))
     if since in _FRESH:
         # After such a change as swapped electrodes, what came before may only mislead.
         fresh = yield from fit(replace(setup, calibration=()), online[-since:])
-        if _explained(fresh.labelling, since) > _explained(found, since) + _FRESH_LEAD:
+        if fresh.labelling.explained(since) > found.explained(since) + _FRESH_LEAD:
             return fresh
 
     if online:
@@ -138,12 +145,6 @@ def calibrate(setup: Setup, trials: tuple[LabelledEpoch, ...]) -> tuple[Setup, F
         found.state, templates=templates and templates._replace(temperature=validation.temperature)
     )
     return replace(setup, validation=validation), found._replace(state=state)
-
-
-def _explained(found: Labelling, count: int) -> float:
-    """The held-out log-likelihood of the newest trials, each as likely idle as not."""
-    ratios = found.ratios[-count:]
-    return float(np.logaddexp(0, logsumexp(ratios, axis=1) - np.log(ratios.shape[1])).sum())
 
 
 def _usual(states: np.ndarray) -> np.ndarray:
