@@ -1,6 +1,6 @@
 """Every accuracy figure of docs/likelihood.md, on the real EEG in $SPELLER_DATA/epochs.
 
-J is jfpm40.npz and U the mean of the ucsd12 files. All parts take about ten minutes; name some
+J is jfpm40.npz and U the mean of the ucsd12 files. All parts take about half an hour; name some
 on the command line to run only those.
 """
 
@@ -145,34 +145,6 @@ def short() -> None:
         print(f"{keys} keys: {adapting.accuracy:.1%}, frozen {joined(frozen).correct.mean():.1%}")
 
 
-def adaptation() -> None:
-    """U at 0.5 s from one block, scored on the real trials of the run's last two blocks."""
-    random = np.random.default_rng(0)
-    results = defaultdict(list)
-    for epochs in people("U"):
-        for train in folds(epochs, 1):
-            X, y = epochs.cut(0.5, LATENCY)[~train], epochs.y[~train]
-            later = np.arange(len(y)) >= len(y) // 2
-            noise = random.permutation(len(y)) < 0.2 * len(y)
-            noisy = np.where(noise[:, None, None], scrambled(X, random), X)
-            for kind, trials, scored in (
-                ("clean", X, later),
-                ("20 % noise", noisy, later & ~noise),
-            ):
-                for adapt in (True, False):
-                    run = spell(fitted(epochs, train, 0.5, None), trials, y, adapt=adapt)
-                    results[kind, "adapting" if adapt else "frozen"].extend(run.correct[scored])
-    for (kind, mode), correct in results.items():
-        print(f"{kind}, {mode}: {np.mean(correct):.1%}")
-
-
-def scrambled(X: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Noise with each trial's spectrum and covariance."""
-    spectra = np.fft.rfft(X)
-    turns = np.exp(2j * np.pi * random.random((len(X), 1, spectra.shape[-1])))
-    return np.fft.irfft(spectra * turns, X.shape[-1])
-
-
 def blink(X: np.ndarray, sfreq: float, random: np.random.Generator) -> np.ndarray:
     since = np.arange(X.shape[-1]) / sfreq - random.uniform(0.1, 0.6, (len(X), 1, 1))
     return X + random.uniform(75, 150, (X.shape[1], 1)) * np.exp(-((since / 0.05) ** 2) / 2)
@@ -216,7 +188,7 @@ def disturbed() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (fixed, early, short, adaptation, disturbed)
+    part.__name__: part for part in (fixed, early, short, disturbed)
 }
 
 if __name__ == "__main__":

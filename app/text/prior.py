@@ -10,6 +10,8 @@ from app.text.layouts.board import Board
 MAX_RATIO = 8.0
 #: The weight of a code that is not on the screen.
 _HIDDEN = 1e-6
+#: The weight of the key that confirms a call for help. EEG at rest must not pass for it.
+_CONFIRMING = 0.03
 
 
 def key_prior(board: Board) -> np.ndarray:
@@ -21,4 +23,5 @@ def key_prior(board: Board) -> np.ndarray:
         chances[[key.action in (Action.UNDO, Action.ASK_TO_CALL) for key in board.keys]] = 0.5
     weights = np.full(len(chances), _HIDDEN)
     weights[board.shown] = 1 + (MAX_RATIO - 1) * chances[board.shown]
+    weights[[key.action == Action.CALL for key in board.keys]] = _CONFIRMING
     return weights / weights.sum()

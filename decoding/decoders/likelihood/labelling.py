@@ -85,8 +85,7 @@ def label(
         evidence, posterior = weigh(Ratios(ratios, handicap), prior)
         states = timing.smooth(evidence, jumps)
         belief = np.einsum("ns,nsk->nk", states, posterior)
-        if cued:
-            states[:cued] = timing.settled(states[:cued])
+        states = timing.settled(states, cued)
         if round_ == 0:  # an unselected trial first gets the benefit of the doubt
             belief /= np.maximum(belief.sum(axis=1, keepdims=True), 1 - _IDLE)
         locked = 1 - (1 - _LEAST_LOCKED) * states[:, timing.UNLOCKED]

@@ -26,18 +26,23 @@ def near(state: int) -> np.ndarray:
     return np.append(np.abs(np.arange(UNLOCKED) - state) <= 1, False)
 
 
-def settled(states: np.ndarray) -> np.ndarray:
-    """A calibration's (trials, states) probabilities, with small shifts taken for none.
+def settled(states: np.ndarray, cued: int) -> np.ndarray:
+    """(trials, states) probabilities, with small departures from the usual shift taken for none.
 
     A screen draws its rows one after another, so keys differ by up to half a frame from their
-    mean. That belongs in their templates.
+    mean. That belongs in their templates. The trials after the ``cued`` ones have a usual shift of
+    their own only if it is clearly another.
     """
-    locked = states[:, :UNLOCKED].sum(axis=0).cumsum()
-    usual = int(locked.searchsorted(locked[-1] / 2))
-    close = np.flatnonzero(np.abs(SHIFTS - SHIFTS[usual]) < _HALF_A_FRAME)
     merged = states.copy()
-    merged[:, close] = 0
-    merged[:, usual] = states[:, close].sum(axis=1)
+    runs = np.split(merged, [cued])
+    if near(_usual(runs[0]))[_usual(runs[1])]:
+        runs = [merged]
+    for run in runs:
+        usual = _usual(run)
+        close = np.flatnonzero(np.abs(SHIFTS - SHIFTS[usual]) < _HALF_A_FRAME)
+        total = run[:, close].sum(axis=1)
+        run[:, close] = 0
+        run[:, usual] = total
     return merged
 
 
@@ -70,6 +75,12 @@ def smooth(evidence: np.ndarray, jumps: np.ndarray) -> np.ndarray:
         later /= later.sum()
         beliefs[trial] *= later
     return beliefs / beliefs.sum(axis=1, keepdims=True)
+
+
+def _usual(states: np.ndarray) -> int:
+    """The median of the locked states."""
+    locked = states[:, :UNLOCKED].sum(axis=0).cumsum()
+    return int(locked.searchsorted(locked[-1] / 2))
 
 
 def _likelihoods(evidence: np.ndarray) -> np.ndarray:
