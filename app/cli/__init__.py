@@ -10,6 +10,7 @@ import typer
 from app.cli import console, evaluate, live, offline, publish
 from app.cli.options import expand_stars, repeat_source_flag
 from app.cli.output import explaining_errors
+from app.collector import collect_less
 
 cli = typer.Typer(
     name="speller",
@@ -54,5 +55,6 @@ def main() -> None:
     # this, so a live run and its replay also round alike.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    collect_less()
     with explaining_errors():
         cli(repeat_source_flag(expand_stars(sys.argv[1:])), prog_name="speller")

@@ -10,6 +10,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from acquisition import LslSettings, configure_lsl
+from app.collector import collect_less
 
 #: Spawn is all that Windows has, and a fork would inherit liblsl's threads half alive.
 CONTEXT = multiprocessing.get_context("spawn")
@@ -70,6 +71,7 @@ def time_to_end(pipe: Connection) -> bool:
 
 def _main(target: Callable[..., None], *args: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_less()
     target(*args)
 
 

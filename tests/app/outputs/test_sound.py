@@ -66,8 +66,8 @@ def say(voice, text):
 
 
 def pipers():
-    children = psutil.Process().children()
-    return [child for child in children if "app.outputs.piper_voice" in child.cmdline()]
+    lines = {child: child.as_dict(["cmdline"])["cmdline"] for child in psutil.Process().children()}
+    return [child for child, line in lines.items() if "app.outputs.piper_voice" in (line or ())]
 
 
 def test_piper_speaks_and_the_system_takes_over_when_it_hangs(voice_file, heard, soon, monkeypatch):

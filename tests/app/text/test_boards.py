@@ -68,6 +68,7 @@ def test_a_copy_ends_right_despite_wrong_selections(new_writer, layout, data, er
         prior = writer.prior
         assert len(writer.keys) == len(prior) == REGISTRY[layout].keys
         assert prior.sum() == pytest.approx(1)
+        prior = prior[[key.action != "call" for key in writer.keys]]
         assert prior.max() <= MAX_RATIO * prior.min() * 1.0001
     fold = str if layout.endswith("120") else str.lower
     assert fold(writer.text.rstrip()) == fold(goal.rstrip())
@@ -123,6 +124,14 @@ def test_undo_and_help_are_at_hand_in_any_state(new_writer, layout, choices):
     assert writer.prior.argmin() == confirm
     assert writer.press(confirm, 0).call
     assert (writer.text, "call" in actions(writer)) == (text, False)
+
+
+def test_confirming_a_call_needs_clearer_evidence_than_any_other_key(new_writer, select):
+    writer = new_writer("words40")
+    select(writer, "help")
+    least, next_least = sorted(writer.prior)[:2]
+    assert writer.keys[writer.prior.argmin()].action == "call"
+    assert next_least > 30 * least
 
 
 def test_a_call_is_no_part_of_the_writing(new_writer, select):

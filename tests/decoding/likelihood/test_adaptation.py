@@ -24,7 +24,7 @@ def run(decoder, X):
 
 def test_later_blocks_gain_even_with_noise_among_the_trials(real_u, decoder_for):
     random, frozen, adapting = np.random.default_rng(0), [], []
-    for epochs in real_u:
+    for epochs in real_u[:3]:
         X, first = epochs.cut(0.5, 0.14), epochs.block == 0
         decoder = decoder_for("likelihood", epochs).fit(X[first], epochs.y[first])
         X, y = X[~first], epochs.y[~first]

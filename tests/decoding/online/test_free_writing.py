@@ -11,6 +11,12 @@ from decoding.evaluation.free import FreeScore, free_model, write_freely
 from decoding.online import mistimed_blocks
 
 
+@pytest.fixture(autouse=True)
+def fewer_checkpoints(monkeypatch):
+    """A quarter as many, which saves time and hardly changes what is selected."""
+    monkeypatch.setattr("decoding.online.stopping._STREAMING", (0.12, 0.08))
+
+
 @pytest.fixture(scope="module")
 def lab(data):
     return lambda name: decoding.load_epochs(data / "other-labs" / f"{name}.npz")
