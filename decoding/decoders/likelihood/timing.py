@@ -46,6 +46,12 @@ def settled(states: np.ndarray, cued: int) -> np.ndarray:
     return merged
 
 
+def jittered(belief: np.ndarray) -> np.ndarray:
+    """A `settled` belief, with room again for a trial to come a step early or late."""
+    spread = np.append(np.convolve(belief[:UNLOCKED], [0.25, 0.5, 0.25], "same"), belief[UNLOCKED])
+    return spread / spread.sum()
+
+
 def predict(belief: np.ndarray, jump: float = JUMP) -> np.ndarray:
     """The probability of each state in the next trial, from that in this one."""
     return (1 - jump) * belief + jump * _LANDING

@@ -117,7 +117,7 @@ def fit(setup: Setup, online: Sequence[LabelledEpoch]) -> Steps[Fit]:
             return fresh
 
     if online:
-        belief = timing.predict(found.states[-1])
+        belief = timing.predict(timing.jittered(found.states[-1]))
     else:  # the timing of most of the calibration is likelier than that of its end
         belief = timing.predict(_usual(found.states), timing.JUMP_AFTER_CALIBRATION)
     state = int(belief[: timing.UNLOCKED].argmax())
