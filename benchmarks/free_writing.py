@@ -1,6 +1,6 @@
 """The free-writing table of docs/free-writing.md, on the real EEG in $SPELLER_DATA.
 
-Each row uses the protocol of ``speller evaluate --free``. All rows take about a quarter of an hour; name
+Each row uses the protocol of ``speller evaluate --free``. All rows take about 15 minutes; name
 some on the command line to run only those.
 """
 
