@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import uuid
@@ -14,6 +15,9 @@ from hypothesis import HealthCheck, settings
 from app.collector import collect_less
 
 collect_less()
+
+# A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Tests run side by side, and the matrices are too small to gain from threads.
 os.environ.setdefault("OMP_NUM_THREADS", "1")

@@ -150,7 +150,9 @@ def test_a_new_participant_skips_calibration_with_anothers_help(
 
 
 def test_a_run_outlives_its_pages_its_server_and_its_stream(terminal, start_console, open_page):
-    rig = terminal.config(decoder={"name": "fbcca"}).rename(terminal.folder / "rig.yaml")
+    letters = {"labels": list("abcd")}  # with no backspace, even a wrong selection adds to the text
+    rig = terminal.config(decoder={"name": "fbcca"}, keyboard=letters)
+    rig = rig.rename(terminal.folder / "rig.yaml")
     own = rig.read_bytes()
     simulator = terminal.simulate()
     console = process, address = start_console("--headless")
@@ -191,10 +193,11 @@ def test_a_run_outlives_its_pages_its_server_and_its_stream(terminal, start_cons
     second.close()
     goes_on(page)
 
+    so_far = page.inner_text("#text")
     page.close()
     terminal.read_until(process, "Neither this window nor a console")
     page = open_page(address)
-    expect(page.locator("#text")).to_contain_text("ca")
+    expect(page.locator("#text")).to_have_text(re.compile(f"^{so_far}"))
     was_paused(page)
 
     server_of(console).kill()

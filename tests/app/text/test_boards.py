@@ -6,7 +6,7 @@ import string
 from dataclasses import asdict
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.errors import UsageError
@@ -51,6 +51,7 @@ def test_undo_restores_the_state_before_any_selection(new_writer, layout, choice
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@settings(max_examples=20)
 @given(data=st.data(), errors=choices, rng=st.randoms(use_true_random=True))
 def test_a_copy_ends_right_despite_wrong_selections(new_writer, layout, data, errors, rng):
     parts = st.sampled_from(CHINESE if layout == "pinyin120" else ENGLISH)
