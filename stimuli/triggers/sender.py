@@ -98,8 +98,8 @@ class Triggers:
         The code that the ports send in place of every other, or None.
     """
 
-    def __init__(self, writers: Sequence[PortWriter], fixed_code: int | None = None) -> None:
-        self._writers = writers
+    def __init__(self, lines: Sequence[PortWriter], fixed_code: int | None = None) -> None:
+        self._writers = lines
         self.fixed_code = fixed_code
 
     @property
