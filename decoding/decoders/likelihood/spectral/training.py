@@ -22,7 +22,9 @@ _SMOOTHING = 0.5  # Hz, of the background's spectrum
 _WHITE_WORTH, _LINE_WORTH = 200, 6
 #: The share of the sources' mean response that is expected in a new person, and the variance of
 #: their weights together: on all lines at once, and on each line apart.
-_SOURCE_SHARE, _SOURCE_VARIANCE, _SOURCE_LINE_VARIANCE = 0.8, 0.3, 0.3
+_SOURCE_SHARE, _SOURCE_VARIANCE, _SOURCE_LINE_VARIANCE = 0.8, 0.3, 0.05
+#: The share of the sources' power that is expected. With more, a weak response passes for rest.
+_SOURCE_POWER = 0.4
 _UNEXPLAINED = 0.5  # the least share of the response that the sources are taken to miss
 
 
@@ -33,7 +35,8 @@ def fit_spectral(lines: Lines, moments: Moments, sources: np.ndarray) -> Spectra
     excess = moments.power - np.einsum("lk,lkab->lab", moments.seconds, background)
     products, weight = _cross_products(lines, moments)
     flat = sources.swapaxes(0, 1).reshape(len(ORDERS), -1, sources.shape[3])
-    expected = _USUAL_WORTH[:, None, None] * (flat.conj().mT @ flat).real / max(flat.shape[1], 1)
+    theirs = (flat.conj().mT @ flat).real / max(flat.shape[1], 1)
+    expected = _SOURCE_POWER * _USUAL_WORTH[:, None, None] * theirs
 
     def along_axes(scatter: np.ndarray, worth: np.ndarray) -> LineModel:
         variance, axes = _topography(whitener @ scatter @ whitener, worth)
