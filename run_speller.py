@@ -58,7 +58,8 @@ def main() -> None:
             hand_over([str(PYTHON), str(ROOT / "run_speller.py"), *sys.argv[1:]], own_variables())
     if command == "test":
         os.chdir(ROOT)
-        hand_over([sys.executable, "-m", "pytest", *(arguments or ["-n", "4"])], dict(os.environ))
+        arguments = arguments or ["-n", "4", "-m", "not slow"]
+        hand_over([sys.executable, "-m", "pytest", *arguments], dict(os.environ))
 
     from app.cli import main as speller
 

@@ -87,6 +87,7 @@ def test_examples_run(page, data, studio, tiny, speller, tmp_path, monkeypatch, 
         exec(compile(block, page.name, "exec"), names)
 
 
+@pytest.mark.slow
 def test_a_first_run_goes_as_described(terminal, speller):
     """Live, against the simulator. The keyboard and the goals are smaller, to save time."""
     terminal.config(eeg={"photodiode_channel": "Photodiode"}).rename(terminal.folder / "rig.yaml")

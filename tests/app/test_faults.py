@@ -38,7 +38,13 @@ def assert_nothing_is_left(terminal, *, but=()):
 
 
 @pytest.mark.parametrize(
-    ("victim", "status"), [("ctrl-c", 130), ("display", -9), ("acquisition", 1), ("both", -9)]
+    ("victim", "status"),
+    [
+        ("ctrl-c", 130),
+        pytest.param("display", -9, marks=pytest.mark.slow),
+        ("acquisition", 1),
+        ("both", -9),
+    ],
 )
 def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, speller, victim, status):
     simulator = terminal.simulate()
@@ -74,6 +80,7 @@ def test_a_calibration_that_leaves_no_model_fails(terminal):
     assert (result["model"], result["complete"]) == (None, True)
 
 
+@pytest.mark.slow
 def test_a_demo_ends_with_its_simulator(terminal):
     demo = terminal.start("demo", "--headless", "--config", terminal.config())
     terminal.read_until(demo, "EEG:")
@@ -112,6 +119,7 @@ def test_a_run_waits_for_its_amplifier_and_its_trigger_cable(terminal, tmp_path)
     assert any("stalled" in warning for warning in result["warnings"])
 
 
+@pytest.mark.slow
 def test_a_frozen_screen_has_its_trial_repeated(terminal):
     terminal.simulate()
     config = terminal.config(timing={"flicker": 0.6, "gaze_shift": 0.05})

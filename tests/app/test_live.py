@@ -72,6 +72,7 @@ def test_the_demo_spells_and_every_record_of_it_agrees(terminal, speller, monkey
     assert not terminal.processes()
 
 
+@pytest.mark.slow
 def test_transfer_adapts_live_as_it_does_in_replay(terminal, speller, data):
     played, *others = sorted((data / "epochs").glob("ucsd12-*.npz"), reverse=True)
     config = terminal.config({"extends": "jfpm12"}, timing={"flicker": 0.7, "gaze_shift": 0.25})
@@ -89,6 +90,7 @@ def test_transfer_adapts_live_as_it_does_in_replay(terminal, speller, data):
     np.testing.assert_equal(live.adapted, again.adapted)
 
 
+@pytest.mark.slow
 def test_words_are_written_with_early_stopping_on_real_eeg(terminal, speller, data):
     config = terminal.config({"extends": "words40"}, timing={"gaze_shift": 0.25, "reading": 0})
     result = terminal.json(
@@ -102,6 +104,7 @@ def test_words_are_written_with_early_stopping_on_real_eeg(terminal, speller, da
     assert replayed == result | {"differences": 0}
 
 
+@pytest.mark.slow
 def test_a_resting_board_types_nothing(terminal, studio, tiny, speller):
     model = studio.calibration(tiny.changed(decoder={"name": "likelihood"})).model
     terminal.simulate()

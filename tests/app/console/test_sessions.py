@@ -122,6 +122,7 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     assert not psutil.wait_procs(terminal.processes(), timeout=20)[1]
 
 
+@pytest.mark.slow
 def test_a_new_participant_skips_calibration_with_anothers_help(
     terminal, start_console, open_page, studio, tiny
 ):

@@ -22,6 +22,7 @@ def run(decoder, X):
     return np.array(predicted)
 
 
+@pytest.mark.slow
 def test_later_blocks_gain_even_with_noise_among_the_trials(real_u, decoder_for):
     random, frozen, adapting = np.random.default_rng(0), [], []
     for epochs in real_u[:3]:

@@ -56,6 +56,7 @@ def test_yesterdays_calibration_is_a_head_start(lab):
     assert found.wrong < 0.07
 
 
+@pytest.mark.slow
 def test_other_people_are_a_head_start_and_take_little_room(real_u, tmp_path):
     alone, helped = [], []
     for user in real_u[:3]:
@@ -67,6 +68,7 @@ def test_other_people_are_a_head_start_and_take_little_room(real_u, tmp_path):
     assert (tmp_path / "model.npz").stat().st_size < 200_000
 
 
+@pytest.mark.slow
 def test_sources_from_other_rigs_do_no_harm(lab, real_j, real_u):
     epochs = first(real_j, 24)
     strangers = [*real_u[:2], lab("muse2-s01"), lab("openvep32-s01-day1")]
@@ -77,6 +79,7 @@ def test_sources_from_other_rigs_do_no_harm(lab, real_j, real_u):
 
 
 @pytest.mark.parametrize("change", ["gain", "timing", "electrodes", "hum"])
+@pytest.mark.slow
 def test_a_change_since_the_calibration_is_followed(real_j, change):
     model, later = free_model(
         replace(real_j, X=real_j.X[..., :320]), "likelihood", window=1, blocks=1
