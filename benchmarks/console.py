@@ -115,6 +115,12 @@ def main(rounds: int) -> None:
                 with share_of_a_core(server, tracing):
                     page.wait_for_timeout(1000 * TRACES_SECONDS)
 
+                # Only now: a console that is suspended while it connects gives up on the stream.
+                with suspended(host, *host.children(recursive=True)):
+                    command = [*spell, "--text", TEXT]
+                    subprocess.run(command, cwd=lab.home, check=True, capture_output=True)
+                alone.append(last_delays(home))
+
                 page.click("nav [href='#write']")
                 page.fill("#goal", TEXT)
                 page.click("#write")
@@ -125,11 +131,6 @@ def main(rounds: int) -> None:
                         page.wait_for_timeout(3000)
                 watched.append(last_delays(home))
                 memory.append(server.memory_info().rss / MEGABYTE)
-
-                with suspended(host, *host.children(recursive=True)):
-                    command = [*spell, "--text", TEXT]
-                    subprocess.run(command, cwd=lab.home, check=True, capture_output=True)
-                alone.append(last_delays(home))
                 medians = np.median(watched[-1]), np.median(alone[-1])
                 print("median delay: {:.2f} ms with the page, {:.2f} without".format(*medians))
 
@@ -142,4 +143,4 @@ def main(rounds: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 5)
+    main(int(sys.argv[1]) if sys.argv[1:] else 3)
