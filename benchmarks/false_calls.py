@@ -22,8 +22,6 @@ from app.text import TextSettings, open_writer
 from app.text.keys import Action
 
 LATENCY, LONGEST = 0.14, 3.0
-#: The most trials of either kind in one order.
-MOST = 120
 BOARDS = {4: "words4", 12: "words12", 40: "words40"}
 
 
@@ -55,8 +53,8 @@ def play(epochs: decoding.Epochs, rest: np.ndarray, *, calibrated: bool, seed: i
     keys = random.permutation(list(dict.fromkeys([*needed, *range(size)]))[: len(epochs.freqs)])
 
     attended = epochs.X[~own] if calibrated else epochs.X
-    queue = [(trial, False) for trial in random.permutation(attended)[:MOST]]
-    queue += [(trial, True) for trial in random.permutation(rest)[:MOST]]
+    queue = [(trial, False) for trial in random.permutation(attended)]
+    queue += [(trial, True) for trial in random.permutation(rest)]
     counts, standby, idle, asked_at_rest = Counter[str](), None, 0, False
     for number, place in enumerate(random.permutation(len(queue))):
         signal, at_rest = queue[place][0][:, epochs.onset :], queue[place][1]
