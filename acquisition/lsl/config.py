@@ -27,11 +27,14 @@ PortRange = 128
 ResolveScope = site
 """
 # liblsl asks its known peers only after the first of these waits, by default 0.5 s. That is longer
-# than one round of our searches.
+# than one round of our searches. Each query holds a port until its MaxRTT. With the default 3 and
+# 5 s, looking for three lost streams would take every port, and no new stream could be found.
 _TUNING = """\
 [tuning]
 MulticastMinRTT = 0.05
 UnicastMinRTT = 0.1
+MulticastMaxRTT = 0.5
+UnicastMaxRTT = 0.5
 """
 # liblsl answers a configuration that it cannot parse by searching the whole network.
 _WORD = re.compile(r"[\w.:-]{1,253}", re.ASCII)
