@@ -115,7 +115,7 @@ def main(rounds: int) -> None:
                 with share_of_a_core(server, tracing):
                     page.wait_for_timeout(1000 * TRACES_SECONDS)
 
-                # Only now: a console that is suspended while it connects gives up on the stream.
+                # Only now: a console that is suspended while it connects may time out.
                 with suspended(host, *host.children(recursive=True)):
                     command = [*spell, "--text", TEXT]
                     subprocess.run(command, cwd=lab.home, check=True, capture_output=True)
