@@ -17,7 +17,7 @@ from dataclasses import replace
 import numpy as np
 
 import decoding
-from app.session.speller import IDLE_TRIALS
+from app.session.live_writing import IDLE_TRIALS
 from app.text import TextSettings, open_writer
 from app.text.keys import Action
 

@@ -17,10 +17,10 @@ from app.config import Config
 from app.rig.simulator import simulator_process
 from app.runs.folders import RunFolder
 from app.runs.results import Result
-from app.session.calibration import calibrate
+from app.session.calibration_run import calibrate
 from app.session.control import Controller
-from app.session.session import open_session
-from app.session.spelling import open_writing, spell
+from app.session.opening import open_session
+from app.session.spelling_run import open_writing, spell
 from app.training.models import configured
 from decoding import Epochs, Model, load_epochs, load_model
 

@@ -1,15 +1,11 @@
-"""Keyboards, their frequency and phase codes, and the luminance that shows a code."""
+"""Keyboards: a grid of keys, each with a label and a code of its own."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from stimuli.codebook import MAX_CODES, Codebook
 from stimuli.errors import StimulusError
-
-#: Target k is announced by trigger code k + 1, and code 250 means that nothing was cued.
-MAX_TARGETS = 249
 
 
 @dataclass(frozen=True)
@@ -38,11 +34,16 @@ class Keyboard:
     screen: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
+        self.codebook.check("keyboard", "key")
         self._check_counts()
-        self._check_codes()
         self._check_sizes()
         if not self.labels:
             object.__setattr__(self, "labels", tuple(str(k + 1) for k in range(self.n_targets)))
+
+    @property
+    def codebook(self) -> Codebook:
+        """The keys' own codes."""
+        return Codebook(self.freqs, self.phases)
 
     @property
     def n_targets(self) -> int:
@@ -57,24 +58,18 @@ class Keyboard:
     @property
     def radians(self) -> np.ndarray:
         """The phases in radians, with shape (targets,)."""
-        return np.pi * np.array(self.phases, dtype=float)
+        return self.codebook.radians
 
     def _check_counts(self) -> None:
         count = self.n_targets
-        if not 1 <= count <= MAX_TARGETS:
+        if self.labels and len(self.labels) != count:
             raise StimulusError(
-                f"keyboard.freqs has {count} values; give 1 to {MAX_TARGETS}. "
-                f"(Target k is sent as trigger code k + 1, and {MAX_TARGETS + 1} is reserved.)"
+                f"keyboard.labels has {len(self.labels)} values but keyboard.freqs has {count}; "
+                "give one of each for every key."
             )
-        for name, values in (("phases", self.phases), ("labels", self.labels or self.freqs)):
-            if len(values) != count:
-                raise StimulusError(
-                    f"keyboard.{name} has {len(values)} values but keyboard.freqs has {count}; "
-                    "give one of each for every key."
-                )
-        if not (1 <= self.rows <= MAX_TARGETS and 1 <= self.columns <= MAX_TARGETS):
+        if not (1 <= self.rows <= MAX_CODES and 1 <= self.columns <= MAX_CODES):
             raise StimulusError(
-                f"keyboard.rows and keyboard.columns must each be 1 to {MAX_TARGETS}, "
+                f"keyboard.rows and keyboard.columns must each be 1 to {MAX_CODES}, "
                 f"got {self.rows} and {self.columns}."
             )
         places = self.rows * self.columns
@@ -85,21 +80,6 @@ class Keyboard:
                 "values; change the rows and columns, or the codes."
             )
 
-    def _check_codes(self) -> None:
-        first_with: dict[tuple[float, float], int] = {}
-        for key, (freq, phase) in enumerate(zip(self.freqs, self.phases, strict=True), start=1):
-            if not 0 < freq < math.inf:
-                raise StimulusError(f"keyboard.freqs must be above 0 Hz, but key {key} has {freq}.")
-            if not math.isfinite(phase):
-                raise StimulusError(f"keyboard.phases must be numbers, but key {key} has {phase}.")
-            first = first_with.setdefault((round(freq, 6), round(phase % 2, 6) % 2), key)
-            if first != key:
-                raise StimulusError(
-                    f"Keys {first} and {key} both flicker at {freq:g} Hz with phase "
-                    f"{phase % 2:g} pi, so they cannot be told apart; give one of them another "
-                    "frequency or phase."
-                )
-
     def _check_sizes(self) -> None:
         for name, least in (("key_size", 1), ("gap", 0), ("screen", 1)):
             pixels = getattr(self, name)
@@ -108,39 +88,3 @@ class Keyboard:
                     f"keyboard.{name} must be two numbers of pixels from {least} to 100000, "
                     f"got {list(pixels)}."
                 )
-
-
-def luminance(freqs: ArrayLike, phases: ArrayLike, *, refresh: float, frames: int) -> np.ndarray:
-    """Sample each target's sinusoid at the screen's frames (sampled sinusoidal stimulation).
-
-    Frame i shows ``(1 + sin(2 pi f i / refresh + phase)) / 2``.
-
-    Parameters
-    ----------
-    freqs
-        The frequencies in Hz, with shape (targets,).
-    phases
-        The phases at onset in radians, with shape (targets,), such as `Keyboard.radians`.
-    refresh
-        The screen's measured refresh rate in Hz.
-    frames
-        How many frames the trial lasts.
-
-    Returns
-    -------
-    numpy.ndarray
-        The luminance from 0 to 1, with shape (frames, targets).
-
-    Raises
-    ------
-    StimulusError
-        If the refresh rate is not above twice the highest frequency.
-    """
-    freqs = np.atleast_1d(np.asarray(freqs, dtype=float))
-    if refresh <= 2 * freqs.max():
-        raise StimulusError(
-            f"A screen at {refresh:.4g} Hz cannot show flicker at {freqs.max():g} Hz; set it to "
-            f"more than {2 * freqs.max():g} Hz, or use a keyboard with lower frequencies."
-        )
-    seconds = np.arange(frames)[:, np.newaxis] / refresh
-    return (1 + np.sin(2 * np.pi * freqs * seconds + np.asarray(phases, dtype=float))) / 2

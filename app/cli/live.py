@@ -15,7 +15,7 @@ from app.errors import UsageError
 from app.runs.folders import RunFolder, subject_folder
 
 if TYPE_CHECKING:
-    from app.session.calibration import Calibrated
+    from app.session.calibration_run import Calibrated
 
 MOST_BLOCKS = 10
 SUBJECT = option("--subject", metavar="ID", help="Names the person's folder.")
@@ -151,7 +151,7 @@ def calibrate(
                 )
             subject_folder(root, subject)
         from app.cli.terminal import run_in_terminal
-        from app.session.tasks import resume_calibration, run_calibration
+        from app.session.launch import resume_calibration, run_calibration
 
         task = (
             partial(resume_calibration, folder=RunFolder(resume))
@@ -184,7 +184,7 @@ def spell(
         settings = with_flags(load_config(config), stop=stop, sources=sources)
         subject_folder(root, subject)
         from app.cli.terminal import run_in_terminal
-        from app.session.tasks import run_spelling
+        from app.session.launch import run_spelling
 
         task = partial(
             run_spelling,

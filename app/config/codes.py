@@ -1,4 +1,4 @@
-"""Whether a keyboard and a screen are those that a model or a recording was made with."""
+"""Whether a codebook and a screen are those that a model or a recording was made with."""
 
 from collections.abc import Sequence
 
@@ -7,21 +7,21 @@ from numpy.typing import ArrayLike
 
 from decoding import Codes
 from decoding.data import as_codes, match_codes
-from stimuli import Keyboard
+from stimuli import Codebook
 
 #: Refresh rates this close are the same rate: 59.94 Hz passes for 60 Hz.
 REFRESH_TOLERANCE = 0.01
 
 
-def codes_of(keyboard: Keyboard) -> Codes:
-    """Return a keyboard's frequencies in Hz and its phases in radians."""
-    return Codes(np.array(keyboard.freqs), keyboard.radians)
+def codes_of(codebook: Codebook) -> Codes:
+    """Return a codebook's frequencies in Hz and its phases in radians."""
+    return Codes(np.array(codebook.freqs), codebook.radians)
 
 
-def has_codes(keyboard: Keyboard, freqs: ArrayLike, phases: ArrayLike) -> bool:
-    """Whether a keyboard has exactly these codes, in this order."""
+def has_codes(codebook: Codebook, freqs: ArrayLike, phases: ArrayLike) -> bool:
+    """Whether a codebook has exactly these codes, in this order."""
     codes = as_codes(freqs, phases)
-    return np.array_equal(match_codes(codes_of(keyboard), codes), np.arange(len(codes.freqs)))
+    return np.array_equal(match_codes(codes_of(codebook), codes), np.arange(len(codes.freqs)))
 
 
 def describe_codes(freqs: Sequence[float] | np.ndarray) -> str:

@@ -7,9 +7,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from acquisition import EegSettings, LslSettings
 from app.errors import UsageError
 from app.text import TextSettings
-from stimuli import DisplaySettings, Keyboard, TriggerSettings
+from stimuli import Codebook, DisplaySettings, Keyboard, TriggerSettings
 
 VERSION = 1
+#: Keys that share codes need so many, or too much of the screen would flash in phase.
+FEWEST_CODES = 3
 
 Window = Annotated[float, Field(ge=0.05, le=20)]
 Wait = Annotated[float, Field(ge=0, le=60)]
@@ -20,6 +22,40 @@ class Section(BaseModel):
     """A frozen part of the configuration that refuses unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class CodeSettings(Section):
+    """The ``codes`` section: what the keys flicker with, and whether a key keeps its code."""
+
+    #: The codebook's frequencies in Hz. None: the keyboard's own codes.
+    freqs: tuple[float, ...] | None = None
+    #: Its phases at onset, in multiples of pi. None: all are 0.
+    phases: tuple[float, ...] | None = None
+    #: Give key k the code k in every flicker.
+    fixed: bool = False
+
+    @property
+    def codebook(self) -> Codebook | None:
+        """The codes that replace the keyboard's, if any do."""
+        if self.freqs is None:
+            return None
+        return Codebook(
+            self.freqs, (0.0,) * len(self.freqs) if self.phases is None else self.phases
+        )
+
+    @model_validator(mode="after")
+    def _can_be_shown(self) -> Self:
+        if (codebook := self.codebook) is None:
+            if self.phases is not None:
+                raise ValueError("codes.phases needs codes.freqs beside it. Add those.")
+        elif len(codebook) < FEWEST_CODES:
+            raise ValueError(
+                f"A board needs at least {FEWEST_CODES} codes, and codes.freqs has "
+                f"{len(codebook)}. Add more frequencies."
+            )
+        else:
+            codebook.check("codes", "code")
+        return self
 
 
 class Timing(Section):
@@ -87,6 +123,7 @@ class Config(Section):
 
     version: Annotated[int, Field(ge=1)] = VERSION
     keyboard: Keyboard
+    codes: CodeSettings = CodeSettings()
     timing: Timing
     calibration: CalibrationSettings = CalibrationSettings()
     decoder: DecoderSettings
@@ -97,12 +134,28 @@ class Config(Section):
     eeg: EegSettings = EegSettings()
     lsl: LslSettings = LslSettings()
 
+    @property
+    def codebook(self) -> Codebook:
+        """The codes that are calibrated and decoded."""
+        return self.codes.codebook or self.keyboard.codebook
+
+    @property
+    def codes_move(self) -> bool:
+        """Whether keys may be given other codes for each flicker, if the decoder allows it."""
+        plain = self.text.layout == "plain" and not self.text.board
+        return not (self.codes.fixed or (plain and self.codes.freqs is None))
+
     @model_validator(mode="after")
     def _fits_the_keyboard(self) -> Self:
-        count = self.keyboard.n_targets
+        count, keys = len(self.codebook), self.keyboard.n_keys
+        if self.codes.fixed and count < keys:
+            raise ValueError(
+                f"With codes.fixed, {keys} keys need {keys} codes, and codes.freqs has {count}. "
+                "Leave out codes.fixed, or use a board with fewer keys."
+            )
         if (self.calibration.targets or 0) > count:
             raise ValueError(
-                f"Cannot calibrate {self.calibration.targets} targets: the keyboard has {count}."
+                f"Cannot calibrate {self.calibration.targets} targets: there are {count} codes."
             )
         if not (self.triggers.lsl or self.triggers.serial or self.triggers.parallel):
             raise ValueError(

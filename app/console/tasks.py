@@ -65,7 +65,7 @@ class Tasks:
             return check_all(config, headless=headless, stopping=controller.stopping).to_json()
 
         # The decoders take seconds to import, which the first two steps need not wait for.
-        from app.session.tasks import resume_calibration, run_calibration, run_spelling
+        from app.session.launch import resume_calibration, run_calibration, run_spelling
 
         if order.resume:
             folder = RunFolder(order.resume)

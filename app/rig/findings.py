@@ -37,7 +37,7 @@ class Finding:
 def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Finding:
     """Judge whether the screen can show the keyboard. Simulated EEG needs no vsync."""
     refresh, wanted = display.refresh, config.display.refresh
-    fastest, designed = max(config.keyboard.freqs), config.timing.design_refresh
+    fastest, designed = max(config.codebook.freqs), config.timing.design_refresh
     runs = f"The screen runs at {refresh:.2f} Hz"
 
     def finding(status: Status, detail: str, remedy: str = "") -> Finding:

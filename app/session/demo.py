@@ -16,11 +16,11 @@ from app.rig.processes import Stopped
 from app.rig.simulator import simulation_of, simulator_process
 from app.runs.folders import RunFolder, subject_folder
 from app.runs.results import Result
-from app.session.calibration import calibrate, check_plan
+from app.session.calibration_run import calibrate, check_plan
 from app.session.control import Controller
-from app.session.session import Session, open_session
-from app.session.speller import Speller
-from app.session.spelling import open_writing, spell
+from app.session.live_writing import Speller
+from app.session.opening import Session, open_session
+from app.session.spelling_run import open_writing, spell
 from app.text import Transcript, Writer
 from app.training.fitting import holds_trials_of
 from app.training.models import configured, needs_model, new_model

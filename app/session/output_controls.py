@@ -3,7 +3,7 @@
 import time
 
 from app.session.control import commands
-from app.session.session import Session
+from app.session.opening import Session
 
 
 class OutputControls:

@@ -14,7 +14,7 @@ from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError
 from app.rig.processes import Stopped
 from app.session.control.updates import Showing, Shown
-from app.session.run import Run
+from app.session.recording import Run
 from app.text import Key
 from stimuli import Flicker, Scene
 

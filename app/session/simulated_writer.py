@@ -2,7 +2,7 @@
 
 import random
 
-from app.session.speller import Speller
+from app.session.live_writing import Speller
 
 #: The share of trials in which the participant looks at no key.
 LOOKING_AWAY = 0.15

@@ -81,7 +81,7 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> CalibrationData:
     # A trial that is there twice would be tested on itself.
     unique = sorted({fingerprint(X[index]): index for index in reversed(range(len(X)))}.values())
     y = np.concatenate([cut.y for cut in cuts])[unique]
-    codes = codes_of(config.keyboard)
+    codes = codes_of(config.codebook)
     epochs = Epochs(
         X=X[unique],
         y=y,

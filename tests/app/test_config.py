@@ -95,7 +95,7 @@ def test_how_a_file_was_saved_changes_nothing(load, saved):
         ("eeg: {channels: Oz}", r"line 1: eeg.channels takes a list"),
         ("eeg: {mains: 55}", "line 1: eeg.mains should be"),
         ("keyboard: {rows: 2}", "line 1: A keyboard of 2 rows"),
-        ("calibration: {targets: 41}", "the keyboard has 40"),
+        ("calibration: {targets: 41}", "there are 40 codes"),
         ("triggers: {lsl: false}", "No trigger would mark the onsets"),
         ("extends: jfpm4", "Did you mean 'jfpm40'"),
         ("extends: rig.yaml", "in a loop"),

@@ -8,7 +8,7 @@ import pytest
 
 from app.session.control import Controller
 from app.session.output_controls import OutputControls
-from app.session.window import WindowClient
+from app.session.window_keys import WindowClient
 
 
 @pytest.fixture

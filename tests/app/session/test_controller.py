@@ -30,7 +30,7 @@ from app.session.control.commands import (
 )
 from app.session.control.controller import BACKLOG
 from app.session.control.updates import Message, Progress, Shown, State, TaskEnded, Written
-from app.session.tasks import run_calibration, run_spelling
+from app.session.launch import run_calibration, run_spelling
 
 #: Makes the decoder fail once, in the acquisition process, whenever the file "fail" appears.
 SABOTAGE = """

@@ -13,10 +13,10 @@ from app.engine.events import Called, Erased
 from app.outputs.lsl import TEXT_STREAM
 from app.rig.simulator import simulator_process
 from app.runs.stored import open_run
-from app.session import speller
+from app.session import live_writing as speller
 from app.session.control import Controller
 from app.session.control.commands import Acknowledge, Stop
-from app.session.tasks import run_spelling
+from app.session.launch import run_spelling
 from stimuli import Display
 
 

@@ -20,9 +20,9 @@ from app.runs.advice import advice_after_calibration
 from app.runs.folders import RunFolder
 from app.runs.stored import open_run
 from app.session.control.updates import Estimate, Progress
+from app.session.opening import Session
 from app.session.presenter import DROPPED_FRAMES, Presenter, TrialSpec
-from app.session.run import Run, logging_to, record
-from app.session.session import Session
+from app.session.recording import Run, logging_to, record
 from app.text import TextSettings, open_writer
 from app.training.cutting import CalibrationData, count_trials, cut_epochs
 from app.training.fitting import Training, model_of, train

@@ -11,8 +11,7 @@ from app.engine.engine import Plan
 from app.engine.events import Decision
 from app.errors import Crash, UsageError
 from app.rig.processes import CONTEXT, child_process
-from app.session.control import Controller
-from app.session.worker import (
+from app.session.acquisition_process import (
     Decided,
     DecoderError,
     Done,
@@ -22,6 +21,7 @@ from app.session.worker import (
     StreamWarning,
     serve,
 )
+from app.session.control import Controller
 from decoding import Model
 
 

@@ -8,10 +8,10 @@ from app.errors import UsageError
 from app.runs.folders import RunFolder, subject_folder
 from app.runs.results import Result
 from app.runs.stored import open_run
-from app.session.calibration import Calibrated, calibrate, check_plan
+from app.session.calibration_run import Calibrated, calibrate, check_plan
 from app.session.control import Controller
-from app.session.session import Session, open_session
-from app.session.spelling import open_writing, spell
+from app.session.opening import Session, open_session
+from app.session.spelling_run import open_writing, spell
 from app.training.sources import load_sources
 from app.training.start import Start
 from decoding import Model

@@ -9,10 +9,10 @@ import numpy as np
 from app.engine.events import Erased, Paused, Resumed
 from app.engine.trials import Trial
 from app.outputs.base import Edit, Output
-from app.session.call import HelpCall
 from app.session.control.updates import Written
+from app.session.help_call import HelpCall
 from app.session.presenter import Presenter, TrialSpec
-from app.session.run import Run
+from app.session.recording import Run
 from app.text import Board, Effect, Standby, Writer
 from stimuli import Scene, luminance
 

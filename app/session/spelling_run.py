@@ -14,11 +14,11 @@ from app.runs.folders import RunFolder
 from app.runs.results import Result, score
 from app.runs.stored import open_run
 from app.session.control.updates import Starting
+from app.session.live_writing import Speller
+from app.session.opening import Session
 from app.session.output_controls import OutputControls
-from app.session.run import logging_to, record
-from app.session.session import Session
+from app.session.recording import logging_to, record
 from app.session.simulated_writer import SimulatedWriter
-from app.session.speller import Speller
 from app.text import Writer, open_writer
 from app.training.models import config_for, idle_warnings
 from decoding import Model

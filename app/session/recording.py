@@ -15,8 +15,8 @@ from app.errors import Crash
 from app.rig.processes import Stopped
 from app.runs.folders import RunFolder
 from app.runs.tables import write_csv
-from app.session.link import Link, acquisition_process
-from app.session.session import Session
+from app.session.acquisition_link import Link, acquisition_process
+from app.session.opening import Session
 from app.textfiles import write_text
 from stimuli import Scene
 

@@ -12,7 +12,7 @@ from app.config import Config
 from app.rig.processes import Stopped
 from app.rig.rig import Rig, open_rig
 from app.session.control import Controller
-from app.session.window import WindowClient, key_hints
+from app.session.window_keys import WindowClient, key_hints
 from app.text import load_language
 from stimuli import Scene
 

@@ -5,7 +5,7 @@ import math
 
 from acquisition import local_clock
 from app.engine.events import Called
-from app.session.run import Run
+from app.session.recording import Run
 from app.text import Language
 
 log = logging.getLogger(__name__)
