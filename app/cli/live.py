@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli import options
-from app.cli.options import load_config, option, with_flags
+from app.cli.options import live_settings, load_config, option, with_flags
 from app.cli.output import FAILED, INTERRUPTED, Printable, R, run_command, show_log
 from app.errors import UsageError
-from app.runs.folders import RunFolder, subject_folder
+from app.runs.folders import RunFolder
 
 if TYPE_CHECKING:
     from app.session.calibration_run import Calibrated
@@ -78,7 +78,7 @@ def simulate(
     config: options.ConfigName = None,
 ) -> None:
     """Stream a simulated amplifier and participant, until Ctrl-C."""
-    settings = with_flags(load_config(config), amplifier=amplifier)
+    settings = with_flags(live_settings(config).resolve(), amplifier=amplifier)
     from app.rig.processes import catching_interrupts
     from app.rig.simulator import run_simulator, simulation_of
 
@@ -96,12 +96,16 @@ def check(
     watch: Annotated[
         bool, option("--watch", help="Only show channel quality, live, until Ctrl-C.")
     ] = False,
+    subject: Annotated[
+        str | None, option("--subject", metavar="ID", help="Test this person's keyboard.")
+    ] = None,
     config: options.ConfigName = None,
+    root: options.Root = options.ROOT,
     headless: options.Headless = False,
     as_json: options.Json = False,
 ) -> None:
     """Test the screen, the amplifier and the triggers before a run."""
-    settings = load_config(config)
+    settings = live_settings(config, root, subject).resolve()
     from app.rig.check import check_all
     from app.rig.watch import watch_channels
 
@@ -134,22 +138,19 @@ def calibrate(
     """Show cued blocks, then train a model and cross-validate it."""
 
     def work() -> "Calibrated":
-        base = load_config(config)
         if resume:
             # The task stays as it began, but ports and screens may have been plugged in anew.
             begun = load_config(RunFolder.open(resume).config)
-            base = begun.on_rig_of(base) if config else begun
+            base = begun.on_rig_of(load_config(config)) if config else begun
+        elif subject is None:
+            raise UsageError("Name the person with --subject ID, or carry on with --resume FOLDER.")
+        else:
+            base = live_settings(config, root, subject).resolve()
         # With --until, the blocks are only an upper limit, which should be a generous one.
         most = blocks or (max(base.calibration.blocks, MOST_BLOCKS) if until else None)
         settings = with_flags(
             base, decoder=decoder, sources=sources, blocks=most, targets=targets, until=until
         )
-        if not resume:
-            if subject is None:
-                raise UsageError(
-                    "Name the person with --subject ID, or carry on with --resume FOLDER."
-                )
-            subject_folder(root, subject)
         from app.cli.terminal import run_in_terminal
         from app.session.launch import resume_calibration, run_calibration
 
@@ -176,13 +177,11 @@ def spell(
     headless: options.Headless = False,
     as_json: options.Json = False,
 ) -> None:
-    """Spell freely or copy a text, with the subject's latest model."""
+    """Spell freely or copy a text, with the subject's own settings and model."""
 
     def work() -> Printable:
-        from app.config import chosen_decoder
-
-        settings = with_flags(load_config(config), stop=stop, sources=sources)
-        subject_folder(root, subject)
+        layers = live_settings(config, root, subject)
+        settings = with_flags(layers.resolve(), stop=stop, sources=sources)
         from app.cli.terminal import run_in_terminal
         from app.session.launch import run_spelling
 
@@ -193,7 +192,7 @@ def spell(
             root=root,
             headless=headless,
             model_path=model,
-            decoder=decoder or chosen_decoder(config),
+            decoder=decoder or layers.chosen_decoder,
             goal=text,
         )
         return run_in_terminal("spelling", task)

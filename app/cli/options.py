@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from app.cli.output import print_message
 from app.errors import UsageError
 
 if TYPE_CHECKING:
     from app.config import Config
+    from app.config.loading import Layers
 
 T = TypeVar("T")
 
@@ -102,6 +104,24 @@ def load_config(name_or_path: str | Path | None) -> "Config":
     from app.config import load_config
 
     return load_config(name_or_path)
+
+
+def live_settings(config: str | None, root: Path = ROOT, subject: str | None = None) -> "Layers":
+    """What a live command runs with: ``--config`` alone, or else the saved settings."""
+    from app.config.loading import Layers
+    from app.participants import RIG_FILE, Participant, Settings
+
+    participant = None if subject is None else Participant.named(root, subject)
+    if participant and (others := participant.lookalikes()):
+        print_message(f"{subject} is a new participant, apart from {others[0]}.", warning=True)
+    saved = Settings(RIG_FILE, participant)
+    if config:
+        if participant and participant.settings.is_file():
+            print_message(f"--config applies instead of the settings of {participant.name}.")
+        return Layers.read(config)
+    if saved.files:
+        print_message(f"Settings: {', '.join(map(str, saved.files))}")
+    return saved.layers()
 
 
 def with_flags(

@@ -1,7 +1,9 @@
 """From a preset's name or a file's path, through ``extends``, to a validated configuration."""
 
+import copy
 import difflib
 from collections.abc import Sequence
+from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -28,17 +30,52 @@ _PRESETS = {
 }
 
 
+@dataclass(frozen=True)
+class Layers:
+    """The user's files of a configuration, each going before the next, and the preset below."""
+
+    documents: tuple[Document, ...]
+    preset: str
+
+    @classmethod
+    def read(cls, name_or_path: str | Path | None, *, draft: str | None = None) -> "Layers":
+        """Follow ``extends`` through the user's files. ``draft`` stands in for the first one."""
+        documents, preset = _own_files(name_or_path, draft=draft)
+        return cls(tuple(documents), preset)
+
+    def resolve(self) -> Config:
+        """Merge and validate them."""
+        return _resolve(self.documents, self.preset)
+
+    def states(self, *key: str) -> bool:
+        """Whether one of the user's files has this section or key."""
+        return any(key in document.lines for document in self.documents)
+
+    @property
+    def chosen_decoder(self) -> str | None:
+        """The decoder that the user's own files name. A preset's is only a default."""
+        names = (document.values.get("decoder", {}).get("name") for document in self.documents)
+        return next(filter(None, names), None)
+
+    @property
+    def chooses_keyboard(self) -> bool:
+        """Whether the keyboard was asked for, and is not merely the default."""
+        named = not self.documents or self.documents[-1].values.get("extends")
+        return bool(named) or self.states("keyboard")
+
+    def over(self, base: "Layers") -> "Layers":
+        """Lay these files over others. If they choose a keyboard, the others' is left out."""
+        if not self.chooses_keyboard:
+            return Layers(self.documents + base.documents, base.preset)
+        return Layers(self.documents + tuple(map(_without_keyboard, base.documents)), self.preset)
+
+
 def load_config(name_or_path: str | Path | None = None) -> Config:
     """Load a preset by name, or a YAML file. Without either, it is the default preset.
 
     Raises ``UsageError``, with the file and the line, for any mistake in it.
     """
-    return _resolve(*_own_files(name_or_path))
-
-
-def load_draft(text: str, path: Path) -> Config:
-    """Load what would be in effect if the file at ``path`` held ``text``."""
-    return _resolve(*_own_files(path, draft=text))
+    return Layers.read(name_or_path).resolve()
 
 
 def presets() -> dict[str, str]:
@@ -60,9 +97,17 @@ def dump_config(config: Config) -> str:
 
 def chosen_decoder(name_or_path: str | Path | None) -> str | None:
     """Return the decoder that the user's own files name. A preset's is only a default."""
-    documents, _ = _own_files(name_or_path)
-    names = (document.values.get("decoder", {}).get("name") for document in documents)
-    return next(filter(None, names), None)
+    return Layers.read(name_or_path).chosen_decoder
+
+
+def _without_keyboard(document: Document) -> Document:
+    """Leave out the keyboard, and the keys that would not fit another one."""
+    bare = copy.deepcopy(document)
+    bare.values.pop("keyboard", None)
+    for section, key in ("text", "layout"), ("calibration", "targets"), ("calibration", "keyboard"):
+        if isinstance(keys := bare.values.get(section), dict):
+            keys.pop(key, None)
+    return bare
 
 
 def _own_files(

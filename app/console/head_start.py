@@ -16,9 +16,9 @@ UNKNOWN: dict[str, Any] = {"known": False, "own": None, "others": []}
 def own_model(home: Path, config: Config, *, simulated: bool) -> dict[str, Any] | None:
     """Describe the model that a participant would write with, if they have one for the keyboard."""
     from app.training.history import ModelHistory
+    from app.training.models import RigFacts
 
-    history, keyboard = ModelHistory(home), config.keyboard
-    if not (found := history.latest(keyboard, simulated=simulated) or history.latest(keyboard)):
+    if not (found := ModelHistory(home).best(config, RigFacts(simulated))):
         return None
     facts = {"decoder": found.model.decoder, "simulated": found.model.simulated}
     return describe_run(RunFolder(found.path.parent)) | facts
@@ -52,9 +52,10 @@ def find_head_starts(
 def _lent(home: Path, config: Config, *, any_keyboard: bool, simulated: bool) -> Path | None:
     """A model of simulated EEG serves only a rehearsal, and one with no trials serves nobody."""
     from app.training.history import ModelHistory
+    from app.training.models import RigFacts
 
     history = ModelHistory(home)
-    found = history.latest(config.keyboard, simulated=None if simulated else False)
+    found = history.best(config, RigFacts(simulated))
     if not found and any_keyboard:
         found = history.newest()
     if not found or (found.model.simulated and not simulated):

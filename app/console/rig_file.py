@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from app.config import Config, load_config
 from app.config.document import Document
-from app.config.loading import DEFAULT_PRESET, MAX_BYTES, load_draft, presets
+from app.config.loading import DEFAULT_PRESET, MAX_BYTES, Layers, presets
 from app.errors import UsageError
 from app.textfiles import read_text, replacing, write_text
 
@@ -75,7 +75,7 @@ class RigFile:
 
     def preview(self, settings: Mapping[str, Any]) -> Config:
         """Return the configuration that saving ``settings`` would give."""
-        return load_draft(self._body(self._changes(settings)), self.path)
+        return Layers.read(self.path, draft=self._body(self._changes(settings))).resolve()
 
     def save(self, settings: Mapping[str, Any], *, overwrite: bool) -> None:
         """Write those of ``settings`` that differ, unless the result would be a mistake.
@@ -86,7 +86,7 @@ class RigFile:
         if self.exists and not changes:
             return
         body = self._body(changes)
-        load_draft(body, self.path)
+        Layers.read(self.path, draft=body).resolve()
         if self.exists and self._text != _signed(self._text.partition("\n")[2]):
             copy = self._free_name()
             if not overwrite:

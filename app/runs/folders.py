@@ -89,6 +89,11 @@ class RunFolder:
         """What the operator was told."""
         return self.path / "log.txt"
 
+    @property
+    def owner(self) -> Path:
+        """Whose run it is. Only a run that was moved to another participant has this file."""
+        return self.path / "participant.json"
+
     def _recording(self, index: int) -> Path:
         return self.path / (f"recording-{index + 1}.xdf" if index else "recording.xdf")
 

@@ -1,18 +1,19 @@
-"""Finding the model with which a subject goes on: the newest calibration, and what came after."""
+"""Finding the model with which a subject goes on: by what it fits, and then by its age."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from app.config.codes import has_codes
+from app.config import Config
 from app.runs.folders import RunFolder, runs_in
+from app.training.models import RigFacts, decoded_channels, fits_codes, misfit
 from decoding import DecodingError, Model, load_model
-from stimuli import Keyboard
 
 log = logging.getLogger(__name__)
 
@@ -31,25 +32,42 @@ class ModelHistory:
         self._runs = [run for run in reversed(runs_in(home)) if run.model.is_file()]
         self._load = cache(_load_or_warn)
 
-    def latest(
+    def best(
         self,
-        keyboard: Keyboard,
+        config: Config,
+        rig: RigFacts,
         decoder_for: Callable[[Model], str] = lambda model: model.decoder,
-        *,
-        simulated: bool | None = None,
     ) -> Found | None:
-        """The newest calibration for a keyboard, with what has since been learned in spelling.
+        """The model that fits a configuration and a rig best, and of those the newest.
+
+        It must have the codes and be able to serve on the rig. One of the same kind of EEG, real
+        or simulated, goes first, and then one that was calibrated at the same depth.
+        """
+
+        def distance(model: Model) -> tuple[bool, bool] | None:
+            needed = decoded_channels(model, config)
+            if not (needed and fits_codes(model, config)) or misfit(model, needed, rig):
+                return None
+            return rig.simulated not in (None, model.simulated), model.depth != config.display.depth
+
+        for allowed in product([False, True], repeat=2):
+            if found := self._latest(lambda model: distance(model) == allowed, decoder_for):  # noqa: B023
+                return found
+        return None
+
+    def _latest(
+        self, fits: Callable[[Model], bool], decoder_for: Callable[[Model], str]
+    ) -> Found | None:
+        """The newest calibration that fits, with what has since been learned in spelling.
 
         The settings are the calibration's, so training it again in place takes effect. The online
         trials are those of the newest run with the same channels and with the decoder that
-        ``decoder_for`` names. ``simulated`` keeps to models of simulated or of real EEG.
+        ``decoder_for`` names.
         """
 
         def fitting(runs: Iterable[RunFolder]) -> Iterator[tuple[RunFolder, Model]]:
             for run in runs:
-                model = self._load(run.model)
-                fits = model and has_codes(keyboard, model.freqs, model.phases)
-                if model and fits and simulated in (None, model.simulated):
+                if (model := self._load(run.model)) and fits(model):
                     yield run, model
 
         calibrations = fitting(run for run in self._runs if not run.start_model.is_file())
@@ -58,7 +76,7 @@ class ModelHistory:
             if run == last:
                 return Found(run.model, model)
             origin = calibrated or self._load(run.start_model)
-            if origin and _same_eeg(model, origin):
+            if origin and _same_eeg(model, origin) and not self._began_as_another(run):
                 if not calibrated:
                     return Found(run.model, model)
                 if model.decoder == (decoder := decoder_for(origin)):
@@ -67,8 +85,16 @@ class ModelHistory:
 
     def newest(self) -> Found | None:
         """The newest model for any keyboard."""
-        models = ((run.model, self._load(run.model)) for run in self._runs)
+        own = (run for run in self._runs if not self._began_as_another(run))
+        models = ((run.model, self._load(run.model)) for run in own)
         return next((Found(path, model) for path, model in models if model), None)
+
+    def _began_as_another(self, run: RunFolder) -> bool:
+        """Whether a run that was moved here had started from somebody else's trials."""
+        if not (run.owner.is_file() and run.start_model.is_file()):
+            return False
+        start = self._load(run.start_model)
+        return not start or bool(start.calibration or start.adapted)
 
 
 def _load_or_warn(path: Path) -> Model | None:

@@ -1,14 +1,25 @@
-"""Making a model for a configuration, finding a subject's latest, and fitting one to a rig."""
+"""Making a model for a configuration, and adapting a stored one to a configuration."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from app.config import Config, load_config
 from app.config.codes import codes_of, describe_codes, has_codes, same_refresh
 from app.errors import UsageError
 from app.training.sources import Source
 from decoding import Epochs, Model, decoder_class
-from stimuli import Keyboard
+
+
+class RigFacts(NamedTuple):
+    """What is known of the rig on which a model is to serve. What is left out fits any model."""
+
+    simulated: bool | None = None
+    #: All of the EEG stream's channels.
+    labels: Sequence[str] = ()
+    #: The rates of the EEG and of the screen, in Hz.
+    sfreq: float | None = None
+    refresh: float | None = None
 
 
 def needs_model(decoder: str) -> bool:
@@ -53,9 +64,15 @@ def new_model(
     return _within_calibration(model).condensed()
 
 
-def check_keyboard(model: Model, keyboard: Keyboard) -> None:
+def fits_codes(model: Model, config: Config) -> bool:
+    """Whether a model was trained for a configuration's frequencies and phases."""
+    return has_codes(config.keyboard, model.freqs, model.phases)
+
+
+def check_codes(model: Model, config: Config) -> None:
     """Refuse a model that was trained for other frequencies or phases."""
-    if not has_codes(keyboard, model.freqs, model.phases):
+    keyboard = config.keyboard
+    if not fits_codes(model, config):
         raise UsageError(
             f"The model does not fit the keyboard: it was trained for {describe_codes(model.freqs)}"
             f", and the keyboard has other codes ({describe_codes(keyboard.freqs)}). "
@@ -68,12 +85,12 @@ def configured(model: Model, config: Config, *, decoder: str | None) -> tuple[Mo
 
     Returns the model and any warnings.
     """
-    check_keyboard(model, config.keyboard)
+    check_codes(model, config)
     if decoder and decoder != model.decoder:
         # What one decoder learned from its own selections is not for another to trust.
         model = replace(model, decoder=decoder, options=config.decoder.options, adapted=())
-    if wanted := {label.casefold() for label in config.eeg.channels or ()}:
-        if not (kept := [label for label in model.channels if label.casefold() in wanted]):
+    if config.eeg.channels:
+        if not (kept := decoded_channels(model, config)):
             raise UsageError(
                 f"The model was trained on {', '.join(model.channels)}, and eeg.channels names "
                 "none of these. Name some of them, or calibrate again."
@@ -122,26 +139,45 @@ def idle_warnings(model: Model, config: Config) -> list[str]:
     ]
 
 
+def decoded_channels(model: Model, config: Config) -> list[str]:
+    """Those of a model's channels that the configuration lets it decode."""
+    wanted = {label.casefold() for label in config.eeg.channels or model.channels}
+    return [label for label in model.channels if label.casefold() in wanted]
+
+
 def check_rig(
     model: Model, *, channels: Sequence[str], sfreq: float, refresh: float | None
 ) -> None:
     """Refuse a model that was trained for other channels, or at other rates."""
-    present = {label.casefold() for label in channels}
-    if missing := [label for label in model.channels if label.casefold() not in present]:
-        raise UsageError(
+    if reason := misfit(model, model.channels, RigFacts(model.simulated, channels, sfreq, refresh)):
+        raise UsageError(reason)
+
+
+def misfit(model: Model, needed: Sequence[str], rig: RigFacts) -> str | None:
+    """Say why a model, of which the channels ``needed`` are decoded, cannot serve on a rig."""
+    if model.simulated and rig.simulated is False:
+        return (
+            "The model was trained on simulated EEG, so it cannot serve a person. "
+            "Calibrate with them."
+        )
+    present = {label.casefold() for label in rig.labels or needed}
+    if missing := [label for label in needed if label.casefold() not in present]:
+        return (
             f"The model needs the channels {', '.join(missing)}, which the EEG lacks: it has "
-            f"{', '.join(channels)}. Name those that both have in eeg.channels, or calibrate again."
+            f"{', '.join(rig.labels)}. Name those that both have in eeg.channels, or calibrate "
+            "again."
         )
-    if abs(sfreq - model.sfreq) > 1e-6 * sfreq:
-        raise UsageError(
+    if rig.sfreq and abs(rig.sfreq - model.sfreq) > 1e-6 * rig.sfreq:
+        return (
             f"The model was trained on EEG sampled at {model.sfreq:g} Hz, and this is sampled at "
-            f"{sfreq:g} Hz. Set the amplifier to {model.sfreq:g} Hz, or calibrate again."
+            f"{rig.sfreq:g} Hz. Set the amplifier to {model.sfreq:g} Hz, or calibrate again."
         )
-    if refresh and not same_refresh(refresh, model.refresh):
-        raise UsageError(
+    if rig.refresh and not same_refresh(rig.refresh, model.refresh):
+        return (
             f"The model was trained on a screen at {model.refresh:.4g} Hz, and this one runs at "
-            f"{refresh:.4g} Hz. Set the screen to {model.refresh:.4g} Hz, or calibrate again."
+            f"{rig.refresh:.4g} Hz. Set the screen to {model.refresh:.4g} Hz, or calibrate again."
         )
+    return None
 
 
 def _within_calibration(model: Model) -> Model:

@@ -9,7 +9,7 @@ from acquisition import StreamInfo
 from app.config import Config
 from app.errors import UsageError
 from app.training.history import Found, ModelHistory
-from app.training.models import check_rig, configured, needs_model, new_model
+from app.training.models import RigFacts, configured, misfit, needs_model, new_model
 from app.training.sources import Source, load_sources
 from decoding import Model, decoder_class, load_model
 
@@ -26,7 +26,7 @@ class Start:
     home
         The subject's folder.
     path
-        A model file that the user named. By default, the subject's latest model.
+        A model file that the user named. By default, the subject's model that fits best.
     decoder
         A decoder that the user named. By default, the model's, unless the configuration's can
         detect the idle state and the model's cannot.
@@ -35,11 +35,11 @@ class Start:
     def __init__(self, config: Config, home: Path, path: Path | None, decoder: str | None) -> None:
         self._config, self._home, self._named = config, home, decoder
         self._history = None if path else ModelHistory(home)
-        found = Found(path, load_model(path)) if path else self._latest(simulated=None)
-        calibration_free = decoder is not None and not needs_model(decoder)
-        if not (found or calibration_free) and self._history:
+        self._cold = decoder is not None and not needs_model(decoder)
+        found = Found(path, load_model(path)) if path else self._best(RigFacts())
+        if not (found or self._cold) and self._history:
             found = self._history.newest()  # so that its refusal can say why
-        if not (found or calibration_free):
+        if not (found or self._cold):
             raise UsageError(
                 f"There is no model in {home}. Run 'speller calibrate --subject {home.name}' "
                 "first, give --model, or start without calibration by --decoder likelihood."
@@ -58,29 +58,29 @@ class Start:
 
         ``labels`` name all of the stream's rows, and ``channels`` those that are to be decoded.
         """
-        config, found = self._config, self._found
-        if found and self._history and found.model.simulated != eeg.simulated:
-            found = self._latest(simulated=eeg.simulated) or found
-        if found:
+        rig = RigFacts(eeg.simulated, labels, eeg.sfreq, refresh)
+        model: Model | None = None
+        warnings: list[str] = []
+        if found := self._best(rig) or self._found:
             model, warnings = self._configured(found)
-            log.info("Model: %s (%s).", found.path, model.decoder)
-        else:
-            named = config.changed(decoder={"name": self._named})
-            model, warnings = (
-                new_model(named, channels=channels, sfreq=eeg.sfreq, refresh=refresh),
-                [],
-            )
-        check_rig(model, channels=labels, sfreq=eeg.sfreq, refresh=refresh)
+            if not (reason := misfit(model, model.channels, rig)):
+                log.info("Model: %s (%s).", found.path, model.decoder)
+            elif self._cold and self._history:
+                passed = f"No earlier model fits, so this run starts without one. {reason}"
+                model, warnings = None, [passed]
+            else:
+                raise UsageError(reason)
+        if model is None:
+            named = self._config.changed(decoder={"name": self._named})
+            model = new_model(named, channels=channels, sfreq=eeg.sfreq, refresh=refresh)
         if self._sources:
             model = replace(model, sources=tuple(self._sources)).condensed()
-        if model.simulated and not eeg.simulated:
-            warnings.append("The model was trained on simulated EEG. Calibrate with this person.")
         self._history = None  # frees the models that were passed over
-        return replace(model, simulated=model.simulated or eeg.simulated), warnings
+        return replace(model, simulated=eeg.simulated), warnings
 
-    def _latest(self, *, simulated: bool | None) -> Found | None:
-        assert self._history is not None
-        return self._history.latest(self._config.keyboard, self._decoder_for, simulated=simulated)
+    def _best(self, rig: RigFacts) -> Found | None:
+        history = self._history
+        return history.best(self._config, rig, self._decoder_for) if history else None
 
     def _configured(self, found: Found) -> tuple[Model, list[str]]:
         return configured(found.model, self._config, decoder=self._decoder_for(found.model))

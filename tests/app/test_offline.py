@@ -19,6 +19,7 @@ from app.engine.events import parse_event
 from app.errors import UsageError
 from app.runs.tables import write_csv
 from app.training.history import ModelHistory
+from app.training.models import RigFacts
 from decoding import load_model
 
 TARGETS = [2, 0, 1, 3, 0]
@@ -171,25 +172,25 @@ def test_one_square_calibrates_the_forty_key_board(studio):
     assert run.text.read_text(encoding="utf-8") == "hi"
 
 
-def latest_model(home, keyboard):
+def latest_model(home, config):
     history = ModelHistory(home)
-    return (history.latest(keyboard) or history.newest()).path
+    return (history.best(config, RigFacts()) or history.newest()).path
 
 
 def test_the_latest_model_is_the_newest_calibration_with_what_it_learned(studio, tiny):
     first = studio.calibration(tiny, blocks=1)
     other = studio.calibration(load_config("jfpm12"), blocks=2)
-    assert latest_model(studio.home, tiny.keyboard) == first.model
-    assert latest_model(studio.home, load_config("jfpm40").keyboard) == other.model
+    assert latest_model(studio.home, tiny) == first.model
+    assert latest_model(studio.home, load_config("jfpm40")) == other.model
 
     run = studio.spelling(first, [0])
-    assert latest_model(studio.home, tiny.keyboard) == run.model
+    assert latest_model(studio.home, tiny) == run.model
     ended = load_model(run.model)
     for experiment in (ended.pick(["Oz"]), replace(ended, decoder="fbcca")):
         experiment.save(run.model)
-        assert latest_model(studio.home, tiny.keyboard) == first.model
+        assert latest_model(studio.home, tiny) == first.model
     run.model.write_bytes(b"cut short")
-    assert latest_model(studio.home, tiny.keyboard) == first.model
+    assert latest_model(studio.home, tiny) == first.model
 
 
 @pytest.mark.parametrize("amplifier", ["synamps2", "gusbamp", "biosemi"])

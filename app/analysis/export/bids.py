@@ -16,6 +16,7 @@ from app.analysis.export.raw import annotate, read_raw
 from app.errors import UsageError
 from app.progress import progress
 from app.runs.folders import RunFolder, runs_in
+from app.runs.moved import subject_of
 from app.runs.stored import Part, StoredRun, open_run
 from app.textfiles import read_text, write_text
 
@@ -50,7 +51,7 @@ def export_bids(
                     raise
                 exported.warnings.append(f"{folder.path} is left out. {error}")
                 continue
-            name = subject or (run.started.subject if run.started else "")
+            name = subject or subject_of(run)
             for part in run.parts:
                 _export(run, part, root, name, include_text, exported)
             step()

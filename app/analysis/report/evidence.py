@@ -13,6 +13,7 @@ from app.engine.engine import Engine, Plan
 from app.engine.events import Announced
 from app.engine.trials import Trial, trials_of
 from app.runs.folders import RunFolder
+from app.runs.moved import subject_of
 from app.runs.stored import open_run
 from app.text import Key
 from decoding.data import channel_rows
@@ -30,8 +31,7 @@ class RunEvidence:
         self.counted = [trial for trial in self.trials if trial.counts]
 
         # A run that was killed before it began has only its folder to tell by.
-        home = folder.path.resolve().parent
-        self.subject = run.started.subject if run.started else home.name
+        self.subject = subject_of(run) or folder.path.resolve().parent.name
         self.task, self.window = run.task, run.window
         self.goal = run.started.goal if run.started else None
 
