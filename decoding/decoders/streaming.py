@@ -65,6 +65,14 @@ class StreamingDecoder(Decoder):
         """The accuracy at so many seconds, from held-out calibration trials."""
         raise NotImplementedError
 
+    def held_out_evidence(self, samples: int) -> tuple[np.ndarray, Evidence]:
+        """The calibration trials' targets, and the evidence in their first so many samples.
+
+        Each trial is judged by a fit without it. Trials of codes that are not among the decoder's
+        are left out, and with fewer than three trials there are none.
+        """
+        raise NotImplementedError
+
     def calibration_timing(self) -> np.ndarray:
         """Seconds by which each calibration trial came later than most; NaN if not locked."""
         raise NotImplementedError

@@ -1,6 +1,8 @@
 """The likelihood decoder behind the interface that all decoders share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +14,12 @@ from decoding.decoders.likelihood.adaptation import Adaptation
 from decoding.decoders.likelihood.findings import CalibrationFindings, explain_silence
 from decoding.decoders.likelihood.sources import measure_response, priors_from
 from decoding.decoders.likelihood.spectral.lines import Lines
+from decoding.decoders.likelihood.steps import finish
 from decoding.decoders.likelihood.stimulus import Stimulus
 from decoding.decoders.likelihood.stream import LikelihoodStream
-from decoding.decoders.likelihood.training import SHORTEST, LabelledEpoch, Setup, calibrate
-from decoding.decoders.streaming import Stream, StreamingDecoder
+from decoding.decoders.likelihood.templates.validation import assign_folds
+from decoding.decoders.likelihood.training import SHORTEST, LabelledEpoch, Setup, calibrate, fit
+from decoding.decoders.streaming import Evidence, Stream, StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.preprocessing import Preprocessor
 
@@ -51,6 +55,22 @@ class Likelihood(StreamingDecoder):
 
     def expected_accuracy(self, window: float) -> float:
         return self._findings.accuracy(window)
+
+    def held_out_evidence(self, samples: int) -> tuple[np.ndarray, Evidence]:
+        setup, keys = self._setup, self._setup.n_targets
+        y = np.array([trial.target for trial in setup.calibration], int)
+        if len(y) < 3:
+            return y[:0], Evidence(np.zeros((0, keys)), np.zeros(0), np.zeros(0))
+        X = np.stack([trial.epoch[:, :samples] for trial in setup.calibration])
+        folds = assign_folds(y, setup.lines.stimulus.codes.freqs, keys)
+        found = Evidence(np.zeros((len(y), keys)), np.zeros(len(y)), np.zeros(len(y)))
+        for fold in np.unique(folds):
+            rest = tuple(compress(setup.calibration, folds != fold))
+            state = finish(fit(replace(setup, calibration=rest), ())).state
+            stream = LikelihoodStream(Adaptation(setup, state).snapshot())
+            for whole, part in zip(found, stream.update(X[folds == fold]), strict=True):
+                whole[folds == fold] = part
+        return y[y < keys], Evidence(*(whole[y < keys] for whole in found))
 
     def calibration_timing(self) -> np.ndarray:
         return self._findings.shifts
@@ -104,7 +124,7 @@ class Likelihood(StreamingDecoder):
             trials = map(LabelledEpoch, X[usable], places[y[usable]].tolist())
             setup, found = calibrate(setup, tuple(trials))
             self._findings, calibrated = CalibrationFindings.of(setup, found, usable), found.state
-        self._adaptation = Adaptation(setup, calibrated)
+        self._setup, self._adaptation = setup, Adaptation(setup, calibrated)
 
     def _update(self, X: np.ndarray, y: np.ndarray, sign: int) -> None:
         change = self._adaptation.add if sign > 0 else self._adaptation.remove

@@ -36,6 +36,13 @@ def test_one_block_decodes_a_short_window_and_knows_how_sure_it_is(one_block):
     assert correct[confidence > 0.9].mean() > 0.9 > correct[confidence < 0.5].mean()
 
 
+def test_held_out_evidence_comes_from_a_single_block(one_block, real_j):
+    y, evidence = one_block[0].held_out_evidence(35 + 100)
+    assert np.array_equal(y, real_j.y[real_j.block == 0])
+    assert 0.7 < np.mean(evidence.logits.argmax(axis=1) == y) < 1
+    assert np.median(evidence.logits[range(40), y] - evidence.idle) > 0
+
+
 def test_eight_keys_calibrate_all_forty(real_j, decoder_for):
     few = (real_j.block == 0) & np.isin(real_j.y, decoding.spread_targets(real_j.freqs, 8))
     decoder = decoder_for("likelihood", real_j).fit(real_j.cut(1.0, 0.14)[few], real_j.y[few])

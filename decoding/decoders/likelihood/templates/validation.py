@@ -40,7 +40,7 @@ class Validation:
         windows = np.append(_WINDOWS[longest - 0.01 > _WINDOWS], longest)
         lengths = np.round((stimulus.latency + windows) * stimulus.rate).astype(int)
         y = np.array([trial.target for trial in trials])
-        folds = _assign_folds(y, stimulus.codes.freqs, n_targets)
+        folds = assign_folds(y, stimulus.codes.freqs, n_targets)
         parts, tested = [], list[int]()
         for fold in np.unique(folds):
             rest, out = (
@@ -74,7 +74,7 @@ def experience(trials: float) -> float:
     return trials / (trials + 3)
 
 
-def _assign_folds(y: np.ndarray, freqs: np.ndarray, n_targets: int) -> np.ndarray:
+def assign_folds(y: np.ndarray, freqs: np.ndarray, n_targets: int) -> np.ndarray:
     """Deal out the trials by frequency. If keys lack calibration, so do the held-out targets."""
     order = np.lexsort((y, freqs[y]))
     places = np.arange(len(y))
