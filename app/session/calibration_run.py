@@ -15,7 +15,6 @@ import numpy as np
 from app.config import Config
 from app.engine.engine import Plan
 from app.engine.trials import trials_of
-from app.rig.processes import Stopped
 from app.runs.advice import advice_after_calibration
 from app.runs.folders import RunFolder
 from app.runs.stored import open_run
@@ -104,11 +103,10 @@ def calibrate(
                 training = session.work(
                     replace(blocks.scene, message=session.say("training")),
                     lambda: train(_calibration_data(folder, config), config, sources, folder.model),
+                    finish=True,
                 )
             except DecodingError as error:
                 training = replace(training, reason=str(error))
-            except Stopped:
-                pass
         for warning in training.warnings:
             if warning not in run.warnings:
                 log.warning("%s", warning)

@@ -6,13 +6,14 @@ from app.config import Config
 from app.config.codes import same_refresh
 from app.errors import UsageError
 from app.runs.folders import RunFolder, subject_folder
+from app.runs.moved import subject_of
 from app.runs.results import Result
 from app.runs.stored import open_run
 from app.session.calibration_run import Calibrated, calibrate, check_plan
 from app.session.control import Controller
 from app.session.opening import Session, open_session
 from app.session.spelling_run import open_writing, spell
-from app.training.sources import load_sources
+from app.training.sources import read_sources, serving
 from app.training.start import Start
 from decoding import Model
 from stimuli import check_font
@@ -23,12 +24,13 @@ def run_calibration(
 ) -> Calibrated:
     """Calibrate a subject, in a new folder under ``root``."""
     home = subject_folder(root, subject)
-    sources = load_sources(config, but=home)
-    reason = check_plan(config, sources)
+    lent = read_sources(config, but=home)
+    reason = check_plan(config, [each.source for each in lent])
     if not headless:
         check_font(config.display, "".join(config.keyboard.labels))
     with open_session(controller, config, headless=headless) as session:
-        if reason:
+        sources = serving(lent, simulated=session.rig.survey.eeg.simulated)
+        if reason := reason or check_plan(config, sources):
             warning = f"This calibration is recorded, but will give no model. {reason}"
             session.rig.warnings.append(warning)
         return calibrate(
@@ -44,9 +46,9 @@ def resume_calibration(
     before = open_run(path)
     if before.task != "calibration":
         raise UsageError(f"{path} is a spelling run. Give the folder of a calibration to resume.")
-    sources = load_sources(config, but=path.resolve().parent)
-    eeg = before.parts[0].recording.eeg
-    subject = before.started.subject if before.started else path.resolve().parent.name
+    eeg, home = before.parts[0].recording.eeg, path.resolve().parent
+    sources = serving(read_sources(config, but=home), simulated=eeg.simulated)
+    subject = subject_of(before) or home.name
     with open_session(controller, config, headless=headless) as session:
         rig = session.rig
         now = rig.survey.eeg

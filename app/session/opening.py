@@ -96,8 +96,11 @@ class Session:
             self.ask(scene, self.say("photosensitivity"), (self.say("begin"),))
         self._warned_of_flicker = True
 
-    def work(self, scene: Scene, task: Callable[[], T]) -> T:
-        """Do something long on another thread, while the window shows ``scene`` and stays alive."""
+    def work(self, scene: Scene, task: Callable[[], T], *, finish: bool = False) -> T:
+        """Do something long on another thread, while the window shows ``scene`` and stays alive.
+
+        A stop cannot end that thread. So where its result counts, ``finish`` waits for it.
+        """
         outcome: Future[T] = Future()
 
         def run() -> None:
@@ -108,7 +111,12 @@ class Session:
 
         threading.Thread(target=run, daemon=True).start()
         self.rig.display.show(scene)
-        self.hold(None, until=outcome.done)
+        try:
+            self.hold(None, until=outcome.done)
+        except Stopped:
+            if not finish:
+                raise
+            self.rig.display.hold(None, until=outcome.done)
         return outcome.result()
 
 

@@ -13,6 +13,7 @@ from app.engine.events import Announced, Decision, Ended, Erased, Paused, Resume
 from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError
 from app.rig.processes import Stopped
+from app.session.control import NOTABLE
 from app.session.control.updates import Showing, Shown
 from app.session.recording import Run
 from app.text import Key
@@ -146,10 +147,10 @@ class Presenter:
         while reason := self._obstacle():
             message = self._session.say(f"waiting_{reason.replace(' ', '_')}")
             if reason == "stall":
-                run.warn(BOARD_SILENT if rig.config.eeg.board else STALLED)
+                self._warn_each_time(BOARD_SILENT if rig.config.eeg.board else STALLED)
             elif reason == "trigger":
                 message += f"\n{rig.signals.triggers.fault}"
-                run.warn(str(rig.signals.triggers.fault))
+                self._warn_each_time(str(rig.signals.triggers.fault))
             self._controller.change(waiting=message)
             run.emit(Paused(reason=reason))
             log.info("%s", message.replace("\n", ". "))
@@ -157,10 +158,20 @@ class Presenter:
             while self._obstacle() == reason:
                 self._session.hold(0.5, until=lambda: self._obstacle() != reason)
                 rig.signals.triggers.reconnect()
+            if reason == "stall" and not self._link.stalled:
+                log.info("The EEG has come back.", extra=NOTABLE)
+            elif reason == "trigger" and not rig.signals.triggers.fault:
+                log.info("The trigger port works again.", extra=NOTABLE)
         self._controller.change(waiting=None)
         run.emit(Resumed())
         log.info("Resumed.")
         self.start_afresh()
+
+    def _warn_each_time(self, message: str) -> None:
+        """The recording has each pause already, but the operator must see that a fault recurs."""
+        if message in self._run.warnings:
+            log.warning("%s", message)
+        self._run.warn(message)
 
     def _flicker(self, spec: TrialSpec, trial: int) -> Ended:
         rig, link = self._rig, self._link

@@ -20,7 +20,7 @@ from app.session.output_controls import OutputControls
 from app.session.recording import logging_to, record
 from app.session.simulated_writer import SimulatedWriter
 from app.text import Writer, open_writer
-from app.training.models import config_for, idle_warnings
+from app.training.models import config_for, idle_warnings, makings
 from decoding import Model
 from stimuli import check_font
 
@@ -68,9 +68,7 @@ def spell(
     """
     rig = session.rig
     config = config_for(model, rig.config)
-    calibrated = len(model.calibration.y) if model.calibration else 0
-    starting = Starting(model.decoder, calibrated, len(model.adapted), len(model.sources))
-    session.controller.publish(starting)
+    session.controller.publish(Starting(**makings(model)))
     with logging_to(folder):
         model.save(folder.start_model)
         with (

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.config import Config, load_config
 from app.config.codes import codes_of, describe_codes, has_codes, same_refresh
 from app.errors import UsageError
 from app.training.sources import Source
 from decoding import Epochs, Model, decoder_class
+from decoding.decoders.streaming import NO_KEY
 
 
 class RigFacts(NamedTuple):
@@ -40,7 +41,7 @@ def new_model(
 ) -> Model:
     """The model that a configuration describes. It is not fitted here."""
     other = config.calibration.keyboard
-    codes = codes_of(load_config(other).keyboard if other else config.keyboard)
+    codes = codes_of((load_config(other) if other else config).codebook)
     kind = decoder_class(config.decoder.name)
     if not kind.any_sources:
         usable = (one for one in sources if isinstance(one, Epochs) and kind.uses_sources)
@@ -66,16 +67,15 @@ def new_model(
 
 def fits_codes(model: Model, config: Config) -> bool:
     """Whether a model was trained for a configuration's frequencies and phases."""
-    return has_codes(config.keyboard, model.freqs, model.phases)
+    return has_codes(config.codebook, model.freqs, model.phases)
 
 
 def check_codes(model: Model, config: Config) -> None:
     """Refuse a model that was trained for other frequencies or phases."""
-    keyboard = config.keyboard
     if not fits_codes(model, config):
         raise UsageError(
             f"The model does not fit the keyboard: it was trained for {describe_codes(model.freqs)}"
-            f", and the keyboard has other codes ({describe_codes(keyboard.freqs)}). "
+            f", and the keyboard has other codes ({describe_codes(config.codebook.freqs)}). "
             "Give the --config that it was calibrated with, or calibrate again."
         )
 
@@ -127,6 +127,17 @@ def config_for(model: Model, config: Config) -> Config:
         decoder={"name": model.decoder, "options": dict(model.options)},
         timing={"flicker": model.window, "latency": model.latency},
     )
+
+
+def makings(model: Model) -> dict[str, Any]:
+    """What a model was made from, for the operator. Empty trials do not count as selections."""
+    return {
+        "decoder": model.decoder,
+        "calibrated": len(model.calibration.y) if model.calibration else 0,
+        "adapted": sum(target != NO_KEY for _, target in model.adapted),
+        "sources": len(model.sources),
+        "detects_rest": decoder_class(model.decoder).detects_rest,
+    }
 
 
 def idle_warnings(model: Model, config: Config) -> list[str]:

@@ -1,10 +1,12 @@
 """Other people's EEG, from the files, runs and folders that ``decoder.sources`` names."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, filterfalse, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +28,20 @@ Source = Epochs | Trials | Response
 RESAMPLING_MARGIN = 0.1
 
 
+class Lent(NamedTuple):
+    """A source, with where it comes from and whether that is a model of simulated EEG."""
+
+    path: Path
+    source: Source
+    simulated: bool
+
+
 def load_sources(config: Config, *, but: Path | None = None) -> list[Source]:
+    """Read the sources, real or simulated. See `read_sources`."""
+    return [each.source for each in read_sources(config, but=but)]
+
+
+def read_sources(config: Config, *, but: Path | None = None) -> list[Lent]:
     """Read the sources, if the configured decoder uses any.
 
     A folder of participants gives each one's newest model and each epoch file in it, except
@@ -34,19 +49,31 @@ def load_sources(config: Config, *, but: Path | None = None) -> list[Source]:
     """
     if not decoder_class(config.decoder.name).uses_sources:
         return []
-    sources: list[Source] = []
+    lent = []
     for path in map(Path, config.decoder.sources):
         if not path.is_dir() or RunFolder(path).recordings:
-            sources.append(_read(path, config))
+            lent.append(Lent(path, _read(path, config), _is_simulated(path)))
             continue
         found = list(_participants(path, but))
         for each in found:
             try:
-                sources.append(_of_this_keyboard(_read(each, config), config))
+                source = _of_this_keyboard(_read(each, config), config)
+                lent.append(Lent(each, source, _is_simulated(each)))
             except (AcquisitionError, DecodingError, UsageError) as error:
                 log.warning("The source %s is passed over. %s", each, error)
         if not found:
             log.warning("%s holds no other participant's model and no epoch file.", path)
+    return lent
+
+
+def serving(lent: Sequence[Lent], *, simulated: bool) -> list[Source]:
+    """The sources for a live run, on ``simulated`` EEG or a person's."""
+    sources = []
+    for each in lent:
+        if each.simulated and not simulated:
+            log.warning("The source %s is passed over. Its EEG was simulated.", each.path)
+        else:
+            sources.append(each.source)
     return sources
 
 
@@ -55,9 +82,18 @@ def _participants(folder: Path, but: Path | None) -> Iterator[Path]:
         if entry.name.startswith(".") or (but and entry.resolve() == but.resolve()):
             continue
         if entry.is_dir():
-            yield from [run.model for run in runs_in(entry) if run.model.is_file()][-1:]
+            models = [run.model for run in reversed(runs_in(entry)) if run.model.is_file()]
+            yield from islice(
+                chain(filterfalse(_is_simulated, models), models), 1
+            )  # real ones first
         elif is_epoch_file(entry, None):
             yield entry
+
+
+def _is_simulated(path: Path) -> bool:
+    with suppress(DecodingError):  # then it is no model
+        return load_model(RunFolder(path).model if path.is_dir() else path).simulated
+    return False
 
 
 def _read(path: Path, config: Config) -> Epochs | Trials:
@@ -74,7 +110,7 @@ def _read(path: Path, config: Config) -> Epochs | Trials:
 
 def _of_this_keyboard(source: Epochs | Trials, config: Config) -> Source:
     fussy = not decoder_class(config.decoder.name).any_sources
-    if fussy and not np.isin(match_codes(codes_of(config.keyboard), source.codes), source.y).all():
+    if fussy and not np.isin(match_codes(codes_of(config.codebook), source.codes), source.y).all():
         raise UsageError(
             f"It lacks some of the keyboard's codes, which {config.decoder.name} needs."
         )

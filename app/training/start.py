@@ -10,7 +10,7 @@ from app.config import Config
 from app.errors import UsageError
 from app.training.history import Found, ModelHistory
 from app.training.models import RigFacts, configured, misfit, needs_model, new_model
-from app.training.sources import Source, load_sources
+from app.training.sources import Lent, read_sources, serving
 from decoding import Model, decoder_class, load_model
 
 log = logging.getLogger(__name__)
@@ -46,10 +46,10 @@ class Start:
             )
         self._found = found
         name = self._configured(found)[0].decoder if found else decoder
-        self._sources: list[Source] = []
+        self._lent: list[Lent] = []
         # Other decoders need their sources at calibration, and have them in the model.
         if decoder_class(str(name)).any_sources:
-            self._sources = load_sources(config.changed(decoder={"name": name}), but=home)
+            self._lent = read_sources(config.changed(decoder={"name": name}), but=home)
 
     def model_for(
         self, eeg: StreamInfo, *, channels: Sequence[str], labels: Sequence[str], refresh: float
@@ -73,8 +73,8 @@ class Start:
         if model is None:
             named = self._config.changed(decoder={"name": self._named})
             model = new_model(named, channels=channels, sfreq=eeg.sfreq, refresh=refresh)
-        if self._sources:
-            model = replace(model, sources=tuple(self._sources)).condensed()
+        if sources := serving(self._lent, simulated=eeg.simulated):
+            model = replace(model, sources=tuple(sources)).condensed()
         self._history = None  # frees the models that were passed over
         return replace(model, simulated=eeg.simulated), warnings
 

@@ -158,6 +158,22 @@ def test_a_model_of_simulated_eeg_never_serves_a_person(studio, tiny):
     assert "trained on simulated EEG" in warnings[0]
 
 
+def test_a_rehearsal_is_no_head_start_for_a_person(studio, tiny):
+    model = load_model(calibrated(studio, tiny))
+    config = tiny.changed(decoder={"sources": [str(studio.home.parent)]})
+
+    def sources(simulated):
+        eeg = StreamInfo("amplifier", "EEG", sfreq=model.sfreq, simulated=simulated)
+        start = Start(config, studio.home.with_name("new"), None, "likelihood")
+        rig = {"channels": model.channels, "labels": model.channels, "refresh": 60}
+        return len(start.model_for(eeg, **rig)[0].sources)
+
+    assert (sources(True), sources(False)) == (1, 0)
+    calibrated(studio, tiny, simulated=False)
+    calibrated(studio, tiny)
+    assert sources(False) == 1
+
+
 def test_a_moved_run_is_the_other_persons_but_lends_them_no_strangers_trials(studio, tiny, speller):
     calibration = studio.calibration(tiny, blocks=1)
     spelling = studio.spelling(calibration, [0, 1])

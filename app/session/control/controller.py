@@ -16,6 +16,7 @@ from app.session.control.commands import Command
 from app.session.control.updates import (
     SUPERSEDED,
     Message,
+    NoteTaken,
     PauseReason,
     Prompt,
     State,
@@ -25,8 +26,11 @@ from app.session.control.updates import (
 
 T = TypeVar("T")
 
-#: Updates that are kept for a client that does not read. Beyond that it loses the oldest.
+#: Updates that are kept for a client that does not read. Beyond that it loses the oldest,
+#: and warnings and notes last.
 BACKLOG = 500
+#: As ``extra`` of a log call, this keeps a line that is no warning in the operator's sight.
+NOTABLE = {"notable": True}
 #: How often an idle controller looks for Ctrl-C.
 IDLE_SECONDS = 0.1
 
@@ -35,7 +39,7 @@ class Mailbox:
     """Updates that wait to be read. Putting one never waits, and the memory is bounded."""
 
     def __init__(self) -> None:
-        self._queued: deque[Update] = deque(maxlen=BACKLOG)
+        self._queued: deque[Update] = deque()
         self._newest: dict[type, Update] = {}
 
     def put(self, update: Update) -> None:
@@ -44,9 +48,17 @@ class Mailbox:
             self._newest[type(update)] = update
         else:
             self._queued.append(update)
+        if len(self._queued) > BACKLOG:
+            del self._queued[next((i for i, old in enumerate(self._queued) if _fades(old)), 0)]
 
     def __iter__(self) -> Iterator[Update]:
         return iter([*self._queued, *self._newest.values()])
+
+
+def _fades(update: Update) -> bool:
+    if isinstance(update, Message):
+        return not (update.warning or update.notable)
+    return not isinstance(update, NoteTaken | TaskEnded)
 
 
 class Client:
@@ -150,6 +162,7 @@ class Controller:
                     (self._stops.add if held else self._stops.discard)(client)
                 case commands.Note(text) if state.folder:
                     self.notes.append(text)
+                    self.publish(NoteTaken(text))
                 case commands.Acknowledge():
                     self.change(calling=False)
 
@@ -231,7 +244,8 @@ class Controller:
 
         class Handler(logging.Handler):
             def emit(self, record: logging.LogRecord) -> None:
-                publish(Message(record.getMessage(), record.levelno >= logging.WARNING))
+                notable = getattr(record, "notable", False)
+                publish(Message(record.getMessage(), record.levelno >= logging.WARNING, notable))
 
         logger, handler = logging.getLogger("app"), Handler(logging.INFO)
         logger.setLevel(logging.DEBUG)  # a run's log file takes everything

@@ -1,6 +1,7 @@
 """What the controller tells its clients. Unlike the engine's events, updates are not recorded."""
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -66,11 +67,13 @@ class Starting:
     """The model with which a spelling run starts."""
 
     decoder: str
-    #: How many trials it has from calibration, and how many from earlier writing.
+    #: How many trials it has from calibration, and how many selections from earlier writing.
     calibrated: int
     adapted: int
     #: How many other people it draws on.
     sources: int
+    #: Whether its decoder can tell that the user looks at no key.
+    detects_rest: bool = False
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,18 @@ class Message:
 
     text: str
     warning: bool
+    #: Whether it deserves a place among the warnings, as the end of a fault does.
+    notable: bool = False
+    #: When it was said, in seconds since 1970.
+    time: float = field(default_factory=time.time, compare=False)
+
+
+@dataclass(frozen=True)
+class NoteTaken:
+    """An operator's note has been accepted for the recording."""
+
+    text: str
+    time: float = field(default_factory=time.time, compare=False)
 
 
 @dataclass(frozen=True)
@@ -120,6 +135,7 @@ Update = (
     | Shown
     | Written
     | Message
+    | NoteTaken
     | TaskEnded
     | Quality
     | Eeg
