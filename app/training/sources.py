@@ -83,9 +83,8 @@ def _participants(folder: Path, but: Path | None) -> Iterator[Path]:
             continue
         if entry.is_dir():
             models = [run.model for run in reversed(runs_in(entry)) if run.model.is_file()]
-            yield from islice(
-                chain(filterfalse(_is_simulated, models), models), 1
-            )  # real ones first
+            real_first = chain(filterfalse(_is_simulated, models), models)
+            yield from islice(real_first, 1)
         elif is_epoch_file(entry, None):
             yield entry
 

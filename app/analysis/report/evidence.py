@@ -1,10 +1,11 @@
 """What a report is drawn from: a run's trials and their EEG, all read from its recording."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from app.runs.moved import subject_of
 from app.runs.stored import open_run
 from app.text import Key
 from decoding.data import channel_rows
+
+#: How many of its labels name a key.
+MOST_NAMES = 2
 
 
 class RunEvidence:
@@ -63,6 +67,18 @@ class RunEvidence:
             for keys in zip(*self.boards.values(), strict=True)
         )
         return [labels.most_common(1)[0][0] for labels in shown] or self.config.keyboard.labels
+
+    def names_when(self, role: Literal["cued", "selected"]) -> list[str]:
+        """What each key showed in the trials where it had that role, since labels change."""
+        seen: defaultdict[int, Counter[str]] = defaultdict(Counter)
+        for trial in self.counted:
+            if (key := getattr(trial, role)) is not None and trial.number in self.boards:
+                seen[key][self.boards[trial.number][key].label] += 1
+        names = list(self.labels)
+        for key, counts in seen.items():
+            shown = [label for label, _ in counts.most_common(MOST_NAMES)]
+            names[key] = " / ".join(shown + ["…"] * (len(counts) > MOST_NAMES))
+        return names
 
     @cached_property
     def eeg(self) -> "TrialEeg":

@@ -146,3 +146,13 @@ def test_where_the_report_goes(speller, calibration, tmp_path):
         assert (tmp_path / expected).is_file()
     assert "is not a report" in speller("report", home, "--out", calibration.model, status=2)[1]
     assert "neither a run's folder" in speller("report", "nowhere", status=2)[1]
+
+
+def test_a_key_is_named_by_what_it_showed_when_it_was_cued(studio, tiny):
+    evidence = RunEvidence(studio.spelling(studio.calibration(tiny), [0, 1, 1, 2]))
+    for number, keys in evidence.boards.items():
+        if number:  # the first key is cued in the first trial, and is "help" in all the others
+            evidence.boards[number] = [replace(keys[0], label="help"), *keys[1:]]
+    assert evidence.labels[0] == "help"
+    first = accuracy.per_key(evidence, Performance(evidence)).board.tiles[0]
+    assert (first.label, first.value) == ("a", "1/1")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from markupsafe import Markup
@@ -33,7 +34,9 @@ SQUARE_COLUMNS = 8
 def per_key(evidence: RunEvidence, performance: Performance) -> Body:
     """Show each key's accuracy or, in free spelling, how often it was selected."""
     keyboard = evidence.config.keyboard
-    if evidence.task == "spelling" and performance.accuracy is None:
+    free = evidence.task == "spelling" and performance.accuracy is None
+    role: Literal["cued", "selected"] = "selected" if free else "cued"
+    if free:
         evidence.require_trials()
         uses = Counter(trial.selected for trial in evidence.counted)
         text = "Free spelling has no right answer, so this shows how often each key was selected."
@@ -49,11 +52,11 @@ def per_key(evidence: RunEvidence, performance: Performance) -> Body:
     if one_square:
         text += " The codes were shown one at a time, on a single square."
     elif evidence.task == "spelling" and evidence.config.text.layout != "plain":
-        text += " Each key has the label that it showed most often."
-    tiles = []
+        text += f" Each key is named by what it showed when it was {role}."
+    tiles, names = [], evidence.names_when(role)
     for key, (freq, phase) in enumerate(zip(keyboard.freqs, keyboard.phases, strict=True)):
         value, shade = marks.get(key, (NOTHING, "unused"))
-        label = f"{freq:g} Hz" if one_square else evidence.labels[key]
+        label = f"{freq:g} Hz" if one_square else names[key]
         tiles.append(Tile(label, value, f"Target {key}: {freq:g} Hz, {phase % 2:g} π", shade))
     return Body(text, board=KeyGrid(SQUARE_COLUMNS if one_square else keyboard.columns, tiles))
 
@@ -66,15 +69,19 @@ def confusions(evidence: RunEvidence, performance: Performance) -> Body:
         return Body(f"There was no error in {counted(len(pairs), 'trial')}.")
     keyboard = evidence.config.keyboard
 
-    def name(key: int | None) -> str:
-        return "no key" if key is None else f"{evidence.labels[key]} ({keyboard.freqs[key]:g} Hz)"
+    asked, taken = evidence.names_when("cued"), evidence.names_when("selected")
+
+    def name(key: int | None, names: Sequence[str]) -> str:
+        return "no key" if key is None else f"{names[key]} ({keyboard.freqs[key]:g} Hz)"
 
     def touch(one: int, other: int) -> bool:
         places = np.array([divmod(key, keyboard.columns) for key in (one, other)])
         return keyboard.n_keys > 1 and np.ptp(places, axis=0).max() == 1
 
     beside = sum(n for (cued, got), n in errors.items() if got is not None and touch(cued, got))
-    rows = [(name(cued), name(got), str(n)) for (cued, got), n in errors.most_common()]
+    rows = [
+        (name(cued, asked), name(got, taken), str(n)) for (cued, got), n in errors.most_common()
+    ]
     return Body(
         f"{counted(errors.total(), 'error')} in {counted(len(pairs), 'trial')}; {beside} on a key "
         "that touches the cued one. Errors on such neighbours point to the gaze, errors near the "
