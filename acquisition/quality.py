@@ -1,4 +1,4 @@
-"""Which electrodes work. Every test is a ratio, so volts, microvolts and counts fare alike."""
+"""Which electrodes work. Each is held to what EEG measures in microvolts, and to the others."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,24 +13,24 @@ Status = Literal["good", "flat", "railed", "nan", "counting", "mains", "noisy"]
 _RAILED = 0.25  # share of the time spent resting on the highest or lowest value
 _FLAT = 0.01  # of the typical channel's amplitude
 _NOISY = 5.0  # times the typical channel's amplitude
+_NOISY_AMONG_MANY = 12.0  # times that of the quietest quarter, for when the typical one is noisy
+#: In microvolts RMS. Good caps of many labs have 1 to 70, and a shorted input has about 0.1.
+_FLOOR, _CEILING = 0.3, 100.0
+_USUAL = (1.0, 30.0)
+#: A unit that was only inferred may be off by a gain, so the ceiling is so many times higher.
+_DOUBT = 5.0
+#: The fewest microvolts that an amplifier's count stands for.
+_FINEST_COUNT = 0.02
 _MAINS = 10.0  # times the channel's own EEG
 _EEG_BAND = (4.0, 45.0)
 _SHORTEST = 0.25  # seconds
 _COUNTING = 0.03  # share of its changes by which a counter or a clock may fall
 _ENOUGH_CHANGES = 20  # to tell a count from a slow wave
 
-#: For each status, how to say it and what to do about it.
-_ADVICE: dict[Status, tuple[str, str]] = {
-    "good": ("good", ""),
-    "flat": ("flat", "Check that its electrode is plugged in."),
-    "railed": ("railed", "Reseat its electrode, and add gel."),
-    "nan": ("not a number", "Check that the amplifier's program records this input."),
-    "counting": ("a counter or a clock, not EEG", "Name the electrodes in eeg.channels."),
-    "mains": (
-        "full of mains hum",
-        "Lower its impedance, check the ground, and move power cables away.",
-    ),
-    "noisy": ("noisy", "Reseat its electrode, and ask the person to relax their neck."),
+_WORDS = {
+    "nan": "not a number",
+    "counting": "a counter or a clock, not EEG",
+    "mains": "full of mains hum",
 }
 
 
@@ -46,12 +46,7 @@ class ChannelQuality:
     @property
     def verdict(self) -> str:
         """The status as a sentence."""
-        return f"Channel {self.label} is {_ADVICE[self.status][0]}."
-
-    @property
-    def remedy(self) -> str:
-        """What to do about it; empty for a good channel."""
-        return _ADVICE[self.status][1]
+        return f"Channel {self.label} is {_WORDS.get(self.status, self.status)}."
 
     @property
     def dead(self) -> bool:
@@ -72,10 +67,13 @@ def counting(samples: np.ndarray) -> np.ndarray:
     return (rises >= _ENOUGH_CHANGES) & (falls <= _COUNTING * rises)
 
 
-def assess(samples: np.ndarray, sfreq: float, channels: Sequence[str]) -> list[ChannelQuality]:
-    """Judge each row of a (channels, samples) array, in any unit.
+def assess(
+    samples: np.ndarray, sfreq: float, channels: Sequence[str], microvolts: float | None = None
+) -> list[ChannelQuality]:
+    """Judge each row of a (channels, samples) array. A second or two is enough.
 
-    ``sfreq`` is in Hz, and ``channels`` labels the rows. A second or two is enough.
+    ``sfreq`` is in Hz, and ``channels`` labels the rows. ``microvolts`` is the size of the values'
+    unit; without it, that is inferred as far as it can be.
     """
     samples = np.asarray(samples, float)
     if samples.ndim != 2 or len(samples) != len(channels) or samples.shape[1] < _SHORTEST * sfreq:
@@ -90,7 +88,13 @@ def assess(samples: np.ndarray, sfreq: float, channels: Sequence[str]) -> list[C
     amplitude, hum = _amplitudes(samples, sfreq)
     counts = counting(samples)
     alive = ~constant & ~railed & ~counts
-    typical = np.median(amplitude[alive]) if alive.any() else 0.0
+    floor, ceiling = _limits(samples[alive], amplitude[alive], microvolts)
+    # A channel is compared only with those that could be EEG, however few they are.
+    peers = amplitude[alive & (amplitude >= floor) & (amplitude <= ceiling)]
+    if len(peers):
+        floor = max(floor, _FLAT * np.median(peers))
+        quiet = np.quantile(peers[peers >= floor], 0.25, method="lower")
+        ceiling = min(ceiling, _NOISY * np.median(peers), _NOISY_AMONG_MANY * quiet)
     mains = np.divide(hum, amplitude, out=np.zeros_like(hum), where=amplitude > 0)
 
     faults: dict[Status, np.ndarray] = {
@@ -98,9 +102,9 @@ def assess(samples: np.ndarray, sfreq: float, channels: Sequence[str]) -> list[C
         "counting": counts,
         # A channel that is stuck far beyond all the living ones is stuck at its rail.
         "railed": railed & (~constant | _beyond_the_living(samples, alive)),
-        "flat": constant | (amplitude < _FLAT * typical),
+        "flat": constant | (amplitude < floor),
         "mains": mains > _MAINS,
-        "noisy": amplitude > _NOISY * typical,
+        "noisy": amplitude > ceiling,
         "good": finite,
     }
     return [
@@ -112,6 +116,24 @@ def assess(samples: np.ndarray, sfreq: float, channels: Sequence[str]) -> list[C
         )
         for i, label in enumerate(channels)
     ]
+
+
+def _limits(
+    samples: np.ndarray, amplitude: np.ndarray, microvolts: float | None
+) -> tuple[float, float]:
+    """The least and the most amplitude that EEG can have, in the unit of these living channels."""
+    if microvolts and (amplitude * microvolts >= _FLOOR).any():
+        return _FLOOR / microvolts, _CEILING / microvolts
+    if not microvolts and 4 * np.sum(amplitude >= _FLOOR) >= len(amplitude):
+        counts = np.array_equal(samples, np.rint(samples))
+        return _FLOOR, _CEILING / _FINEST_COUNT if counts else _DOUBT * _CEILING
+    # All is too small. Connectors do send volts or millivolts, even while they claim microvolts.
+    for scale in (1e6, 1e3):
+        usual = (amplitude * scale >= _USUAL[0]) & (amplitude * scale <= _USUAL[1])
+        if 4 * usual.sum() >= len(amplitude):
+            return _FLOOR / scale, _DOUBT * _CEILING / scale
+    # A stream that states its unit and is this quiet has a short circuit. Else nothing is known.
+    return (_FLOOR / microvolts, np.inf) if microvolts else (0.0, np.inf)
 
 
 def _time_at_rails(samples: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What a stream is, and the packets in which it travels: the same live and from a file."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
@@ -26,6 +27,12 @@ DTYPES = {
     "int32": "<i4",
     "int64": "<i8",
     "string": "O",
+}
+_MICROVOLTS = {
+    **dict.fromkeys(("v", "volt", "volts", "0"), 1e6),  # mne-lsl gives a power of ten
+    **dict.fromkeys(("mv", "millivolt", "millivolts", "-3"), 1e3),
+    **dict.fromkeys(("uv", "µv", "μv", "microvolt", "microvolts", "-6"), 1.0),
+    **dict.fromkeys(("nv", "nanovolt", "nanovolts"), 1e-3),
 }
 
 
@@ -56,6 +63,16 @@ class StreamInfo:
             f"{self.name!r} ({self.type or 'no type'}, {len(self.channels)} ch, {rate}, "
             f"source id {self.source_id!r}, host {self.host!r})"
         )
+
+    def microvolts(self, channel: int) -> float | None:
+        """The microvolts in one unit of a channel's values, if the stream says."""
+        unit = self.units[channel].strip().lower() if self.units else ""
+        return self.resolution or _MICROVOLTS.get(unit)
+
+    def shared_microvolts(self, channels: Iterable[int]) -> float | None:
+        """The same for several channels, if they agree."""
+        scales = set(map(self.microvolts, channels))
+        return scales.pop() if len(scales) == 1 else None
 
     @property
     def labelled(self) -> bool:

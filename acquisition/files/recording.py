@@ -17,8 +17,6 @@ from acquisition.timing.rates import measure_rate
 from acquisition.timing.sources import Note
 from acquisition.timing.timeline import Timeline
 
-_MICROVOLTS = {"v": 1e6, "volt": 1e6, "volts": 1e6, "0": 1e6, "mv": 1e3, "millivolts": 1e3}
-
 
 class Recording:
     """An open recording, as `open_recording` returns it.
@@ -85,8 +83,7 @@ class Recording:
         A trigger channel keeps its levels. Values of no stated unit are taken as microvolts.
         """
         eeg = self.eeg
-        units = eeg.units or ("",) * len(eeg.channels)
-        scale = np.array([eeg.resolution or _MICROVOLTS.get(u.lower(), 1.0) for u in units])
+        scale = np.array([eeg.microvolts(row) or 1.0 for row in range(len(eeg.channels))])
         if (trigger := montage(eeg, self._settings).trigger) is not None:
             scale[trigger] = 1.0
         parts = [(chunk.values * scale).astype(np.float32) for chunk in self._file.chunks(eeg)]

@@ -39,6 +39,8 @@ class Timeline:
         self.labels = layout.labels
         #: The labels of the rows that `cut` returns.
         self.channels = tuple(layout.labels[i] for i in layout.decoded)
+        #: The microvolts in one unit of those rows, if the stream states the same for all.
+        self.microvolts = eeg.shared_microvolts(layout.decoded)
         #: The sampling rate in Hz.
         self.sfreq = eeg.sfreq
         self._settings = settings

@@ -72,7 +72,8 @@ class Checked:
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
-        return {"ok": self.ok, "checks": [asdict(finding) for finding in self.findings]}
+        checks = [asdict(finding) | {"remedy": finding.remedy} for finding in self.findings]
+        return {"ok": self.ok, "checks": checks}
 
 
 def check_all(
@@ -97,7 +98,7 @@ def check_all(
             detail = f"The EEG is {eeg.name!r}." + f" Seen: {seen}." * bool(seen)
             findings.append(Finding("streams", "pass", detail))
         except (AcquisitionError, UsageError) as error:
-            findings.append(Finding("streams", "fail", str(error)))
+            findings.append(Finding("streams", "fail", str(error), "no stream"))
         simulated = eeg.simulated if eeg else headless
 
         triggers = Triggers([])
@@ -107,12 +108,12 @@ def check_all(
                 open_triggers(config.triggers, min_pulse=pulse, one_wire=one_wire)
             )
         except StimulusError as error:
-            findings.append(Finding("trigger port", "fail", str(error)))
+            findings.append(Finding("trigger port", "fail", str(error), "no port"))
 
         try:
             display = stack.enter_context(open_screen(config, headless=headless))
         except (StimulusError, UsageError) as error:
-            findings.append(Finding("screen", "fail", str(error)))
+            findings.append(Finding("screen", "fail", str(error), "no screen"))
             display = stack.enter_context(open_screen(config, headless=True))
         else:
             findings.append(judge_refresh(display, config, simulated=simulated))
@@ -132,10 +133,9 @@ def check_all(
     timeline.finish()
     findings.append(judge_rate(eeg.sfreq, timeline.real_rate))
     if loss := timeline.continuity.loss_warning:
-        findings.append(Finding("lost packets", "warn", loss))
+        findings.append(Finding("lost packets", "warn", loss, "lost packets"))
     if all(label.isdigit() for label in timeline.channels):
-        remedy = "List them in eeg.labels, so that only those over the visual cortex are decoded."
-        findings.append(Finding("labels", "warn", "The channels have no labels.", remedy))
+        findings.append(Finding("labels", "warn", "The channels have no labels.", "no labels"))
     findings += judge_channels(recent_quality(timeline))
     onsets = timeline.onsets()
     findings += judge_round_trip(

@@ -1,7 +1,7 @@
-"""Verdicts on what was measured, each with its remedy."""
+"""Verdicts on what was measured, each with its cause."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from acquisition.quality import ChannelQuality
 from acquisition.timing import ScreenDelay
 from app.config import Config
 from app.config.codes import same_refresh
+from app.rig.remedies import REMEDIES, Cause
 from stimuli import Display
 
 Status = Literal["pass", "warn", "fail"]
@@ -23,12 +24,20 @@ JITTER = 0.003, 0.01  # seconds; 10 ms is 54 degrees at 15 Hz
 
 @dataclass(frozen=True)
 class Finding:
-    """The verdict on one part of the rig, and what to do if it is not a pass."""
+    """The verdict on one part of the rig. A client words its own remedy from the cause."""
 
     name: str
     status: Status
     detail: str
-    remedy: str = ""
+    #: None for a pass.
+    cause: Cause | None = None
+    #: What a remedy may need to name, such as the rate that was measured.
+    facts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def remedy(self) -> str:
+        """What to do about it from a terminal."""
+        return REMEDIES[self.cause].format_map(self.facts) if self.cause else ""
 
     def __str__(self) -> str:
         return f"{self.detail} {self.remedy}".strip()
@@ -40,23 +49,23 @@ def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Findi
     fastest, designed = max(config.codebook.freqs), config.timing.design_refresh
     runs = f"The screen runs at {refresh:.2f} Hz"
 
-    def finding(status: Status, detail: str, remedy: str = "") -> Finding:
-        return Finding("refresh rate", status, detail, remedy)
+    def finding(status: Status, detail: str, cause: Cause | None = None, **facts: str) -> Finding:
+        return Finding("refresh rate", status, detail, cause, facts)
 
     if not display.vsync and not simulated:
-        return finding("fail", "Flicker cannot be timed for real EEG.", display.problem or "")
+        detail = "Flicker cannot be timed for real EEG."
+        return finding("fail", detail, "no vsync", advice=display.problem or "")
     if refresh <= 2 * fastest:
-        remedy = f"Set it above {2 * fastest:g} Hz, or use lower frequencies."
-        return finding("fail", f"{runs}, too slow for flicker at {fastest:g} Hz.", remedy)
+        detail = f"{runs}, too slow for flicker at {fastest:g} Hz."
+        return finding("fail", detail, "slow screen", least=f"{2 * fastest:g}")
     if not display.vsync:
         detail = f"No vsync: frames are paced by the clock, at {refresh:g} Hz."
-        return finding("warn", detail, "That will do for simulated EEG only.")
+        return finding("warn", detail, "paced by the clock")
     if wanted and not same_refresh(refresh, wanted):
-        remedy = "Change the rate in the system's display settings, or change display.refresh."
-        return finding("fail", f"{runs}, and display.refresh asks for {wanted:g} Hz.", remedy)
+        return finding("fail", f"{runs}, and the rig asks for {wanted:g} Hz.", "other refresh")
     if not (wanted or same_refresh(refresh, designed)):
-        remedy = "That works. If it is what you mean, say so in display.refresh."
-        return finding("warn", f"{runs}; this keyboard was designed for {designed:g} Hz.", remedy)
+        detail = f"{runs}; this keyboard was designed for {designed:g} Hz."
+        return finding("warn", detail, "unusual refresh", rate=f"{refresh:.0f}")
     return finding("pass", f"{runs}.")
 
 
@@ -65,7 +74,9 @@ def judge_measurement(display: Display) -> list[Finding]:
     findings = []
     if display.doubt:
         detail = f"The measured refresh rate of {display.refresh:.2f} Hz is in doubt."
-        findings.append(Finding("measurement", "warn", detail, display.doubt))
+        findings.append(
+            Finding("measurement", "warn", detail, "doubtful refresh", {"advice": display.doubt})
+        )
     if display.queued_frames:
         detail = (
             "The graphics driver takes frames in advance, so the light may follow each trigger by "
@@ -83,29 +94,30 @@ def judge_frames(dropped: float) -> Finding:
         dropped,
         DROPPED_FRAMES,
         f"{100 * dropped:.1f} % of frames were dropped while drawing the keyboard.",
-        "Close other programs, use the full screen, and update the graphics driver.",
+        "dropped frames",
     )
 
 
 def judge_rate(nominal: float, real: float | None) -> Finding:
     """Compare the sampling rate that a stream claims with that of its stamps, in Hz."""
     if real is None:
-        remedy = "Check the amplifier's cable and the network."
-        return Finding("sampling rate", "fail", "The EEG is too broken to time.", remedy)
+        return Finding("sampling rate", "fail", "The EEG is too broken to time.", "broken stream")
     return _graded(
         "sampling rate",
         abs(real / nominal - 1),
         RATE_ERROR,
         f"The stream claims {nominal:g} Hz and delivers {real:.2f} Hz.",
-        "Set the same rate in the amplifier and in its LSL program, or set eeg.sfreq.",
+        "wrong rate",
+        rate=f"{real:.0f}",
     )
 
 
 def judge_channels(quality: Sequence[ChannelQuality]) -> list[Finding]:
-    """A run goes on without a bad channel, so only a set with no signal at all fails."""
+    """A run goes on without a bad channel, so only a set that holds no EEG at all fails."""
     if all(channel.dead for channel in quality):
-        remedy = "Check the amplifier, the ground and the reference."
-        return [Finding("channels", "fail", "No channel has a signal.", remedy)]
+        return [Finding("channels", "fail", "No channel has a signal.", "no signal")]
+    if all(channel.dead or channel.status == "noisy" for channel in quality):
+        return [Finding("channels", "fail", "Every channel with a signal is noisy.", "all noisy")]
     return [judge_channel(channel) for channel in quality]
 
 
@@ -129,26 +141,21 @@ def judge_round_trip(
             "markers",
             "fail",
             f"{len(onsets)} of {len(sent)} LSL markers could be placed in the EEG.",
-            "The EEG has gaps, or its time stamps are not on LSL's clock. Check its program.",
+            "markers lost",
         )
     )
     if not (edges or wired):
         detail = "No trigger port is configured, so onsets are timed by the LSL markers."
         if trigger is None:
             return [markers, Finding("triggers", "pass", detail)]
-        remedy = f"{trigger} would be more precise: set triggers.serial or triggers.parallel."
-        return [markers, Finding("triggers", "warn", detail, remedy)]
+        return [markers, Finding("triggers", "warn", detail, "unused input", {"input": trigger})]
     if len(edges) < len(onsets) or not edges:
-        remedy = (
-            "Check the trigger cable and triggers.box, and lengthen triggers.pulse."
-            if trigger
-            else "Have the amplifier stream its trigger input, or name eeg.trigger_channel."
-        )
+        cause: Cause = "triggers lost" if trigger else "no trigger channel"
         arrived = [onset.code for onset in edges]
         if any(arrived == [code for code in sent if code >> bit & 1] for bit in range(8)) and edges:
-            remedy = "Only one line of the cable reaches the amplifier. Set triggers.code: 255."
+            cause = "one line"
         detail = f"{len(edges)} of {len(sent)} triggers arrived in the EEG."
-        return [markers, Finding("triggers", "fail", detail, remedy)]
+        return [markers, Finding("triggers", "fail", detail, cause)]
     delays = [onset.delay for onset in edges if onset.delay is not None]
     timing = judge_trigger_timing(delays, used=any(onset.hardware for onset in edges))
     return [markers, _judge_codes(edges, fixed), timing]
@@ -166,21 +173,20 @@ def judge_trigger_timing(delays: Sequence[float], *, used: bool) -> Finding:
         # Part of this is the jitter of the EEG's stamps, which edges make harmless.
         (JITTER[0], np.inf),
         f"Triggers follow their markers {_by(float(np.median(delays)), jitter)}",
-        "Plug the box straight into the computer, and set its port's latency timer to 1 ms.",
+        "trigger jitter",
     )
 
 
 def judge_photodiode(light: ScreenDelay | None, *, flashes: int) -> Finding:
     """Judge the screen's delay, as a photodiode saw it over so many flashes."""
     if light is None or light.seen < flashes / 2:
-        remedy = "Put the sensor on the patch in the top left corner, and check its channel."
-        return Finding("screen delay", "fail", "The photodiode did not see the patch.", remedy)
+        return Finding("screen delay", "fail", "The photodiode did not see the patch.", "no light")
     return _graded(
         "screen delay",
         light.jitter,
         JITTER,
         f"The light follows the onset {_by(light.delay, light.jitter)}",
-        "Turn off the monitor's picture processing and the desktop's compositing.",
+        "light jitter",
     )
 
 
@@ -189,7 +195,7 @@ def judge_channel(channel: ChannelQuality) -> Finding:
     name = f"channel {channel.label}"
     if channel.status == "good":
         return Finding(name, "pass", f"{channel.amplitude:.3g} RMS, mains {channel.mains:.1f} x.")
-    return Finding(name, "warn", channel.verdict, channel.remedy)
+    return Finding(name, "warn", channel.verdict, channel.status)
 
 
 def _judge_codes(edges: Sequence[Onset], fixed: int | None) -> Finding:
@@ -203,7 +209,7 @@ def _judge_codes(edges: Sequence[Onset], fixed: int | None) -> Finding:
             "triggers",
             "warn",
             f"{len(wrong)} codes arrived changed: {wrong[0].code} as {wrong[0].hardware_code}.",
-            "Check the cable's pins. Meanwhile the markers name the target.",
+            "changed codes",
         )
     return Finding("triggers", "pass", f"{count} triggers arrived, with their codes unchanged.")
 
@@ -213,8 +219,8 @@ def _by(delay: float, jitter: float) -> str:
 
 
 def _graded(
-    name: str, value: float, limits: tuple[float, float], detail: str, remedy: str
+    name: str, value: float, limits: tuple[float, float], detail: str, cause: Cause, **facts: str
 ) -> Finding:
     if value <= limits[0]:
         return Finding(name, "pass", detail)
-    return Finding(name, "warn" if value <= limits[1] else "fail", detail, remedy)
+    return Finding(name, "warn" if value <= limits[1] else "fail", detail, cause, facts)

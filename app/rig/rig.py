@@ -108,8 +108,8 @@ def heed_screen(display: Display, config: Config, *, simulated: bool) -> list[st
 
 
 def _heed(findings: Sequence[Finding]) -> list[str]:
-    """Refuse what would ruin the run, and return warnings about the rest."""
+    """Refuse a cap with no signal. Noise may be a moment's movement, so it only warns."""
     for finding in findings:
-        if finding.status == "fail":
+        if finding.cause == "no signal":
             raise UsageError(str(finding))
-    return [str(finding) for finding in findings if finding.status == "warn"]
+    return [str(finding) for finding in findings if finding.status != "pass"]

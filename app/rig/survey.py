@@ -68,5 +68,5 @@ def recent_quality(timeline: Timeline) -> tuple[ChannelQuality, ...]:
             timeline.count - round(QUALITY_SECONDS * timeline.sfreq), timeline.count
         )
         if samples is not None:
-            return tuple(assess(samples, timeline.sfreq, timeline.channels))
+            return tuple(assess(samples, timeline.sfreq, timeline.channels, timeline.microvolts))
     return ()

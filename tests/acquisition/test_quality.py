@@ -35,6 +35,52 @@ def test_average_reference_mains_and_coarse_counts_kill_no_channel(eeg):
     assert dead_channels(np.rint(eeg + 5000 * np.sin(2 * np.pi * 50 * TIMES))) == []
 
 
+def statuses(eeg, microvolts):
+    return [quality.status for quality in assess(eeg, 500, "abcdefghijkl"[: len(eeg)], microvolts)]
+
+
+@pytest.mark.parametrize("noisy", range(1, 9))
+@pytest.mark.parametrize(
+    ("unit", "stated", "gain"),
+    [(1, 1, 30), (1, 1, 300), (1e6, 1e6, 300), (0.03, 0.03, 300), (1, None, 300)],
+)
+def test_verdicts_hold_however_many_are_noisy(eeg, noisy, unit, stated, gain):
+    eeg[:noisy] *= gain * np.sqrt(2)  # as much in the band as white noise has at 250 Hz
+    assert statuses(eeg[:8] / unit, stated) == ["noisy"] * noisy + ["good"] * (8 - noisy)
+
+
+@pytest.mark.parametrize(
+    ("unit", "gain"), [(1e6, 30), (1e6, 300), (1e3, 30), (1, 30), (1, 300), (0.03, 30), (0.03, 300)]
+)
+def test_a_quarter_of_good_channels_tells_an_unstated_unit(eeg, unit, gain):
+    eeg[:6] *= gain
+    samples = np.rint(eeg / unit) if unit < 1 else eeg / unit
+    assert statuses(samples[:8], None) == ["noisy"] * 6 + ["good"] * 2
+
+
+@pytest.mark.parametrize("flat", [5, 8])
+def test_verdicts_hold_when_most_inputs_are_shorted(eeg, flat):
+    eeg[:flat] *= 0.03
+    assert statuses(eeg[:8], 1.0) == ["flat"] * flat + ["good"] * (8 - flat)
+
+
+@pytest.mark.parametrize("stated", [None, 1.0])
+def test_every_labs_cap_is_good(data, stated):
+    """The exo3 files are not in microvolts, whatever is stated. One channel of game4 is dead."""
+    files = [
+        path for kind in ("epochs", "other-labs", "cvep") for path in data.glob(f"{kind}/*.npz")
+    ]
+    assert len(files) > 20
+    for path in files:
+        with np.load(path) as file:
+            sfreq, X = float(file["sfreq"]), file["X"]
+        seconds = X[:: len(X) // 20 + 1, :, : round(sfreq)]
+        verdicts = [
+            q for x in seconds for q in assess(x, sfreq, "x" * len(x), stated) if q.amplitude
+        ]
+        assert np.mean([q.status in ("flat", "noisy") for q in verdicts]) < 0.02, path.name
+
+
 def test_real_eeg_is_good(data):
     trials = np.load(data / "epochs/jfpm40.npz")["X"]
     assert not any(dead_channels(trial[:, :85]) for trial in trials)

@@ -90,13 +90,15 @@ def test_figures_are_graded():
     assert [judge_photodiode(x, flashes=12).status for x in lights] == ["pass", "fail", "fail"]
 
 
-def test_a_bad_channel_is_named_and_only_no_signal_at_all_fails():
+def test_a_bad_channel_is_named_and_only_no_eeg_at_all_fails():
     good, flat = ChannelQuality("O1", "good", 5, 0.1), ChannelQuality("Oz", "flat", 0, 0)
     assert [(f.name, f.status) for f in judge_channels([good, flat])] == [
         ("channel O1", "pass"),
         ("channel Oz", "warn"),
     ]
     assert [finding.status for finding in judge_channels([flat])] == ["fail"]
+    (finding,) = judge_channels([flat, ChannelQuality("O2", "noisy", 3000, 0.1)])
+    assert (finding.status, finding.cause) == ("fail", "all noisy")
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from acquisition import Timeline
 from acquisition.quality import ChannelQuality, assess
 from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import SETBACKS
@@ -37,7 +38,8 @@ def channels_of(evidence: RunEvidence) -> list[Channel]:
     labels = evidence.eeg.channels
     _, X = evidence.eeg.cut(evidence.counted[:: len(evidence.counted) // MOST_JUDGED + 1], labels)
     channels = []
-    for trials in zip(*(assess(epoch, evidence.sfreq, labels) for epoch in X), strict=True):
+    unit = Timeline(evidence.run.parts[0].recording.eeg, evidence.config.eeg, history=1).microvolts
+    for trials in zip(*(assess(epoch, evidence.sfreq, labels, unit) for epoch in X), strict=True):
         faults = Counter(each.status for each in trials if each.status != "good")
         share = faults.total() / len(trials)
         quality = ChannelQuality(
