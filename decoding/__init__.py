@@ -3,9 +3,11 @@
 from decoding.data.codes import Codes, spread_targets
 from decoding.data.epochs import Epochs
 from decoding.data.io import load_epochs, save_epochs
-from decoding.decoders.base import Decoder
-from decoding.decoders.registry import NAMES, create, decoder_class
+from decoding.decoders.base import Calibration, Decoder
+from decoding.decoders.registry import NAMES, create, decoder_class, register
+from decoding.decoders.streaming import NO_KEY, Evidence, Stream, StreamingDecoder
 from decoding.errors import DecodingError
+from decoding.evaluation.contract import check_decoder
 from decoding.evaluation.grid import Result, evaluate
 from decoding.evaluation.metrics import itr
 from decoding.model import Model, load_model
@@ -13,15 +15,21 @@ from decoding.online import Selection, Selector, Stopping, estimate_accuracy
 
 __all__ = [
     "NAMES",
+    "NO_KEY",
+    "Calibration",
     "Codes",
     "Decoder",
     "DecodingError",
     "Epochs",
+    "Evidence",
     "Model",
     "Result",
     "Selection",
     "Selector",
     "Stopping",
+    "Stream",
+    "StreamingDecoder",
+    "check_decoder",
     "create",
     "decoder_class",
     "estimate_accuracy",
@@ -29,6 +37,7 @@ __all__ = [
     "itr",
     "load_epochs",
     "load_model",
+    "register",
     "save_epochs",
     "spread_targets",
 ]

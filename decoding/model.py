@@ -235,7 +235,8 @@ class Model:
                 for prefix in map("source{}_".format, range(settings["sources"]))
             ),
         )
-        model.create()  # checks the name and the options
+        if ":" not in model.decoder:  # the trials are of use without the module of its author
+            model.create()  # checks the name and the options
         if not model.channels or not all(isinstance(label, str) for label in model.channels):
             raise ValueError("its channel labels are not text")
         if "adapted_X" not in arrays:

@@ -1,9 +1,13 @@
 """Write a decoder of your own: power spectral density analysis, the classic SSVEP detector.
 
-    python examples/own_decoder.py ucsd12-s08.npz
+Copy this file to your working folder, and name its class in any command:
 
-To use a decoder in every command, move its class into decoding/decoders/standard/ and list it in
-decoding/decoders/registry.py.
+    speller demo --decoder own_decoder:PowerAtHarmonics
+    speller evaluate ucsd12-s08.npz --decoder own_decoder:PowerAtHarmonics,fbcca --window 1,2
+
+As a script, it runs the contract test, and then compares itself with fbcca on any files given:
+
+    python own_decoder.py ucsd12-s08.npz
 """
 
 import sys
@@ -17,36 +21,40 @@ import decoding
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class PowerAtHarmonics(decoding.Decoder):
-    """Scores each target by the log power at its harmonics, relative to the bands beside them."""
+    """Scores each target by the power at its harmonics, once the background is made flat.
 
-    #: How far to either side of a harmonic the background is measured, in Hz.
-    offset: float = 1.5
+    It learns nothing. A trained decoder would also define ``_fit(self, calibration)``, and read
+    ``calibration.X`` and ``calibration.y`` there.
+    """
+
+    #: How much of the last sample is taken from each, which flattens the EEG's 1/f spectrum.
+    emphasis: float = 0.9
+    n_harmonics: int = 3
 
     name = "psda"
     needs_calibration = False
     min_trials = 0
-
-    def _fit(self, calibration: object) -> None:
-        """Learn nothing. A trained decoder would read ``calibration.X`` and ``calibration.y``."""
+    ignores = ("n_bands", "band_step", "band_margin")
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         """Scores (trials, targets) of unfiltered EEG (trials, channels, samples) from the onset."""
-        window = detrend(X[..., round(self.latency * self.sfreq) :])
-        seconds = np.arange(window.shape[-1]) / self.sfreq
+        steps = self.preprocessor_  # it removes mains hum, and lowers a high rate to about 250 Hz
+        window = detrend(steps.clean(X)[..., steps.skip :])
+        window = window[..., 1:] - self.emphasis * window[..., :-1]
+
+        # Whitening makes noise that all channels share count once, and not once for each.
+        _, strengths, signals = np.linalg.svd(window, full_matrices=False)
+        signals *= (strengths > 1e-6 * strengths[:, :1])[..., np.newaxis]
+
         harmonics = np.outer(self.freqs, np.arange(1, self.n_harmonics + 1))
-
-        def power(freqs: np.ndarray) -> np.ndarray:
-            waves = np.exp(-2j * np.pi * freqs[..., np.newaxis] * seconds)
-            return (np.abs(np.einsum("ncs,khs->nckh", window, waves)) ** 2).mean(axis=1)
-
-        background = (power(harmonics - self.offset) + power(harmonics + self.offset)) / 2
-        return np.log(power(harmonics) / background).sum(axis=-1)
+        seconds = np.arange(signals.shape[-1]) / steps.rate
+        waves = np.exp(-2j * np.pi * harmonics[..., np.newaxis] * seconds)
+        return (np.abs(np.einsum("ncs,khs->nkch", signals, waves)) ** 2).mean(axis=(2, 3))
 
 
-epochs = decoding.load_epochs(sys.argv[1])
-X = epochs.cut(window=1.0, latency=0.14)
-for decoder in (
-    PowerAtHarmonics(sfreq=epochs.sfreq, freqs=epochs.freqs, n_harmonics=3),
-    decoding.create("fbcca", sfreq=epochs.sfreq, freqs=epochs.freqs),
-):
-    print(f"{decoder.name:6} {decoder.score(X, epochs.y):.1%}")
+if __name__ == "__main__":
+    decoding.check_decoder(PowerAtHarmonics)
+    print("psda keeps the contract.")
+    if files := sys.argv[1:]:
+        for result in decoding.evaluate(files, decoders=[PowerAtHarmonics, "fbcca"], windows=[1.0]):
+            print(f"{result.decoder:6} {result.accuracy:.1%}")

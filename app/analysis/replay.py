@@ -21,7 +21,7 @@ from app.text import TextSettings, open_writer
 from app.textfiles import write_text
 from app.training.cutting import SHORTFALL, fingerprint, fingerprints
 from app.training.models import check_rig, config_for, configured, needs_model, new_model
-from decoding import Model, decoder_class, load_model
+from decoding import Model, decoder_class, load_model, register
 
 log = logging.getLogger(__name__)
 
@@ -66,11 +66,11 @@ def replay(
     model
         A model file. By default, the one that the run began with.
     decoder
-        The name of another decoder, to be fitted on the model's trials.
+        The name of another decoder, or ``mymodule:MyClass``, to be fitted on the model's trials.
     config
         By default, the run's own configuration.
     """
-    run = open_run(Path(recording), config)
+    run, decoder = open_run(Path(recording), config), decoder and register(decoder)
     return replay_run(run, model=Path(model) if model else None, decoder=decoder)[0]
 
 

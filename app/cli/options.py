@@ -23,6 +23,15 @@ def option(*flags: str, metavar: str | None = None, help: str, **settings: Any) 
     return typer.Option(*flags, metavar=metavar, help=help, show_default=False, **settings)
 
 
+def named_decoder(name: str | None) -> str | None:
+    """Import a decoder that the user names as ``mymodule:MyClass``, and return its name."""
+    if name is None or ":" not in name:
+        return name
+    from decoding import register
+
+    return register(name)
+
+
 ConfigName = Annotated[
     str | None, option("--config", metavar="NAME_OR_PATH", help="A preset or a YAML file.")
 ]
@@ -34,7 +43,13 @@ Headless = Annotated[
 ]
 Json = Annotated[bool, option("--json", help="Print the result as one JSON value.")]
 Decoder = Annotated[
-    str | None, option("--decoder", metavar="NAME", help="Such as likelihood, etrca or fbcca.")
+    str | None,
+    option(
+        "--decoder",
+        metavar="NAME",
+        help="Such as likelihood, etrca or fbcca, or your own as mymodule:MyClass.",
+        callback=named_decoder,
+    ),
 ]
 Stop = Annotated[
     float | None, option("--stop", metavar="P", help="Stop a trial early at this confidence.")
@@ -101,9 +116,21 @@ def comma_list(text: str | None, convert: Callable[[str], T], flag: str) -> list
 
 def load_config(name_or_path: str | Path | None) -> "Config":
     """Load ``--config``. A command does so before its own imports, so a mistake shows at once."""
-    from app.config import load_config
+    from app.config.loading import Layers
 
-    return load_config(name_or_path)
+    return with_own_decoder(Layers.read(name_or_path)).resolve()
+
+
+def with_own_decoder(layers: "Layers") -> "Layers":
+    """Import the decoder that the user's own files name. A run's file may be anybody's."""
+    from app.runs.folders import RunFolder
+
+    for document in layers.documents:
+        if name := document.values.get("decoder", {}).get("name"):
+            if not RunFolder(Path(document.name).parent).recordings:
+                named_decoder(str(name))
+            break
+    return layers
 
 
 def live_settings(config: str | None, root: Path = ROOT, subject: str | None = None) -> "Layers":
@@ -118,10 +145,10 @@ def live_settings(config: str | None, root: Path = ROOT, subject: str | None = N
     if config:
         if participant and participant.settings.is_file():
             print_message(f"--config applies instead of the settings of {participant.name}.")
-        return Layers.read(config)
+        return with_own_decoder(Layers.read(config))
     if saved.files:
         print_message(f"Settings: {', '.join(map(str, saved.files))}")
-    return saved.layers()
+    return with_own_decoder(saved.layers())
 
 
 def with_flags(

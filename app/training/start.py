@@ -86,7 +86,9 @@ class Start:
         return configured(found.model, self._config, decoder=self._decoder_for(found.model))
 
     def _decoder_for(self, model: Model) -> str:
+        if self._named:
+            return self._named
         preset = self._config.decoder
         wants_rest = preset.rest and decoder_class(preset.name).detects_rest
         keeps_own = decoder_class(model.decoder).detects_rest or not wants_rest
-        return self._named or (model.decoder if keeps_own else preset.name)
+        return model.decoder if keeps_own else preset.name

@@ -34,6 +34,10 @@ class Epochs:
     refresh: float = 60.0
     #: (trials, channels, samples): trials in which the person looked at no key, if there are any.
     rest: np.ndarray | None = None
+    #: Who was recorded, in which session and under which condition of a study, if that is known.
+    participant: str | None = None
+    session: str | None = None
+    condition: str | None = None
 
     def __post_init__(self) -> None:
         X, codes = as_trials(self.X), as_codes(self.freqs, self.phases)
@@ -117,6 +121,10 @@ class Epochs:
         for name, kind in (("onset", int), ("refresh", float)):
             if prefix + name in arrays:
                 values[name] = kind(arrays[prefix + name].item())
+        for name in ("participant", "session", "condition"):
+            # Other software may keep a value for each trial under such a name.
+            if (label := arrays.get(prefix + name)) is not None and label.size == 1:
+                values[name] = label.astype(str).item()
         epochs = cls(**values)
         try:
             return replace(epochs, rest=arrays.get(prefix + "rest"))

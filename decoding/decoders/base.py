@@ -82,6 +82,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
     needs_sources: ClassVar[bool] = False
     #: Whether a source's mean trial of each target tells it all that it uses.
     source_means_suffice: ClassVar[bool] = False
+    #: The options above that have no effect on it.
+    ignores: ClassVar[tuple[str, ...]] = ()
 
     def fit(
         self,
@@ -173,7 +175,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
             )
 
     def _fit(self, calibration: Calibration) -> None:
-        raise NotImplementedError
+        if self.needs_calibration:
+            raise NotImplementedError
 
     def _scores(self, X: np.ndarray) -> np.ndarray:
         raise NotImplementedError

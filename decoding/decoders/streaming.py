@@ -38,9 +38,10 @@ class Stream(Protocol):
 class StreamingDecoder(Decoder):
     """Base class of decoders that give log-likelihoods chunk by chunk.
 
-    A subclass gets probabilities, dynamic stopping with no cross-validation, and asynchronous use.
-    It adapts to every trial, also those in which nothing was selected, whose label is `NO_KEY`,
-    and it takes sources from any rig.
+    A subclass implements `stream`, and gets probabilities, dynamic stopping with no
+    cross-validation, and asynchronous use. An adaptive one learns from every trial, also those in
+    which nothing was selected, whose label is `NO_KEY`. One that uses sources implements `measure`,
+    and takes them from any rig.
     """
 
     detects_rest = True
@@ -55,15 +56,15 @@ class StreamingDecoder(Decoder):
 
     def idle_prior(self) -> float:
         """The probability that the user will look at no key in the next trial."""
-        raise NotImplementedError
+        return 0.5
 
     def explain_silence(self) -> str | None:
         """Why the latest trials selected nothing, if the EEG suggests that the user tried."""
-        raise NotImplementedError
+        return None
 
-    def expected_accuracy(self, window: float) -> float:
-        """The accuracy at so many seconds, from held-out calibration trials."""
-        raise NotImplementedError
+    def expected_accuracy(self, window: float) -> float | None:
+        """The accuracy at so many seconds, if the fit has held out calibration trials."""
+        return None
 
     def held_out_evidence(self, samples: int) -> tuple[np.ndarray, Evidence]:
         """The calibration trials' targets, and the evidence in their first so many samples.
@@ -71,19 +72,19 @@ class StreamingDecoder(Decoder):
         Each trial is judged by a fit without it. Trials of codes that are not among the decoder's
         are left out, and with fewer than three trials there are none.
         """
-        raise NotImplementedError
+        empty = np.empty(0)
+        return empty.astype(int), Evidence(np.empty((0, np.size(self.freqs))), empty, empty)
 
-    def calibration_timing(self) -> np.ndarray:
+    def calibration_timing(self) -> np.ndarray | None:
         """Seconds by which each calibration trial came later than most; NaN if not locked."""
-        raise NotImplementedError
+        return None
 
     def memory(self) -> tuple[tuple[np.ndarray, int], ...]:
         """The (epoch, target) pairs that it keeps from `adapt`, which restore its state."""
-        raise NotImplementedError
+        return ()
 
     def catch_up(self) -> None:
         """Do the work that `adapt` put off. It changes no result, only when the time is spent."""
-        raise NotImplementedError
 
     def measure(self, source: Trials) -> Response:
         """Condense another person's trials to what is used of them. This needs no fit."""

@@ -15,7 +15,7 @@ from joblib import Parallel, delayed, parallel_config
 from decoding.checks import check_number
 from decoding.data.epochs import Epochs
 from decoding.data.io import load_epochs
-from decoding.decoders.registry import decoder_class
+from decoding.decoders.registry import decoder_class, register
 from decoding.errors import DecodingError
 from decoding.evaluation.protocol import Condition, Score, cross_validate, obstacle
 from decoding.evaluation.subjects import SourceSubject, cropped, transfers
@@ -78,7 +78,8 @@ def evaluate(
     )
     variants = [{**(options or {}), **latency, **count} for latency, count in searched]
     counts: Sequence[int | None] = train_blocks if len(train_blocks) else (None,)
-    grid = product(dict.fromkeys(decoders), dict.fromkeys(counts), dict.fromkeys(windows), variants)
+    names = [each if isinstance(each, str) else register(each) for each in decoders]
+    grid = product(dict.fromkeys(names), dict.fromkeys(counts), dict.fromkeys(windows), variants)
     conditions = [
         Condition(name, window, count, targets, train_window, stop, gaze_shift, variant)
         for name, count, window, variant in grid

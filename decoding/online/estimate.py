@@ -25,7 +25,8 @@ def estimate_accuracy(model: Model) -> float:
         return model.cross_validate()
     decoder = replace(model, adapted=()).fit()
     assert isinstance(decoder, StreamingDecoder)
-    return decoder.expected_accuracy(model.window)
+    expected = decoder.expected_accuracy(model.window)
+    return model.cross_validate() if expected is None else expected
 
 
 class MistimedBlock(NamedTuple):
@@ -41,9 +42,10 @@ def mistimed_blocks(decoder: Decoder, blocks: np.ndarray) -> list[MistimedBlock]
 
     Only ``likelihood`` can tell. None is named if no block is phase-locked.
     """
-    if not isinstance(decoder, StreamingDecoder):
+    shifts = decoder.calibration_timing() if isinstance(decoder, StreamingDecoder) else None
+    if shifts is None:
         return []
-    shifts, found, agreeing = decoder.calibration_timing(), [], 0
+    found, agreeing = [], 0
     for block in np.unique(blocks).tolist():
         own = shifts[blocks == block]
         if np.isnan(own).mean() > 0.5:

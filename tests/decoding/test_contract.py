@@ -34,27 +34,30 @@ def fit(name, decoder_for, sources):
     return fit
 
 
-def test_shapes_and_no_change_of_state(fit, person):
+def test_the_public_contract(name):
+    decoding.check_decoder(name)
+
+
+def test_shapes_and_short_windows(fit, person):
     decoder, test = fit(person)
-    X = test.X.copy()
-    scores = decoder.decision_function(X)
-    assert scores.shape == (12, 6)
-    assert np.array_equal(decoder.predict(X), scores.argmax(axis=1))
-    assert np.array_equal(decoder.predict(X), test.y)
-    assert np.allclose(decoder.decision_function(X[3:4]), scores[3:4], atol=1e-5)
-    assert decoder.score(X[..., :160], test.y) > 0.9
-    assert np.isfinite(decoder.decision_function(X[..., :45])).all()
-    assert np.array_equal(decoder.decision_function(X), scores)
-    assert np.array_equal(X, test.X)
+    assert decoder.decision_function(test.X).shape == (12, 6)
+    assert np.array_equal(decoder.predict(test.X), test.y)
+    assert decoder.score(test.X[..., :160], test.y) > 0.9
+    assert np.isfinite(decoder.decision_function(test.X[..., :45])).all()
 
 
-def test_a_saved_model_scores_the_same(name, person, sources, model_of, tmp_path):
-    online = ((person.X[-1, :, :185], 5), (person.X[-2, :, :150], 4))
-    model = model_of(name, person.select(person.block < 3), sources=sources, adapted=online)
-    model.save(tmp_path / "model.npz")
-    loaded = decoding.load_model(tmp_path / "model.npz")
-    X = person.cut(0.6, 0.14)
-    assert np.array_equal(loaded.fit().decision_function(X), model.fit().decision_function(X))
+def test_the_options_that_it_ignores_are_declared(name, person, sources, decoder_for):
+    def scores(**options):
+        decoder = decoder_for(name, person, **options)
+        decoder.fit(person.X[:18], person.y[:18], sources=sources)
+        return decoder.decision_function(person.X[-2:])
+
+    usual = scores()
+    for option in ("n_bands", "n_harmonics"):
+        same = np.array_equal(scores(**{option: 2}), usual)
+        declared = option in decoding.decoder_class(name).ignores
+        # With more than one block, etrca-one needs no reference.
+        assert same == declared or (name, option) == ("etrca-one", "n_harmonics")
 
 
 def test_the_order_of_targets_does_not_matter(fit, person):

@@ -41,6 +41,7 @@ class Likelihood(StreamingDecoder):
 
     name = "likelihood"
     min_trials = 0
+    ignores = ("n_bands", "band_step", "band_margin")
     any_codes = any_length = adaptive = starts_cold = uses_sources = any_sources = True
 
     def stream(self) -> Stream:

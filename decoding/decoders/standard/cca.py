@@ -39,6 +39,7 @@ class CCA(FBCCA):
     """Plain CCA (Lin et al. 2007): the widest band alone, whatever ``n_bands`` says."""
 
     name = "cca"
+    ignores = ("n_bands",)
 
     n_bands: int = 1
 

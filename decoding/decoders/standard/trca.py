@@ -1,6 +1,7 @@
 """Task-related component analysis and its relatives."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class ETRCA(BandedDecoder):
 
     name = "etrca"
     min_trials = 2  # with one, S is zero and any filter is as good as another
+    ignores: ClassVar[tuple[str, ...]] = ("n_harmonics",)
 
     def _learn(self, calibration: Calibration) -> None:
         sums, total = self._sums(calibration.X, calibration.y)
@@ -40,6 +42,25 @@ class ETRCA(BandedDecoder):
 
     def _score(self, trial: np.ndarray, prepared: Templates) -> np.ndarray:
         return prepared.ensemble_correlation(trial, self.filters_)
+
+
+class OneBlockETRCA(ETRCA):
+    """Ensemble TRCA that also works from one block, as the baseline for short calibrations.
+
+    A target with a single trial has no TRCA filter, and takes that of CCA with its reference.
+    From two blocks on, this is ``etrca``.
+    """
+
+    name = "etrca-one"
+    min_trials = 1
+    ignores = ()
+
+    def _learn(self, calibration: Calibration) -> None:
+        sums, total = self._sums(calibration.X, calibration.y)
+        counts = np.bincount(calibration.y)[:, None, None]
+        locked = gram(sums @ self._bases(sums.shape[-1]).mT)
+        self.filters_ = eigenfilter(np.where(counts == 1, locked, gram(sums) - total), total)
+        self.templates_ = sums / counts
 
 
 class TRCA(ETRCA):

@@ -104,6 +104,46 @@ class LST(BandedDecoder):
         return score
 
 
+class LSTOA(LST):
+    """LST with online adaptation, from the ablation of Li et al. (2024).
+
+    A decided trial joins its target's sums, and that one filter is solved again. The result is
+    what training on real, extra and online trials together would give; the maps P stay as the
+    calibration left them.
+    """
+
+    name = "lst-oa"
+    adaptive = True
+
+    def _learn(self, calibration: Calibration) -> None:
+        super()._learn(calibration)
+        self._online: Counter[tuple[int, bytes]] = Counter()
+
+    def _update(self, X: np.ndarray, y: np.ndarray, sign: int) -> None:
+        self._keep_account(X, y, sign)
+        trials = self.preprocessor_.filter(X)
+        samples = trials.shape[-1]
+        for trial, target in zip(trials.swapaxes(0, 1), y, strict=True):
+            self.sums_[:, target, :, :samples] += sign * trial
+            self.totals_[:, target] += sign * gram(trial)
+            self.counts_[target, :samples] += sign
+        targets = np.unique(y)
+        self._solve(targets)
+        for templates, _ in self._prepared.values():  # their means are views of templates_
+            templates.covariances[:, targets] = gram(centre(templates.means[:, targets]))
+
+    def _keep_account(self, X: np.ndarray, y: np.ndarray, sign: int) -> None:
+        """Subtracting a trial that was never added would corrupt the sums unnoticed."""
+        digests = (hashlib.sha256(epoch.astype(float).tobytes()).digest() for epoch in X)
+        trials = Counter(zip(y.tolist(), digests, strict=True))
+        if sign > 0:
+            self._online.update(trials)
+        elif any(self._online[trial] < count for trial, count in trials.items()):
+            raise DecodingError("Cannot unlearn a trial that was not learned as that target.")
+        else:
+            self._online.subtract(trials)
+
+
 class MsLST(LST):
     """Multi-stimulus LST (Li et al. 2024). Only some targets need to be calibrated.
 
@@ -139,16 +179,10 @@ class SdLST(MsLST):
         return self._n_targets
 
 
-class MsLSTOA(MsLST):
-    """ms-LST with online adaptation (Li et al. 2024). Without sources it needs a whole block.
-
-    A decided trial joins its target's sums, and that one filter is solved again. The result is
-    what training on real, extra and online trials together would give; the maps P stay as the
-    calibration left them.
-    """
+class MsLSTOA(MsLST, LSTOA):
+    """ms-LST with online adaptation (Li et al. 2024). Without sources it needs a whole block."""
 
     name = "ms-lst-oa"
-    adaptive = True
     needs_sources = False
 
     def check_calibration(self, counts: ArrayLike, *, sources: int = 0) -> None:
@@ -158,31 +192,3 @@ class MsLSTOA(MsLST):
                 f"{np.count_nonzero(np.equal(counts, 0))} targets have none. Calibrate a whole "
                 "block, give other people's data as sources, or use likelihood."
             )
-
-    def _learn(self, calibration: Calibration) -> None:
-        super()._learn(calibration)
-        self._online: Counter[tuple[int, bytes]] = Counter()
-
-    def _update(self, X: np.ndarray, y: np.ndarray, sign: int) -> None:
-        self._keep_account(X, y, sign)
-        trials = self.preprocessor_.filter(X)
-        samples = trials.shape[-1]
-        for trial, target in zip(trials.swapaxes(0, 1), y, strict=True):
-            self.sums_[:, target, :, :samples] += sign * trial
-            self.totals_[:, target] += sign * gram(trial)
-            self.counts_[target, :samples] += sign
-        targets = np.unique(y)
-        self._solve(targets)
-        for templates, _ in self._prepared.values():  # their means are views of templates_
-            templates.covariances[:, targets] = gram(centre(templates.means[:, targets]))
-
-    def _keep_account(self, X: np.ndarray, y: np.ndarray, sign: int) -> None:
-        """Subtracting a trial that was never added would corrupt the sums unnoticed."""
-        digests = (hashlib.sha256(epoch.astype(float).tobytes()).digest() for epoch in X)
-        trials = Counter(zip(y.tolist(), digests, strict=True))
-        if sign > 0:
-            self._online.update(trials)
-        elif any(self._online[trial] < count for trial, count in trials.items()):
-            raise DecodingError("Cannot unlearn a trial that was not learned as that target.")
-        else:
-            self._online.subtract(trials)
