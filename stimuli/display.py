@@ -166,6 +166,7 @@ class Display:
         table
             The luminance from 0 to 1, with shape (frames, keys), as from `luminance`. The row is
             chosen by the time since the onset, so a dropped frame does not shift those after it.
+            A key with NaN stays as it is on the still board.
         on_onset
             Called with the time in seconds as soon as the first frame has been flipped. Send the
             trigger here.
@@ -215,6 +216,11 @@ class Display:
     def keys(self) -> list[str]:
         """Keys pressed since the last call: "escape", "space", "p"... Closing counts as Escape."""
         return self._surface.keys()
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The width and height in pixels."""
+        return self._surface.size
 
     @property
     def focused(self) -> bool:

@@ -80,3 +80,5 @@ class Scene:
     #: Rows of key numbers that replace the keyboard's own grid, with None for an empty cell.
     #: A key that is in no cell is not shown. Empty: the keyboard's grid.
     grid: Grid = ()
+    #: The likeliest keys, each with how far it is on the way to being selected, from 0 to 1.
+    likely: tuple[tuple[int, float], ...] = ()

@@ -11,6 +11,8 @@ from stimuli.timing import HEADLESS
 
 #: The only keys that answer a warning. Alt, for one, also starts a switch to another window.
 CONSENT_KEYS = ("space", "enter", "num_enter")
+#: The width and height in pixels that are assumed where there is no screen.
+USUAL_SIZE = 1920, 1080
 
 
 class Surface(Protocol):
@@ -20,6 +22,8 @@ class Surface(Protocol):
     problem: str | None
     #: The refresh rate in Hz that the system reports, if it does.
     nominal_refresh: float | None
+    #: The width and height in pixels.
+    size: tuple[int, int]
 
     def compose(self, scene: Scene) -> None:
         """Do all the slow work that drawing this scene needs."""
@@ -54,6 +58,7 @@ class Headless:
 
     problem: str | None = HEADLESS
     nominal_refresh: float | None = None
+    size = USUAL_SIZE
 
     def compose(self, scene: Scene) -> None:
         """Lay out nothing."""

@@ -12,7 +12,7 @@ from acquisition.streams import MARKERS, TEXT_TYPE, StreamInfo, to_element
 
 GAZE = "speller-gaze"
 LISTENING = "speller-listening"  # the simulator's answer to a gaze stream
-_GAZE_VERSION = 1
+_GAZE_VERSION = 2
 _LINGER = 0.1  # seconds; liblsl drops what it has not sent when an outlet closes
 
 
@@ -25,6 +25,7 @@ class Gaze:
     phase: float  # radians
     code: int  # what the trigger cable carries
     block: int = 0  # counted from 0
+    delay: float = 0.0  # seconds by which the key's row is drawn later than the code's usual row
 
 
 def open_outlet(info: StreamInfo) -> Any:

@@ -80,7 +80,7 @@ class SyntheticParticipant:
         self._looks = [look for look in self._looks if look[2] > start - self._sfreq]
         for gaze, onset, end in self._looks:
             if gaze.freq is not None:
-                times = (np.arange(start, start + count) - onset) / self._sfreq
+                times = (np.arange(start, start + count) - onset) / self._sfreq - gaze.delay
                 eeg += self._head.response(
                     gaze.freq, gaze.phase, times, (end - onset) / self._sfreq
                 )
@@ -142,7 +142,8 @@ class RecordedParticipant:
         if gaze.freq is None or gaze.task == "check":
             return None
         trials = self._trials
-        same_phase = np.abs(np.exp(1j * np.asarray(trials.phases)) - np.exp(1j * gaze.phase)) < 0.01
+        seen = gaze.phase - 2 * np.pi * gaze.freq * gaze.delay
+        same_phase = np.abs(np.exp(1j * np.asarray(trials.phases)) - np.exp(1j * seen)) < 0.01
         targets = np.flatnonzero(same_phase & (np.abs(np.asarray(trials.freqs) - gaze.freq) < 1e-3))
         own = np.flatnonzero(np.isin(trials.y, targets)).tolist()
         if not own:

@@ -9,6 +9,7 @@ import typer
 from app.cli import options
 from app.cli.options import comma_list, option, with_flags
 from app.cli.output import Printable, Printed, run_command, warn_of
+from app.cli.write_rate import write_rate
 from app.errors import UsageError
 
 FREE_STOP = 0.95
@@ -48,6 +49,10 @@ def evaluate(
     free: Annotated[
         bool, option("--free", help="Measure writing with no cue, with the files' rest trials.")
     ] = False,
+    write: Annotated[
+        Path | None,
+        option("--write", metavar="PHRASES", help="Measure how fast these lines are written."),
+    ] = None,
     sources: options.Sources = None,
     gaze_shift: Annotated[
         float | None, option("--gaze-shift", metavar="S", help="Seconds, for the ITR; else 0.5.")
@@ -65,6 +70,25 @@ def evaluate(
     """Cross-validate decoders on epoch files or recordings, or measure free writing."""
 
     def work() -> Printable:
+        if write:
+            if free or targets or train_window or bands or scheduler:
+                raise UsageError(
+                    "--write takes no --free, --targets, --train-window, --bands or --scheduler. "
+                    "Leave those out."
+                )
+            return write_rate(
+                files,
+                write,
+                config=config,
+                decoders=comma_list(decoders, str, "--decoder"),
+                windows=comma_list(windows, float, "--window"),
+                train_blocks=comma_list(train_blocks, int, "--train-blocks"),
+                latencies=comma_list(latencies, float, "--latency"),
+                stop=stop,
+                gaze_shift=gaze_shift,
+                sources=sources,
+                out=out,
+            )
         from app.config import PLAIN_PRESET, load_config
 
         settings = load_config(config or PLAIN_PRESET)

@@ -10,9 +10,10 @@ from acquisition import Gap, StreamInfo, Timeline
 from acquisition.streams import Packet
 from app.config import Config
 from app.engine.channels import ChannelWatch
+from app.engine.decider import Decider
 from app.engine.events import Decision, Task
 from app.engine.sequencer import Learn, Read, TrialSequencer, Unlearn
-from decoding import Model, Selection, Selector
+from decoding import Model, Selector
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,14 @@ class Engine:
         settings = replace(config.eeg, channels=model.channels) if model else config.eeg
         self._timeline = Timeline(eeg, settings)
         self._sequencer = TrialSequencer(
-            self._timeline, task=plan.task, n_targets=config.keyboard.n_targets
+            self._timeline, task=plan.task, n_targets=len(config.codebook)
         )
         self._selector = model and Selector(
             model, stop=config.decoder.stop, adapt=config.decoder.adapt
         )
+        self._decider = self._selector and Decider(self._selector)
+        #: Each code's strength at the start. Empty unless the decoder gives log-likelihoods.
+        self.strengths = self._selector.strengths if self._selector else ()
         self._whole_epoch = sum(
             round(seconds * eeg.sfreq)
             for seconds in (config.timing.latency, config.timing.calibration_window)
@@ -52,7 +56,7 @@ class Engine:
         #: The labels of the epochs' rows.
         self.channels = self._timeline.channels
         self._watch = ChannelWatch(self.channels)
-        self._n_targets = config.keyboard.n_targets
+        self._n_targets = len(config.codebook)
 
         self._reading: Read | None = None
         self._checkpoint = 0
@@ -61,7 +65,6 @@ class Engine:
         self._faults: set[str | None] = set()
         self._wired = bool(config.triggers.serial or config.triggers.parallel)
         self._timed_by_edges = False
-        self._labelled: tuple[int, np.ndarray, Selection] | None = None
 
     @property
     def model(self) -> Model | None:
@@ -112,7 +115,9 @@ class Engine:
 
     def abandon_trial(self) -> None:
         """Give up the trial in hand, so that feeding can go on after an error in it."""
-        self._reading = self._labelled = None
+        self._reading = None
+        if self._decider:
+            self._decider.abandon()
 
     def _advance(self) -> Iterator[Outcome]:
         self._sequencer.catch_up()
@@ -126,22 +131,18 @@ class Engine:
                 case None:
                     return
                 case Read() as read:
-                    self._labelled = None
                     self._watch.begin()
                     self._begin(read)
-                case Learn(trial) if (
-                    self._selector and self._labelled and self._labelled[0] == trial
-                ):
-                    self._selector.learn(*self._labelled)
+                case Learn(trial) if self._decider:
+                    self._decider.learn(trial)
                 case Unlearn(trials) if self._selector:
                     for trial in trials:
                         self._selector.unlearn(trial)
 
     def _begin(self, read: Read) -> None:
         self._reading, self._checkpoint = read, 0
-        if self._selector:
-            prior = read.announced.prior
-            self._selector.start(prior=np.array(prior) if prior else None, rest=read.announced.rest)
+        if self._decider:
+            self._decider.begin(read.announced)
 
     def _read(self, read: Read) -> Outcome | None:
         """Work through the checkpoints whose samples have arrived."""
@@ -163,20 +164,12 @@ class Engine:
             if not self._watch.judge(epoch, repeatable=repeatable):
                 return Outcome(self._decision(read, fault="no signal"))
 
-            seconds = length / self._timeline.sfreq
-            if not self._selector:
-                return Outcome(self._decision(read, seconds=seconds), epoch)
+            if not self._decider:
+                return Outcome(self._decision(read, seconds=length / self._timeline.sfreq), epoch)
             self._checkpoint += 1
-            self._selector.leave_out(self._watch.left_out)
-            if selection := self._selector.check(epoch):
-                # A resting board listens on, so a decoder that selects nothing yet can still learn.
-                if self._selector.detects_rest or not read.announced.probe:
-                    self._labelled = read.announced.trial, epoch, selection
-                selected, confidence = selection.target, selection.confidence
-                return Outcome(
-                    self._decision(read, selected=selected, confidence=confidence, seconds=seconds),
-                    epoch,
-                )
+            self._decider.selector.leave_out(self._watch.left_out)
+            if decision := self._decider.check(epoch):
+                return Outcome(self._decision(read, **dict(decision)), epoch)
 
     def _decision(self, read: Read, **findings: Any) -> Decision:
         if onset := read.onset:
@@ -186,9 +179,10 @@ class Engine:
                 "hardware": onset.hardware,
                 "trigger_delay": onset.delay,
             }
-        self._faults.add(findings.get("fault"))
-        if "fault" not in findings:
+        self._faults.add(fault := findings.get("fault"))
+        if not fault:
             self._watch.end()
             findings |= {"lost": self._watch.lost, "left_out": self._watch.left_out}
         findings["advice"] = self._selector and self._selector.advice
-        return Decision(trial=read.announced.trial, **findings)
+        findings["trial"] = read.announced.trial
+        return Decision(**findings)

@@ -9,14 +9,16 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from acquisition.streams import EVENTS
 from acquisition.timing import Note
 from app.errors import UsageError
 from app.text import Key
+from decoding.online.belief import IDLE_WHEN_AWAKE, IDLE_WHEN_RESTING, STILL, Belief
 
-VERSION = 1
+VERSION = 2
 
 Task = Literal["calibration", "spelling"]
 
@@ -63,6 +65,30 @@ class Announced(Event):
     rest: bool = False
     #: The board is at rest, and this trial only asks whether to wake it.
     probe: bool = False
+    #: The code that each key shows, or None where it stays still. Empty: key k shows the code k.
+    codes: tuple[int | None, ...] = ()
+    #: Whether the belief over the keys starts anew from ``prior``, or goes on from the trial
+    #: before. None: the trial stands alone.
+    belief: Literal["fresh", "carried"] | None = None
+    #: A key that one flicker cannot select, since a false selection of it would cost too much.
+    guarded: int | None = None
+    #: The seconds that are planned from the last flicker to this one.
+    wait: float | None = None
+
+    @property
+    def assignment(self) -> np.ndarray:
+        """``codes`` as an array, with `STILL` for None."""
+        return np.array([STILL if code is None else code for code in self.codes])
+
+    def code_of(self, key: int | None) -> int | None:
+        """The code that a key shows, if it flickers."""
+        return self.codes[key] if self.codes and key is not None else key
+
+    def belief_at_onset(self, so_far: Belief | None) -> Belief:
+        """The belief with which this trial begins, given that at the end of the last one."""
+        idle = IDLE_WHEN_RESTING if self.probe and self.guarded is None else IDLE_WHEN_AWAKE
+        fresh = Belief.fresh(np.array(self.prior), idle * self.rest)
+        return so_far.carried(fresh) if so_far and self.belief == "carried" else fresh
 
 
 class Ended(Event):
@@ -102,6 +128,12 @@ class Decision(Event):
     left_out: tuple[str, ...] = ()
     #: Why trial after trial has selected nothing, if the user seems to be trying.
     advice: str | None = None
+    #: Where a belief is kept: the probability of each key and, last, of the idle state; the nats by
+    #: which this trial favoured the idle state; and each code's strength in nats a second, which is
+    #: None for one that is not in use yet.
+    belief: tuple[float, ...] = ()
+    absence: float = 0.0
+    strengths: tuple[float | None, ...] = ()
     #: Live only: seconds from the arrival of the last sample read to this reaching the display.
     delay: float | None = None
 

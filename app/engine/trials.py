@@ -1,7 +1,7 @@
 """One row for each trial, joined from what the display and the engine said about it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acquisition.streams import UNCUED
 from app.engine.events import Announced, Decision, Ended, Event
@@ -12,7 +12,7 @@ _REPEATED = ("decoder", "gap", "no signal")
 
 @dataclass(frozen=True)
 class Trial:
-    """One trial. ``cued`` and ``selected`` are targets counted from 0, or None."""
+    """One trial. ``cued`` and ``selected`` are keys counted from 0, or None."""
 
     number: int
     cued: int | None
@@ -27,6 +27,27 @@ class Trial:
     #: Why the trial does not count, if it does not.
     spoiled: str | None = None
     probe: bool = False
+    #: The planned seconds before its flicker, where those were recorded.
+    wait: float | None = None
+    #: Whether it was weighed into a belief, so that selecting nothing is no error.
+    weighed: bool = False
+    #: Each key's code, or None where it stayed still. Empty: key k showed the code k.
+    codes: tuple[int | None, ...] = ()
+
+    @property
+    def cued_code(self) -> int | None:
+        """The code that the cued key showed."""
+        return self.code_of(self.cued)
+
+    def code_of(self, key: int | None) -> int | None:
+        """The code that a key showed, if it flickered."""
+        return self.codes[key] if self.codes and key is not None else key
+
+    def slimmed(self) -> "Trial":
+        """The trial without what is long, and in the recording anyway. A day has many."""
+        flicker = self.flicker and self.flicker.model_copy(update={"intervals": ()})
+        decision = self.decision.model_copy(update={"belief": (), "strengths": ()})
+        return replace(self, flicker=flicker, decision=decision)
 
     @property
     def counts(self) -> bool:
@@ -49,6 +70,8 @@ class Trial:
             "dropped_frames": self.flicker.dropped if self.flicker else None,
             "spoiled": self.spoiled,
             "probe": self.probe,
+            "cued_code": self.cued_code,
+            "selected_code": self.code_of(self.selected),
         }
 
 
@@ -57,6 +80,10 @@ def join(announced: Announced, ended: Ended, decision: Decision | None) -> Trial
     spoiled = ended.spoiled or (decision.fault if decision else "no decision")
     decision = decision or Decision(trial=ended.trial)
     selected = None if spoiled else decision.selected
+    # A trial that stands alone cannot tell apart keys that share a code, as in a calibration.
+    alike = announced.code_of(selected) == announced.code_of(ended.cued)
+    if selected is not None and alike and not announced.belief:
+        selected = ended.cued
     return Trial(
         number=ended.trial,
         cued=ended.cued,
@@ -67,6 +94,9 @@ def join(announced: Announced, ended: Ended, decision: Decision | None) -> Trial
         flicker=ended,
         spoiled=spoiled,
         probe=announced.probe,
+        wait=announced.wait,
+        weighed=announced.belief is not None,
+        codes=announced.codes,
     )
 
 
@@ -92,7 +122,7 @@ def cued_target(code: int | None) -> int | None:
 
 
 def onset_code(cued: int | None) -> int:
-    """Return the marker code for a trial with this cue."""
+    """Return the marker for a trial whose cued key shows this code."""
     return UNCUED if cued is None else cued + 1
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from app.config import Config
 from app.engine.trials import Trial
-from app.runs.advice import advice_after_spelling
+from app.runs.advice import advice_after_spelling, flickers_per_selection
 from app.text import Transcript, correct_characters
 from decoding import itr
 
@@ -27,8 +27,11 @@ class Result:
     folder: Path | None
     simulated: bool
     warnings: tuple[str, ...]
-    #: Which word board would write fastest for this person, if the trials tell.
+    #: Which codes and keys would write fastest for this person, if the trials tell.
     advice: str | None = None
+    flickers_per_selection: float | None = None
+    #: Each code's strength at the end, in nats a second, if the decoder can tell.
+    strengths: tuple[float | None, ...] = ()
 
     @property
     def summary(self) -> str:
@@ -38,6 +41,8 @@ class Result:
         figures = [f"{count} selection{'s' * (count != 1)}"]
         if self.accuracy is not None:
             figures += [f"{100 * self.accuracy:.1f} % right", f"{self.itr:.0f} bits/min"]
+        if (self.flickers_per_selection or 1) > 1:
+            figures.append(f"{self.flickers_per_selection:.1f} flickers each")
         if self.characters_per_minute is not None:
             figures.append(f"{self.characters_per_minute:.1f} characters/min")
         lines.append(", ".join(figures) + (" (simulated amplifier)" if self.simulated else ""))
@@ -58,6 +63,8 @@ class Result:
             "simulated": self.simulated,
             "warnings": list(self.warnings),
             "advice": self.advice,
+            "flickers_per_selection": self.flickers_per_selection,
+            "strengths": list(self.strengths),
             "trials": [
                 {"cued": trial.cued, "selected": trial.selected, "seconds": trial.seconds}
                 for trial in self.trials
@@ -73,20 +80,28 @@ def score(
     folder: Path | None,
     simulated: bool,
     warnings: Sequence[str],
+    strengths: Sequence[float | None] = (),
 ) -> Result:
-    """Sum up trials. In free spelling, the text that the user left standing counts as correct."""
+    """Sum up trials. In free spelling, the text that the user left standing counts as correct.
+
+    The ``strengths`` of the codes are by default the last that a trial's decision holds.
+    """
+    recorded = (trial.decision.strengths for trial in reversed(trials))
+    strengths = strengths or next(filter(None, recorded), ())
     counted = tuple(trial for trial in trials if trial.counts)
     cued = [trial for trial in counted if trial.cued is not None]
     timing = config.timing
     accuracy = bits = speed = None
-    if cued:
-        accuracy = sum(trial.selected == trial.cued for trial in cued) / len(cued)
-        seconds = sum(trial.seconds for trial in cued) / len(cued) + timing.gaze_shift
+    # Where evidence adds up, a flicker that selects nothing is part of the next selection.
+    if answers := [trial for trial in cued if trial.selected is not None or not trial.weighed]:
+        accuracy = sum(trial.selected == trial.cued for trial in answers) / len(answers)
+        reading = timing.reading * len(answers)
+        seconds = (sum(duration(trial, config) for trial in cued) - reading) / len(answers)
         bits = float(itr(config.keyboard.n_targets, accuracy, seconds))
     # A demo copies its goal and may then go on freely; only the copying has a right answer.
     if writing := (cued if goal and cued else [trial for trial in counted if trial.cued is None]):
         state = _transcript(writing).state
-        minutes = sum(trial.seconds + timing.gaze_shift + timing.reading for trial in writing) / 60
+        minutes = sum(duration(trial, config) for trial in writing) / 60
         new = len(state.text[state.restored :].rstrip())  # an earlier run wrote the rest
         speed = (correct_characters(state.text, goal) if goal else new) / minutes
     return Result(
@@ -98,8 +113,16 @@ def score(
         folder,
         simulated,
         tuple(dict.fromkeys(warnings)),
-        advice=advice_after_spelling(config, counted),
+        advice=advice_after_spelling(config, counted, strengths),
+        flickers_per_selection=flickers_per_selection(counted),
+        strengths=tuple(strengths),
     )
+
+
+def duration(trial: Trial, config: Config) -> float:
+    """The seconds of a spelling trial's flicker, and of the pause that was planned before it."""
+    usual = config.timing.gaze_shift + config.timing.reading
+    return trial.seconds + (trial.wait if trial.wait is not None else usual)
 
 
 def written(trials: Sequence[Trial]) -> str:

@@ -177,9 +177,9 @@ def _last_start(events: list[Event]) -> Started | None:
 
 
 def _check_same_codes(config: Config, recorded: Config, path: Path) -> None:
-    shown = recorded.keyboard
-    if not has_codes(config.keyboard, shown.freqs, shown.radians):
+    shown = recorded.codebook
+    if not has_codes(config.codebook, shown.freqs, shown.radians):
         raise UsageError(
             f"{path} was recorded with {describe_codes(shown.freqs)}, and the configuration has "
-            f"other codes ({describe_codes(config.keyboard.freqs)}). Leave out --config."
+            f"other codes ({describe_codes(config.codebook.freqs)}). Leave out --config."
         )

@@ -36,6 +36,7 @@ class Link:
     ) -> None:
         self._control, self._controller = control, controller
         self.ready = False
+        self.strengths: tuple[float | None, ...] = ()
         self.stalled = False
         self.warnings: list[str] = []
         self.decisions: dict[int, Decision] = {}
@@ -61,8 +62,8 @@ class Link:
         with suppress(EOFError, OSError), closing(reports):
             while not (done or self.failure):
                 match reports.recv():
-                    case Ready():
-                        self.ready = True
+                    case Ready(strengths):
+                        self.strengths, self.ready = strengths, True
                     case Decided(decision, arrived):
                         timed = decision.model_copy(update={"delay": local_clock() - arrived})
                         self.decisions[decision.trial] = timed

@@ -32,6 +32,9 @@ MONITOR_BACKLOG = 2000
 class Ready:
     """The recording has begun and the model is fitted."""
 
+    #: Each code's strength, if the decoder can tell.
+    strengths: tuple[float | None, ...]
+
 
 @dataclass(frozen=True)
 class Decided:
@@ -166,7 +169,7 @@ class _DecoderThread(threading.Thread):
     def run(self) -> None:
         try:
             engine = Engine(self._eeg, self._plan)
-            self._outbox.send(Ready())
+            self._outbox.send(Ready(engine.strengths))
             while not engine.finished and (item := self._inbox.get()):
                 arrived, packets = item
                 for packet in packets:

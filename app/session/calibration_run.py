@@ -14,6 +14,7 @@ import numpy as np
 
 from app.config import Config
 from app.engine.engine import Plan
+from app.engine.events import Announced
 from app.engine.trials import trials_of
 from app.runs.advice import advice_after_calibration
 from app.runs.folders import RunFolder
@@ -27,8 +28,9 @@ from app.training.cutting import CalibrationData, count_trials, cut_epochs
 from app.training.fitting import Training, model_of, train
 from app.training.models import new_model
 from app.training.sources import Source
+from app.writing.cues import Cues
 from decoding import DecodingError, decoder_class, estimate_accuracy, spread_targets
-from stimuli import Scene, luminance
+from stimuli import Scene
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +49,7 @@ class Calibrated:
     folder: Path
     complete: bool
     training: Training
-    #: Which word board would write fastest for this person, if the trials tell.
+    #: Which codes and keys would write fastest for this person, if the trials tell.
     advice: str | None = None
 
     @property
@@ -66,7 +68,7 @@ class Calibrated:
 def check_plan(config: Config, sources: Sequence[Source]) -> str | None:
     """Say why a calibration would give no model, before anyone sits through it."""
     decoder = new_model(config, channels=["Oz"], sfreq=250, refresh=60).create()
-    counts = np.zeros(config.keyboard.n_targets, int)
+    counts = np.zeros(len(config.codebook), int)
     counts[_targets(config)] = config.calibration.blocks
     try:
         decoder.check_calibration(counts, sources=len(sources))
@@ -113,7 +115,7 @@ def calibrate(
         log.debug("%s", training.summary)
     warnings = tuple(dict.fromkeys([*run.warnings, *training.warnings]))
     accuracy = training.estimate if training.accuracy is None else training.accuracy
-    advice = advice_after_calibration(config, accuracy, training.trials)
+    advice = advice_after_calibration(config, accuracy, training.trials, training.strengths)
     return Calibrated(folder.path, run.complete, replace(training, warnings=warnings), advice)
 
 
@@ -129,10 +131,9 @@ class _Blocks:
         self._planned = config.calibration.blocks * len(self._targets)
         self._trial_seconds = config.timing.calibration_window + config.timing.gaze_shift
 
-        keyboard, refresh = config.keyboard, run.rig.display.refresh
-        frames = round(config.timing.calibration_window * refresh)
-        self._table = luminance(keyboard.freqs, keyboard.radians, refresh=refresh, frames=frames)
+        keyboard = config.keyboard
         self._one_square = keyboard.n_keys < keyboard.n_targets
+        self._cues = Cues(config, self._presenter.stage)
         keys = open_writer(TextSettings(), keyboard.labels).keys
         self.scene = Scene(("",) if self._one_square else tuple(key.label for key in keys))
 
@@ -161,18 +162,24 @@ class _Blocks:
     def _show_block(self, block: int, targets: Sequence[int]) -> Iterator[int]:
         """Show each target until it counts, and yield after each how many are left."""
         config = self._config
-        queue = deque(random.sample(targets, len(targets)))
+        queue = deque(map(self._cues.place, random.sample(targets, len(targets))))
         repeats: Counter[int] = Counter()
         prompt = self._session.say("block", block=block + 1, blocks=config.calibration.blocks)
         while queue:
-            target = queue.popleft()
+            target, key, codes = cue = queue.popleft()
+            announced = Announced(
+                trial=self._session.number_trial(),
+                task="calibration",
+                codes=codes,
+                wait=config.timing.gaze_shift,
+            )
             trial = self._presenter.present(
                 TrialSpec(
-                    replace(self._scene_now, prompt=prompt, cue=self._key(target)),
-                    self._table[:, [target]] if self._one_square else self._table,
-                    wait=config.timing.gaze_shift,
-                    cued=target,
-                    next_cue=self._key(queue[0]) if queue else None,
+                    announced,
+                    replace(self._scene_now, prompt=prompt, cue=key),
+                    seconds=config.timing.calibration_window,
+                    cued=target if self._one_square else key,
+                    next_cue=queue[0].key if queue else None,
                     block=block,
                     repeatable=repeats[target] < MAX_REPEATS,
                 )
@@ -182,7 +189,7 @@ class _Blocks:
                 yield len(queue)
             else:
                 repeats[target] += trial.spoiled == DROPPED_FRAMES
-                queue.append(target)
+                queue.append(cue)
 
     def _report(self, block: int) -> None:
         done, blocks = self._done.total(), self._config.calibration.blocks
@@ -229,14 +236,11 @@ class _Blocks:
     def _scene_now(self) -> Scene:
         return replace(self.scene, progress=min(1.0, self._done.total() / self._planned))
 
-    def _key(self, target: int) -> int:
-        return 0 if self._one_square else target
-
 
 def _calibration_data(folder: RunFolder, config: Config) -> CalibrationData:
     return cut_epochs([open_run(folder.path)], config)
 
 
 def _targets(config: Config) -> list[int]:
-    freqs = config.keyboard.freqs
+    freqs = config.codebook.freqs
     return spread_targets(freqs, config.calibration.targets or len(freqs)).tolist()

@@ -1,7 +1,6 @@
 """The demo: a simulated amplifier, a calibration and a spelling run, on the code that rigs use."""
 
 import logging
-import math
 import uuid
 from contextlib import suppress
 from dataclasses import replace
@@ -18,13 +17,14 @@ from app.runs.folders import RunFolder, subject_folder
 from app.runs.results import Result
 from app.session.calibration_run import calibrate, check_plan
 from app.session.control import Controller
-from app.session.live_writing import Speller
+from app.session.live_writing import LiveWriting
 from app.session.opening import Session, open_session
 from app.session.spelling_run import open_writing, spell
 from app.text import Transcript, Writer
 from app.training.fitting import holds_trials_of
-from app.training.models import configured, needs_model, new_model
+from app.training.models import configured, needs_model, new_model, within_trials
 from app.training.sources import Source, load_sources
+from app.writing.coding import check_codes
 from decoding import Epochs, Model, load_epochs, load_model
 from decoding.data import match_codes
 from stimuli import has_screen
@@ -36,7 +36,6 @@ GREETINGS = ("hello world", "你好世界")
 BLOCKS = 2
 #: How many keys the likelihood decoder is shown, once each, unless blocks are asked for.
 SHORT_CALIBRATION = 20
-SHORTEST_FLICKER = 0.5
 #: How long the demo waits for the mouse before it ends.
 INVITATION_SECONDS = 20.0
 
@@ -75,6 +74,7 @@ def run_demo(
         raise UsageError(
             f"{config.decoder.name} needs calibration. With --blocks 0, use --decoder likelihood."
         )
+    check_codes(config, config.decoder.name)
     if calibrating and (reason := check_plan(config, sources)):
         raise UsageError(reason)
     log.info("The amplifier is simulated. It plays %s.", played or "made-up EEG")
@@ -136,7 +136,7 @@ def _is_played(source: Source, played: Epochs | None) -> bool:
 def _demo_config(config: Config, blocks: int | None) -> Config:
     calibration = {"blocks": blocks or BLOCKS, "pause": 1.0}
     if config.decoder.name == "likelihood" and not (blocks or config.calibration.targets):
-        count = config.keyboard.n_targets
+        count = len(config.codebook)
         calibration |= {"blocks": 1, "targets": min(count, max(SHORT_CALIBRATION, count // 3))}
     # A session of its own keeps the demo and a lab's real streams from seeing each other.
     lsl = replace(config.lsl, session=config.lsl.session or uuid.uuid4().hex)
@@ -160,10 +160,10 @@ def _greeting(writer: Writer) -> str:
 def trials_to_play(path: Path, config: Config, *, blocks: int) -> Epochs:
     """Load an epoch file for the simulator, if it fits the keyboard and outlasts ``blocks``."""
     epochs = load_epochs(path)
-    if (match_codes(codes_of(config.keyboard), epochs.codes) < 0).any():
+    if (match_codes(codes_of(config.codebook), epochs.codes) < 0).any():
         raise UsageError(
             f"{path} holds {describe_codes(epochs.freqs)}, and the keyboard has other codes "
-            f"({describe_codes(config.keyboard.freqs)}). Give the --config that fits the file."
+            f"({describe_codes(config.codebook.freqs)}). Give the --config that fits the file."
         )
     timing = within_trials(config, epochs).timing
     epochs.cut(max(timing.flicker, timing.calibration_window), timing.latency)  # long enough?
@@ -178,23 +178,13 @@ def trials_to_play(path: Path, config: Config, *, blocks: int) -> Epochs:
     return epochs
 
 
-def within_trials(config: Config, epochs: Epochs) -> Config:
-    """With dynamic stopping the flicker is only a limit, which shorter trials lower."""
-    timing = config.timing
-    longest = math.floor(20 * (epochs.duration - timing.latency) - 0.1) / 20
-    if not (config.decoder.stop and SHORTEST_FLICKER <= longest < timing.flicker):
-        return config
-    calibration = min(timing.calibration_window, longest)
-    return config.changed(timing={"flicker": longest, "calibration_flicker": calibration})
-
-
-def _hand_over(speller: Speller) -> None:
+def _hand_over(writing: LiveWriting) -> None:
     """Let the mouse stand in for gaze, if someone moves it."""
-    rig = speller.rig
+    rig = writing.rig
     prompt = "Your turn: the mouse pointer is your gaze. Escape ends the demo."
     log.info("%s", prompt)
-    rig.display.show(speller.scene(prompt))
+    rig.display.show(writing.scene(prompt))
     start = rig.display.pointer()
-    speller.session.hold(INVITATION_SECONDS, until=lambda: rig.display.pointer() != start)
+    writing.session.hold(INVITATION_SECONDS, until=lambda: rig.display.pointer() != start)
     if rig.display.pointer() != start:
-        speller.write_freely(prompt)
+        writing.write_freely(prompt)

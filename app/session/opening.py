@@ -38,6 +38,11 @@ class Session:
         """Whether there is nobody to ask: no window, and no client that stands in for it."""
         return self.rig.headless and not self.controller.attended
 
+    def number_trial(self) -> int:
+        """Return the number of a new trial."""
+        self.next_trial += 1
+        return self.next_trial - 1
+
     def say(self, message: str, **values: object) -> str:
         """Return the participant's message of this name, in ``text.language`` if that is set."""
         return load_language(self.rig.config.text.language or "en").say(message, **values)

@@ -1,11 +1,10 @@
 """One trial from cue to decision, and what is done when the rig fails in between."""
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-
-import numpy as np
 
 from acquisition import local_clock
 from acquisition.lsl import Gaze
@@ -16,8 +15,8 @@ from app.rig.processes import Stopped
 from app.session.control import NOTABLE
 from app.session.control.updates import Showing, Shown
 from app.session.recording import Run
-from app.text import Key
 from stimuli import Flicker, Scene
+from stimuli.stimulation import Stage, Stimulation
 
 log = logging.getLogger(__name__)
 
@@ -57,23 +56,18 @@ REMEDIES = {
 class TrialSpec:
     """A trial to be shown."""
 
+    announced: Announced
     scene: Scene
-    #: Luminance, (frames, keys).
-    table: np.ndarray
-    #: Seconds from the last flicker to this one.
-    wait: float
+    #: The longest that it flickers.
+    seconds: float
     cued: int | None = None
-    #: The target that a simulated participant watches, asked just before the flicker.
+    #: The key that a simulated participant watches, asked just before the flicker.
     watched: Callable[[], int | None] | None = None
     #: The next trial's cue, if known already. It appears while the decision is being made.
     next_cue: int | None = None
     block: int = 0
     #: Whether dropped frames spoil the trial.
     repeatable: bool = False
-    keys: tuple[Key, ...] = ()
-    prior: np.ndarray | None = None
-    rest: bool = False
-    probe: bool = False
 
 
 class Presenter:
@@ -84,6 +78,8 @@ class Presenter:
         self._session, self._controller = run.session, run.session.controller
         self._last_flicker: float | None = None
         self._faults = 0
+        config = run.plan.config
+        self.stage = Stage(config.keyboard, config.codebook, run.rig.display.size)
 
     def start_afresh(self) -> None:
         """After a break, the next gaze shift is given in full."""
@@ -91,25 +87,20 @@ class Presenter:
 
     def present(self, spec: TrialSpec) -> Trial:
         """Show a trial and wait for its decision. The trial may come back spoiled."""
-        run = self._run
-        announced = Announced(
-            trial=self._session.next_trial,
-            task=run.plan.task,
-            keys=spec.keys,
-            prior=None if spec.prior is None else tuple(spec.prior.tolist()),
-            rest=spec.rest,
-            probe=spec.probe,
-        )
-        self._session.next_trial += 1
+        run, announced = self._run, spec.announced
         run.emit(announced)
         self._controller.publish(Showing(replace(spec.scene, pictures=())))
+        # A single square shows the code that is cued.
+        codes = announced.codes or (spec.cued,)
+        stimulation = self.stage.stimulation(
+            codes, spec.scene.grid, refresh=self._rig.display.refresh, seconds=spec.seconds
+        )
         self._shift_gaze(spec)
-        ended = self._flicker(spec, announced.trial)
+        ended = self._flicker(spec, stimulation)
         run.emit(ended)
         decision = None if ended.spoiled else self._await_decision(spec, announced.trial)
         trial = join(announced, ended, decision)
-        # The frame intervals are in the recording, and a day's worth would fill the memory.
-        run.trials.append(replace(trial, flicker=ended.model_copy(update={"intervals": ()})))
+        run.trials.append(trial.slimmed())
         self._controller.publish(Shown(trial))
         if decision:
             run.emit(decision)
@@ -120,12 +111,12 @@ class Presenter:
 
     def _shift_gaze(self, spec: TrialSpec) -> None:
         """Give the user time to find the key, and start over after any interruption."""
-        rig = self._rig
+        rig, wait = self._rig, spec.announced.wait or 0.0
         while True:
             rig.display.show(spec.scene)
             # Waiting for the last decision was part of the gaze shift, but may not eat all of it.
             now = local_clock()
-            onset = max((self._last_flicker or now) + spec.wait, now + spec.wait / 2)
+            onset = max((self._last_flicker or now) + wait, now + wait / 2)
             if spec.scene.selected is not None:
                 self._session.hold(onset - now - CLEAR_SECONDS, until=self._obstacle)
                 rig.display.show(replace(spec.scene, selected=None))
@@ -173,9 +164,9 @@ class Presenter:
             log.warning("%s", message)
         self._run.warn(message)
 
-    def _flicker(self, spec: TrialSpec, trial: int) -> Ended:
-        rig, link = self._rig, self._link
-        on_onset = partial(rig.signals.start, self._gaze(spec))
+    def _flicker(self, spec: TrialSpec, stimulation: Stimulation) -> Ended:
+        rig, link, trial = self._rig, self._link, spec.announced.trial
+        on_onset = partial(rig.signals.start, self._gaze(spec, stimulation))
 
         def interruption() -> str | None:
             stopped = self._controller.stopping() or link.over.is_set()
@@ -185,7 +176,7 @@ class Presenter:
             self._session.window.poll()
             return trial in link.decisions or interruption() is not None
 
-        flicker = rig.display.flicker(spec.table, on_onset=on_onset, until=over)
+        flicker = rig.display.flicker(stimulation.table, on_onset=on_onset, until=over)
         self._last_flicker = flicker.onset + flicker.seconds
         rig.signals.end()
         spoiled = interruption()
@@ -201,13 +192,14 @@ class Presenter:
             spoiled=spoiled,
         )
 
-    def _gaze(self, spec: TrialSpec) -> Gaze:
-        plan, code = self._run.plan, onset_code(spec.cued)
-        target = spec.watched() if spec.watched and self._rig.signals.gaze else spec.cued
-        if target is None:
-            return Gaze(plan.task, None, 0.0, code)
-        keyboard = plan.config.keyboard
-        return Gaze(plan.task, keyboard.freqs[target], keyboard.radians[target], code, spec.block)
+    def _gaze(self, spec: TrialSpec, stimulation: Stimulation) -> Gaze:
+        task, marker = self._run.plan.task, onset_code(spec.announced.code_of(spec.cued))
+        key = spec.watched() if spec.watched and self._rig.signals.gaze else spec.scene.cue
+        if key is None or math.isnan(freq := stimulation.freqs[key]):
+            return Gaze(task, None, 0.0, marker)
+        return Gaze(
+            task, freq, stimulation.phases[key], marker, spec.block, stimulation.delays[key]
+        )
 
     def _badly_hit(self, flicker: Flicker) -> bool:
         limit = BADLY_HIT if self._rig.display.vsync else BADLY_HIT_WITHOUT_VSYNC

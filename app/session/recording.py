@@ -72,7 +72,7 @@ class Run:
                 self.warn(message)
 
     def begin(self, scene: Scene, *, subject: str, goal: str | None = None) -> None:
-        """Wait for the recording to start, and for the user's consent to flicker."""
+        """Wait for the recording and the decoder, and for the user's consent to flicker."""
         rig = self.rig
         rig.display.show(replace(scene, message=self.session.say("preparing")))
         self.session.hold(None, until=lambda: self.link.ready)

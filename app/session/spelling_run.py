@@ -14,13 +14,15 @@ from app.runs.folders import RunFolder
 from app.runs.results import Result, score
 from app.runs.stored import open_run
 from app.session.control.updates import Starting
-from app.session.live_writing import Speller
+from app.session.live_writing import LiveWriting
 from app.session.opening import Session
 from app.session.output_controls import OutputControls
 from app.session.recording import logging_to, record
 from app.session.simulated_writer import SimulatedWriter
 from app.text import Writer, open_writer
 from app.training.models import config_for, idle_warnings, makings
+from app.writing.coding import check_codes
+from app.writing.scenes import scene_of
 from decoding import Model
 from stimuli import check_font
 
@@ -60,7 +62,7 @@ def spell(
     goal: str | None,
     warnings: Sequence[str] = (),
     cued: bool = True,
-    afterwards: Callable[["Speller"], None] | None = None,
+    afterwards: Callable[[LiveWriting], None] | None = None,
 ) -> Result:
     """Copy ``goal``, or without one write freely until the run is stopped.
 
@@ -68,9 +70,11 @@ def spell(
     """
     rig = session.rig
     config = config_for(model, rig.config)
+    check_codes(config, model.decoder)
     session.controller.publish(Starting(**makings(model)))
     with logging_to(folder):
         model.save(folder.start_model)
+        writing: LiveWriting | None = None  # stays so if the run is stopped before it begins
         with (
             closing(OutputControls(session)) as controls,
             open_outputs(
@@ -78,24 +82,25 @@ def spell(
             ) as outputs,
             record(session, folder, Plan(config, "spelling", model)) as run,
         ):
-            speller = Speller(run, writer, outputs)
-            run.begin(speller.scene(), subject=subject, goal=goal)
+            run.begin(scene_of(writer.board, writer.text, ""), subject=subject, goal=goal)
+            writing = LiveWriting(run, writer, outputs)
             idle = [] if goal and cued else idle_warnings(model, config)
             for message in (*warnings, *idle, *writer.warnings):
                 run.warn(message)
-            session.watchers.append(speller.warn_of_outputs)
+            session.watchers.append(writing.warn_of_outputs)
             if not goal:
-                speller.write_freely()
+                writing.write_freely()
             elif cued:
-                speller.copy(goal)
-            elif not SimulatedWriter(speller, goal).write():
+                writing.copy(goal)
+            elif not SimulatedWriter(writing, goal).write():
                 run.warn(
                     "The simulated participant gave up: too few trials selected the right key."
                 )
             if afterwards:
-                afterwards(speller)
+                afterwards(writing)
 
-        speller.warn_of_outputs()
+        if writing:
+            writing.warn_of_outputs()
         remarks = open_run(folder.path).parts[0].remarks if rig.signals.gaze and run.trials else ()
         for remark in remarks:
             log.warning("%s", remark)
@@ -106,6 +111,7 @@ def spell(
             folder=folder.path,
             simulated=rig.survey.eeg.simulated,
             warnings=[*run.warnings, *remarks],
+            strengths=writing.loop.coding.strengths if writing else (),
         )
         log.debug("%s", result.summary)
     return result

@@ -1,4 +1,4 @@
-"""How likely each key is to be wanted, for dynamic stopping."""
+"""How likely each key is to be wanted, before any EEG."""
 
 import numpy as np
 
@@ -6,22 +6,30 @@ from app.text.keys import Action
 from app.text.layouts.board import Board
 
 #: The likeliest key is this many times as likely as the least. The language model is often far
-#: surer than that, but it knows no names or codes, and those must stay easy to write.
-MAX_RATIO = 8.0
-#: The weight of a code that is not on the screen.
-_HIDDEN = 1e-6
-#: The weight of the key that confirms a call for help. EEG at rest must not pass for it.
-_CONFIRMING = 0.03
+#: surer than that, but it knows no names or codes, and those must stay easy to write. Where
+#: evidence adds up over flickers, an unlikely key costs only a longer look, and no error.
+MAX_RATIO, MAX_RATIO_ADDING_UP = 8.0, 100.0
+#: The weight of undo and help. They are wanted when the model least expects it.
+_UNFORESEEN = 4.5
+#: The weight of a key with nothing on it, and of a code that is not on the screen.
+_BLANK, _HIDDEN = 0.03, 1e-6
+#: The weight of the key that confirms a call for help, against the likeliest answer's. EEG at rest
+#: must not pass for it.
+_CONFIRMING = 0.004
 
 
-def key_prior(board: Board) -> np.ndarray:
+def key_prior(board: Board, *, adds_up: bool = False) -> np.ndarray:
     """One probability per key, with shape (keys,): the language model's, on top of a floor."""
+    ratio = MAX_RATIO_ADDING_UP if adds_up else MAX_RATIO
     chances = np.array([board.chances.get(key, 0.0) for key in board.keys])
+    weights = 1 + (ratio - 1) * chances / (chances.max() or 1)
     if chances.any():
-        chances /= chances.max()
-        # Undo and help are wanted when the model least expects it, so they cannot rest on it.
-        chances[[key.action in (Action.UNDO, Action.ASK_TO_CALL) for key in board.keys]] = 0.5
-    weights = np.full(len(chances), _HIDDEN)
-    weights[board.shown] = 1 + (MAX_RATIO - 1) * chances[board.shown]
-    weights[[key.action == Action.CALL for key in board.keys]] = _CONFIRMING
+        unforeseen = [key.action in (Action.UNDO, Action.ASK_TO_CALL) for key in board.keys]
+        weights[unforeseen] = _UNFORESEEN
+    if adds_up:
+        pictures = board.pictures or [None] * len(weights)
+        faces = zip(board.keys, pictures, strict=True)
+        weights[[not (key.label or picture) for key, picture in faces]] = _BLANK
+    weights[[key.action == Action.CALL for key in board.keys]] = _CONFIRMING * ratio
+    weights[np.isin(np.arange(len(weights)), board.shown, invert=True)] = _HIDDEN
     return weights / weights.sum()

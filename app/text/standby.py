@@ -15,30 +15,33 @@ PATIENCE = 2
 class Standby:
     """Follows the occasional trials of a resting board, until its user wakes it.
 
-    Waking takes the same key twice running, since one selection could be chance. The help key
-    calls as it does in writing. Made by `Writer.standby`.
+    Only one key wakes it, and only that key and help flicker. Help calls as it does in writing.
+    Made by `Writer.standby`.
 
     Parameters
     ----------
     layout, board
         The layout, and what it showed last.
     paused_at
-        The number of the pause key, which alone can end a pause. None in the idle state.
+        The number of the pause key, which then ends the pause. None in the idle state.
+    wake_at
+        The key that should wake the board from the idle state. By default its first.
     """
 
-    def __init__(self, layout: Layout, board: Board, paused_at: int | None) -> None:
+    def __init__(
+        self, layout: Layout, board: Board, paused_at: int | None, wake_at: int | None = None
+    ) -> None:
         self._layout = layout
         keys = list(board.keys)
         if layout.help_key is not None:
             keys[layout.help_key] = layout.commands["help"]
-        if paused_at is not None:
-            if paused_at == layout.help_key or paused_at not in board.shown:
-                paused_at = board.shown[0]
-            if keys[paused_at].action != Action.PAUSE:
-                keys[paused_at] = Key(layout.language.labels["resume"], Action.PAUSE)
+        places = [key for key in board.shown if key != layout.help_key]
+        wanted = wake_at if paused_at is None else paused_at
+        self._wake = wanted if wanted is not None and wanted in places else places[0]
+        if paused_at is None or keys[self._wake].action != Action.PAUSE:
+            keys[self._wake] = Key(layout.language.labels["resume"], Action.PAUSE)
         prompt = layout.language.say("resting" if paused_at is None else "paused")
         self._resting = replace(board, keys=tuple(keys), prompt=prompt, asks=False, chances={})
-        self._paused_at = paused_at
         self._last: int | None = None
         self._asking = 0
         #: Whether the user has woken the board.
@@ -57,31 +60,31 @@ class Standby:
     @property
     def way_out(self) -> int:
         """A key that leads back to writing, for a simulated participant to watch."""
-        if self._asking:
-            return self.board.find(Action.CANCEL_CALL)
-        return next(key for key in self.flickering if key != self._layout.help_key)
+        return self.board.find(Action.CANCEL_CALL) if self._asking else self._wake
 
     @property
     def marked(self) -> int | None:
-        """The key to mark as the one that ends a pause."""
-        return None if self._asking else self._paused_at
+        """The key to mark as the one that wakes the board."""
+        return None if self._asking else self._wake
 
     @property
     def flickering(self) -> list[int]:
         """The numbers of the keys that flicker in the next trial."""
-        if self._paused_at is None:
-            return self.board.shown
         if self._asking:
             return [index for index, key in enumerate(self.board.keys) if key.label]
-        return [key for key in (self._paused_at, self._layout.help_key) if key is not None]
+        return [key for key in (self._wake, self._layout.help_key) if key is not None]
 
     @property
     def alert(self) -> bool:
         """Whether the user seems to attend, so that the next trial should follow at once."""
         return bool(self._asking) or self._last is not None
 
-    def select(self, index: int | None) -> Effect:
-        """Take a trial's selection, or None for no key. The effect says whether it called."""
+    def select(self, index: int | None, *, sure: bool = False) -> Effect:
+        """Take a trial's selection, or None for no key. The effect says whether it called.
+
+        A decoder that selects a key in every trial is never ``sure``. Its selection could be
+        chance, so it wakes the board only with the same one twice running.
+        """
         if index not in self.flickering:
             index = None
         action = None if index is None else self.board.keys[index].action
@@ -90,6 +93,10 @@ class Standby:
         elif self._asking:
             self._asking = self._asking - 1 if index is None else 0
         else:
-            self.awake = index is not None and index == self._last
+            self.awake = index is not None and (sure or index == self._last)
             self._last = index
         return Effect(call=action == Action.CALL)
+
+    def withdraw(self) -> None:
+        """Let the question whether to call lapse."""
+        self._asking = 0

@@ -113,13 +113,13 @@ class Writer:
             self._transcript.forget()
         return effect
 
-    def standby(self, paused_at: int | None = None) -> Standby:
+    def standby(self, paused_at: int | None = None, *, wake_at: int | None = None) -> Standby:
         """The board for the idle state, or for a pause that the key ``paused_at`` began.
 
         An open question whether to call lapses.
         """
         state = self._transcript.state = replace(self._transcript.state, calling=False)
-        return Standby(self._layout, self._board(state), paused_at)
+        return Standby(self._layout, self._board(state), paused_at, wake_at)
 
     def copy(self, goal: str, *, ignore_case: bool = False, mend: bool = False) -> Copy:
         """Cues for writing ``goal`` after the present text. Raises if the board cannot write it.

@@ -154,7 +154,7 @@ def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
     if part.events:
         shortest = config.timing.calibration_window - SHORTFALL
         trials = trials_of(part.events, (outcome.decision for outcome in outcomes.values()))
-        cues = {t.number: t.cued for t in trials if t.counts and t.seconds >= shortest}
+        cues = {t.number: t.cued_code for t in trials if t.counts and t.seconds >= shortest}
     else:
         cues = {trial: cued_target(outcome.decision.code) for trial, outcome in outcomes.items()}
     cued = {trial: target for trial, target in cues.items() if target is not None}

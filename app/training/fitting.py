@@ -21,7 +21,9 @@ from decoding import (
     load_model,
 )
 from decoding.data import Response, Trials
+from decoding.decoders.streaming import StreamingDecoder
 from decoding.online import mistimed_blocks
+from decoding.online.strength import Strengths
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Training:
     reason: str | None = None
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    #: Each code's strength in nats a second, if the decoder can tell.
+    strengths: tuple[float | None, ...] = ()
 
     @property
     def summary(self) -> str:
@@ -65,6 +69,7 @@ class Training:
             "reason": self.reason,
             "simulated": self.simulated,
             "warnings": list(self.warnings),
+            "strengths": list(self.strengths),
         }
 
 
@@ -81,7 +86,8 @@ def train(data: CalibrationData, config: Config, sources: Sequence[Source], out:
     """Save a model of the trials, or raise ``DecodingError`` if they are too few."""
     model = model_of(data, config, sources)
     with progress("Fitting and cross-validating"):
-        mistimed = _timing_warnings(model.fit(), data.epochs)
+        decoder = model.fit()
+        mistimed = _timing_warnings(decoder, data.epochs)
         model.save(out)
         training = Training(
             out,
@@ -90,6 +96,8 @@ def train(data: CalibrationData, config: Config, sources: Sequence[Source], out:
             simulated=data.simulated,
             warnings=(*data.warnings, *mistimed),
         )
+        if isinstance(decoder, StreamingDecoder):
+            training = replace(training, strengths=Strengths.calibrated(decoder, model).values)
         try:
             accuracy = model.cross_validate()
         except DecodingError as error:

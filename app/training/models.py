@@ -1,5 +1,6 @@
 """Making a model for a configuration, and adapting a stored one to a configuration."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -21,6 +22,9 @@ class RigFacts(NamedTuple):
     #: The rates of the EEG and of the screen, in Hz.
     sfreq: float | None = None
     refresh: float | None = None
+
+
+SHORTEST_FLICKER = 0.5
 
 
 def needs_model(decoder: str) -> bool:
@@ -189,6 +193,16 @@ def misfit(model: Model, needed: Sequence[str], rig: RigFacts) -> str | None:
             f"{rig.refresh:.4g} Hz. Set the screen to {model.refresh:.4g} Hz, or calibrate again."
         )
     return None
+
+
+def within_trials(config: Config, epochs: Epochs) -> Config:
+    """With dynamic stopping the flicker is only a limit, which shorter trials lower."""
+    timing = config.timing
+    longest = math.floor(20 * (epochs.duration - timing.latency) - 0.1) / 20
+    if not (config.decoder.stop and SHORTEST_FLICKER <= longest < timing.flicker):
+        return config
+    calibration = min(timing.calibration_window, longest)
+    return config.changed(timing={"flicker": longest, "calibration_flicker": calibration})
 
 
 def _within_calibration(model: Model) -> Model:

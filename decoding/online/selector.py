@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from decoding.data.epochs import channel_rows
 from decoding.decoders.base import MEMORY_TRIALS
-from decoding.decoders.streaming import NO_KEY, StreamingDecoder
+from decoding.decoders.streaming import NO_KEY, Evidence, StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.model import Model
 from decoding.online.imputation import band_covariance, impute
 from decoding.online.stopping import Selection, Stopping
+from decoding.online.strength import Strengths
 
 _RECENT = 40  # trials from which bad channels are predicted
+_TELLING = 60  # an earlier run's trials from which the strengths of the codes are judged
 
 
 class _Lesson(NamedTuple):
@@ -56,6 +59,9 @@ class Selector:
         self.checkpoints = self._stopping.checkpoints(model.samples)
         #: Whether ``start(rest=True)`` has any effect.
         self.detects_rest = self._stopping.detects_rest
+        #: Whether the decoder gives log-likelihoods, for `weigh` and `strengths`.
+        self.streams = isinstance(decoder, StreamingDecoder)
+        self.confidence, self.sfreq, self.n_codes = stop, model.sfreq, len(model.freqs)
         self._left_out = np.zeros(len(model.channels), bool)
         self._covariance: np.ndarray | None = None
         self._settle()
@@ -76,6 +82,15 @@ class Selector:
         streams = isinstance(self._decoder, StreamingDecoder)
         return self._decoder.explain_silence() if streams else None
 
+    @property
+    def strengths(self) -> tuple[float | None, ...]:
+        """Each code's `Strengths`. It is empty if the decoder gives only scores."""
+        return self._strengths.values if self.streams else ()
+
+    def seconds_of_response(self, samples: int) -> float:
+        """How much of so many samples from the onset lies after the visual latency."""
+        return samples / self.sfreq - self._start_model.latency
+
     def start(self, *, prior: np.ndarray | None = None, rest: bool = False) -> None:
         """Begin a trial. With ``rest``, the answer may be that the user looks at no key.
 
@@ -91,6 +106,15 @@ class Selector:
         if epoch.ndim != 2 or len(epoch) != channels:
             raise DecodingError(f"An epoch must be ({channels}, samples), got {epoch.shape}.")
         return self._test.judge(self._mended(epoch)[None], last=epoch.shape[1] >= end)[0]
+
+    def weigh(self, epoch: np.ndarray) -> Evidence:
+        """In place of `check`: the evidence of (channels, samples), for the caller to judge."""
+        return self._test.evidence(self._mended(epoch)[None])
+
+    def note_response(self, code: int, logits: np.ndarray, seconds: float) -> None:
+        """Adapt `strengths` to the evidence of a trial that turned out to be of this code."""
+        if self._adapts:
+            self._strengths.add(code, logits, seconds)
 
     def learn(self, trial: int, epoch: np.ndarray, selection: Selection) -> None:
         """Adapt to a trial, if the decoder can. ``trial`` names it for `unlearn`.
@@ -135,6 +159,17 @@ class Selector:
         selector._lessons = [one._replace(epoch=one.epoch[rows]) for one in self._lessons]
         selector.start(prior=self._prior, rest=self._rest)
         return selector
+
+    @cached_property
+    def _strengths(self) -> Strengths:
+        """What the held-out calibration trials show, and the selections of earlier runs."""
+        decoder = self._decoder
+        assert isinstance(decoder, StreamingDecoder)
+        strengths = Strengths.calibrated(decoder, self._start_model)
+        for _, epoch, code in [one for one in self._lessons if one.trial is None][-_TELLING:]:
+            logits = decoder.decision_function(epoch[None])[0]
+            strengths.add(code, logits, self.seconds_of_response(epoch.shape[1]))
+        return strengths
 
     def _settle(self) -> None:
         """Let the decoder do its work, and keep to as many trials as a model file holds."""

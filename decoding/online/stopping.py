@@ -164,7 +164,7 @@ class SequentialTest:
         samples = X.shape[-1]
         if self._confidence is None and not isinstance(self._decoder, StreamingDecoder):
             return [Selection(int(target), None, samples) for target in self._decoder.predict(X)]
-        logits, idle, stray = self._evidence(X)
+        logits, idle, stray = self.evidence(X)
         keys = logits.shape[1]
         weighted = logits + (-np.log(keys) if self._prior is None else np.log(self._prior))
         best = np.arange(len(X)), weighted.argmax(axis=1)
@@ -189,7 +189,8 @@ class SequentialTest:
             for target, p, chosen, over in zip(best[1], belief, selects, ends, strict=True)
         ]
 
-    def _evidence(self, X: np.ndarray) -> Evidence:
+    def evidence(self, X: np.ndarray) -> Evidence:
+        """What all the samples so far say, before any prior."""
         if not isinstance(self._decoder, StreamingDecoder):
             logits = self._scale.logits(self._decoder.decision_function(X), X.shape[-1])
             return Evidence(logits, *np.zeros((2, len(X))))

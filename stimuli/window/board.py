@@ -107,6 +107,11 @@ def _paint_marks(layer: Layer, scene: Scene, layout: Layout) -> None:
     for k, key in layout.shown():
         if (style := styles[k]) in STRIPES:
             layer.fill(Rect(key.x, key.bottom, key.width, stripe), _shade(STRIPES[style], scene))
+    for k, share in scene.likely:
+        key = layout.keys[k]
+        track = Rect(key.x, key.y - stripe, key.width, stripe)
+        layer.fill(track, picture.EDGE)
+        layer.fill(track._replace(width=round(share * key.width)), picture.BLUE)
     if scene.cue is not None and layout.keys[scene.cue] != HIDDEN:
         reach = max(2, round(min(0.75 * layout.gap, 12 * layout.unit)))
         key = layout.keys[scene.cue]

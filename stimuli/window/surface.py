@@ -47,6 +47,7 @@ class Window:
         from stimuli.window.renderer import Renderer
 
         width, height = map(int, self._window.frameBufferSize)
+        self.size = width, height
         self._lay_out = partial(lay_out, keyboard, (width, height), photodiode=settings.photodiode)
         self.layout = self._lay_out()
         self.renderer = Renderer(self.layout.screen)
@@ -76,7 +77,8 @@ class Window:
         if levels is None:
             self.renderer.draw(self._resting, lit=False)
         else:
-            self.renderer.draw(np.rint(self._greys(levels))[:, np.newaxis], lit=True)
+            greys = np.rint(self._greys(levels))[:, np.newaxis]
+            self.renderer.draw(np.where(np.isnan(greys), self._resting, greys), lit=True)
 
     def flip(self) -> None:
         """Swap the buffers. With vsync, this waits for the refresh."""

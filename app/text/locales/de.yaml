@@ -74,7 +74,7 @@ messages:
   answered: Jemand hat auf Ihren Ruf geantwortet.
   ask_clear: Den ganzen Text löschen?
   ask_continue: Diesen angefangenen Text fortsetzen?
-  resting: Ruhezustand. Schauen Sie länger auf eine Taste, um weiterzuschreiben.
+  resting: Ruhezustand. Schauen Sie länger auf die markierte Taste, um weiterzuschreiben.
   paused: Pause. Schauen Sie länger auf die markierte Taste, um weiterzuschreiben.
   awake: Es geht weiter. Schauen Sie auf Ihre nächste Taste.
   preparing: Vorbereitung...

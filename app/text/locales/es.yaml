@@ -53,7 +53,7 @@ messages:
   answered: Alguien ha respondido a su llamada.
   ask_clear: ¿Borrar todo el texto?
   ask_continue: ¿Continuar este texto sin terminar?
-  resting: En reposo. Mire fijamente una tecla para seguir.
+  resting: En reposo. Mire fijamente la tecla marcada para seguir.
   paused: En pausa. Mire fijamente la tecla marcada para seguir.
   awake: Seguimos. Mire la siguiente tecla.
   preparing: Preparando...

@@ -56,7 +56,7 @@ messages:
   answered: Quelqu'un a répondu à votre appel.
   ask_clear: Effacer tout le texte ?
   ask_continue: Continuer ce texte inachevé ?
-  resting: En veille. Fixez une touche pour reprendre.
+  resting: En veille. Fixez la touche marquée pour reprendre.
   paused: En pause. Fixez la touche marquée pour reprendre.
   awake: C'est reparti. Regardez la touche suivante.
   preparing: Préparation...

@@ -31,7 +31,7 @@ messages:
   answered: 已有人应答您的呼叫。
   ask_clear: 要清空全部文字吗？
   ask_continue: 要接着写这段文字吗？
-  resting: 休息中。持续注视任意一个键即可继续。
+  resting: 休息中。持续注视标记的键即可继续。
   paused: 已暂停。持续注视标出的键即可继续。
   awake: 已唤醒。请注视下一个键。
   preparing: 正在准备……

@@ -13,10 +13,10 @@ from app.engine.events import Called, Erased
 from app.outputs.lsl import TEXT_STREAM
 from app.rig.simulator import simulator_process
 from app.runs.stored import open_run
-from app.session import live_writing as speller
 from app.session.control import Controller
 from app.session.control.commands import Acknowledge, Stop
 from app.session.launch import run_spelling
+from app.writing import loop
 from stimuli import Display
 
 
@@ -57,7 +57,7 @@ class Participant:
 @pytest.fixture
 def participant(monkeypatch):
     for name in ("PROBE_SECONDS", "WAKING_SECONDS", "QUESTION_SECONDS"):
-        monkeypatch.setattr(speller, name, 0.3)
+        monkeypatch.setattr(loop, name, 0.3)
     return Participant(monkeypatch)
 
 

@@ -1,0 +1,106 @@
+"""A person made of recorded trials, who drives the writing loop as fast as it can be computed."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.config import Config
+from app.engine.decider import Decider
+from app.engine.events import Ended
+from app.engine.trials import Trial, join
+from app.text import Writer
+from app.writing.loop import Outcome, WritingLoop
+from decoding import Epochs, Model, Selector
+from decoding.decoders.streaming import Evidence
+from stimuli.stimulation import Stage
+
+
+@dataclass(frozen=True)
+class Played:
+    """One flicker, and the seconds that it took with the pause before it."""
+
+    trial: Trial
+    outcome: Outcome
+    seconds: float
+
+
+class Playback:
+    """Answers each flicker with a recorded trial of the code that the watched key shows.
+
+    A code's trials are drawn without replacement until they are used up. Since they then repeat,
+    the model learns nothing. Only this class knows the watched key.
+
+    Parameters
+    ----------
+    config
+        The board, with the trials' codes as its codebook.
+    model
+        A model that has seen none of ``epochs``.
+    """
+
+    def __init__(self, config: Config, model: Model, epochs: Epochs, *, seed: int = 0) -> None:
+        self.config, self._random = config, np.random.default_rng(seed)
+        self._stage = Stage(config.keyboard, config.codebook)
+        self._selector = _FrozenSelector(model, stop=config.decoder.stop, adapt=False)
+        self._decider = Decider(self._selector)
+        rest = epochs.X[:0] if epochs.rest is None else epochs.rest
+        self._trials: Sequence[np.ndarray] = [x[:, epochs.onset :] for x in (*epochs.X, *rest)]
+        self._numbers: dict[int | None, np.ndarray] = {
+            code: np.flatnonzero(epochs.y == code) for code in range(len(epochs.freqs))
+        }
+        self._numbers[None] = len(epochs.X) + np.arange(len(rest))
+        self._waiting = {code: deque[int]() for code in self._numbers}
+        self._flickers = 0
+        #: Whether any rest was recorded.
+        self.rests = bool(len(rest))
+
+    @property
+    def strengths(self) -> tuple[float | None, ...]:
+        """Each code's strength, as the model's calibration showed it."""
+        return self._selector.strengths
+
+    def open(self, writer: Writer) -> WritingLoop:
+        """A loop for this person, on an awake board."""
+        return WritingLoop(self.config, writer, self._stage, self.strengths)
+
+    def flicker(self, loop: WritingLoop, watched: int | None) -> Played:
+        """Play one flicker, in which the person looks at a key or, for None, rests."""
+        announced = loop.turn(self._flickers).announced
+        self._flickers += 1
+        signal = self._draw(None if watched is None else announced.codes[watched])
+        self._decider.begin(announced)
+        checks = (self._decider.check(signal[:, :end]) for end in self._selector.checkpoints)
+        decision = next(filter(None, checks))
+        ended = Ended(
+            trial=decision.trial, cued=None, seconds=decision.seconds, frames=0, dropped=0
+        )
+        trial = join(announced, ended, decision)
+        return Played(trial, loop.take(trial), (announced.wait or 0.0) + decision.seconds)
+
+    def _draw(self, code: int | None) -> np.ndarray:
+        """The next trial of a code. A key that stays still gives EEG at rest."""
+        if not len(self._numbers[code]):
+            return self._background()
+        if not self._waiting[code]:
+            self._waiting[code].extend(self._random.permutation(self._numbers[code]).tolist())
+        self._selector.playing = number = self._waiting[code].popleft()
+        return self._trials[number]
+
+    def _background(self) -> np.ndarray:
+        """Where no rest was recorded, any trial stands in: it says nothing about the key."""
+        self._selector.playing = number = int(self._random.integers(len(self._trials)))
+        return self._trials[number]
+
+
+class _FrozenSelector(Selector):
+    """A selector that does not adapt weighs a trial alike each time, so it need do so only once."""
+
+    playing = -1
+
+    def weigh(self, epoch: np.ndarray) -> Evidence:
+        known = vars(self).setdefault("_known", {})
+        if (key := (self.playing, epoch.shape[1])) not in known:
+            known[key] = super().weigh(epoch)
+        return known[key]

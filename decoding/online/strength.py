@@ -1,0 +1,74 @@
+"""How strongly a person responds to each code."""
+
+from typing import Self
+
+import numpy as np
+
+from decoding.data.codes import Codes
+from decoding.decoders.streaming import StreamingDecoder
+from decoding.model import Model
+
+#: Codes whose frequencies lie this many Hz apart still say something about each other.
+NEIGHBOURHOOD = 0.5
+#: A code's own trials count as much as the person's mean once they last so many seconds.
+PRIOR_SECONDS = 2.0
+#: The strength that is expected of an unknown person, and the least that a code is given.
+USUAL, LEAST = 4.0, 0.05
+#: What a trial is still worth after each later one.
+FADING = 0.998
+#: With no calibration, so many codes are used at first, and each known trial adds so many more.
+FIRST_CODES, WIDENING = 4, 2
+#: The band in Hz where a person's own alpha rhythm usually lies.
+ALPHA = 9.0, 11.5
+
+
+class Strengths:
+    """Each code's strength: the nats that it gains on the other codes in a second of watching."""
+
+    def __init__(self, codes: Codes) -> None:
+        apart = codes.freqs[:, None] - codes.freqs
+        self._neighbours = np.exp(-0.5 * (apart / NEIGHBOURHOOD) ** 2)
+        self._ranks = _spread_out(codes.freqs).argsort()
+        self._nats, self._seconds = np.zeros((2, len(codes.freqs)))
+        self._trials = 0
+
+    @classmethod
+    def calibrated(cls, decoder: StreamingDecoder, model: Model) -> Self:
+        """What the calibration's trials show when each is held out. ``decoder`` is the model's."""
+        strengths = cls(decoder.codes_)
+        if calibration := model.calibration:
+            samples = min(model.samples, calibration.X.shape[-1] - calibration.onset)
+            codes, evidence = decoder.held_out_evidence(samples)
+            for code, logits in zip(codes.tolist(), evidence.logits, strict=True):
+                if 0 <= code < len(model.freqs):
+                    strengths.add(code, logits, samples / model.sfreq - model.latency)
+        return strengths
+
+    def add(self, code: int, logits: np.ndarray, seconds: float) -> None:
+        """Take the evidence (codes,) of a trial of ``code``, from a decoder not trained on it."""
+        self._nats *= FADING
+        self._seconds *= FADING
+        self._nats[code] += logits[code] - np.median(np.delete(logits, code))
+        self._seconds[code] += seconds
+        self._trials += 1
+
+    @property
+    def values(self) -> tuple[float | None, ...]:
+        """Each code's strength, or None for a code that is not to be used yet."""
+        mean = (self._nats.sum() + USUAL) / (self._seconds.sum() + 1)
+        nats = self._neighbours @ self._nats + PRIOR_SECONDS * mean
+        strengths = np.maximum(nats / (self._neighbours @ self._seconds + PRIOR_SECONDS), LEAST)
+        in_use = self._ranks < FIRST_CODES + WIDENING * self._trials
+        pairs = zip(strengths.round(2).tolist(), in_use.tolist(), strict=True)
+        return tuple(strength if used else None for strength, used in pairs)
+
+
+def _spread_out(freqs: np.ndarray) -> np.ndarray:
+    """The codes in an order in which each is as far in frequency as can be from those before it."""
+    appeal = np.where((ALPHA[0] <= freqs) & (freqs <= ALPHA[1]), 0.5, 1.0)
+    room, order = np.ptp(freqs) + 1 - np.abs(freqs - np.median(freqs)) / 100, []
+    for _ in freqs:
+        order.append(code := int(np.argmax(room * appeal)))
+        room = np.minimum(room, np.abs(freqs - freqs[code]))
+        room[code] = -1
+    return np.array(order)
