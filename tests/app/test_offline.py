@@ -284,8 +284,8 @@ def test_a_mistake_exits_with_one_message(speller, arguments, message):
 
 
 def test_newer_or_damaged_events_are_refused():
-    with pytest.raises(UsageError, match=r"version 2.* Upgrade"):
-        parse_event(json.dumps({"version": 2, "type": "unheard of"}))
+    with pytest.raises(UsageError, match=r"version 3.* Upgrade"):
+        parse_event(json.dumps({"version": 3, "type": "unheard of"}))
     with pytest.raises(UsageError, match="damaged event"):
         parse_event('{"version": 1, "type": "ended"')
 

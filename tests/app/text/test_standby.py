@@ -42,12 +42,19 @@ def test_the_way_out_wakes_the_board_even_from_a_question(new_writer, paused_at)
     assert standby.awake
 
 
-def test_waking_takes_the_same_key_twice_running(new_writer):
-    standby = new_writer("words12").standby()
-    for key in (3, 4, None, 4, None, None, 5):
+def test_a_selection_that_could_be_chance_must_be_repeated_to_wake(new_writer):
+    standby = new_writer("words12").standby(wake_at=5)
+    for key in (3, 3, 5, None, 5, 4, 5):
         standby.select(key)
         assert not standby.awake
     standby.select(5)
+    assert standby.awake
+
+
+def test_a_sure_selection_of_the_marked_key_wakes_at_once(new_writer):
+    standby = new_writer("words12").standby()
+    assert [standby.board.keys[key].label for key in standby.flickering] == ["go on", "help"]
+    standby.select(standby.marked, sure=True)
     assert standby.awake
 
 
