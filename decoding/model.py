@@ -15,7 +15,7 @@ import numpy as np
 
 from decoding.checks import as_targets, as_trials, check_number
 from decoding.data.archive import MODEL_VERSION, read_arrays, reading, write_arrays
-from decoding.data.codes import as_codes, match_codes
+from decoding.data.codes import Codes, Sequences, as_codes, match_codes, read_codes
 from decoding.data.epochs import Epochs, channel_rows
 from decoding.data.folds import Fold, block_folds
 from decoding.data.response import Response
@@ -28,10 +28,12 @@ from decoding.preprocessing import Mains
 
 AnySource = Epochs | Trials | Response
 
-_DECODER_SETTINGS = "sfreq", "freqs", "phases", "refresh", "latency", "mains"
+_RIG = "sfreq", "refresh", "latency", "mains"
+_DECODER_SETTINGS = *_RIG, "freqs", "phases", "sequences"
 _SETTINGS = (
-    *_DECODER_SETTINGS,
+    *_RIG,
     *("decoder", "options", "channels", "window", "simulated", "hardware_onsets", "depth"),
+    "appearance",
 )
 
 
@@ -42,7 +44,7 @@ class Model:
     decoder: str
     #: Options of the decoder, beyond those that have a field here.
     options: Mapping[str, Any]
-    #: The keyboard's codes, in Hz and radians.
+    #: The keyboard's codes, in Hz and radians. With ``sequences`` they are NaN.
     freqs: np.ndarray
     phases: np.ndarray
     channels: tuple[str, ...]
@@ -66,10 +68,14 @@ class Model:
     depth: float = 1.0
     #: By decoder, the defaults that applied when the model was saved. They go on applying.
     defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
+    #: The keyboard's codes, if they are tables of frames.
+    sequences: Sequences | None = None
+    #: The flicker's waveform and colours in words. It is empty for the usual ones.
+    appearance: str = ""
 
     def __post_init__(self) -> None:
         check_number("window", self.window, 0.01, 600)
-        vars(self).update(as_codes(self.freqs, self.phases)._asdict())
+        vars(self).update(as_codes(self.freqs, self.phases, self.sequences).fields)
         vars(self).update(channels=tuple(self.channels), sources=tuple(self.sources))
         if self.calibration is not None and self.calibration.sfreq != self.sfreq:
             raise DecodingError(
@@ -92,6 +98,11 @@ class Model:
             calibration=calibration,
             sources=tuple(sources) if decoder.uses_sources else (),
         ).condensed()
+
+    @property
+    def codes(self) -> Codes:
+        """The keyboard's codes."""
+        return self.sequences or Codes(self.freqs, self.phases)
 
     @property
     def samples(self) -> int:
@@ -147,7 +158,7 @@ class Model:
         """The calibration and the online selections, by which this person can be a source."""
         X = [epoch for epoch, target in self.adapted if target != NO_KEY]
         y = np.array([target for _, target in self.adapted if target != NO_KEY], int)
-        codes = as_codes(self.freqs, self.phases)
+        codes = self.codes
         if self.calibration is not None:
             cued = Trials.of(self.calibration.pick(self.channels))
             codes, places = codes.joined_with(cued.codes)
@@ -170,9 +181,9 @@ class Model:
             raise DecodingError("The model has no calibration trials to test on.")
         epochs = self.calibration.pick(self.channels)
         base = replace(self, adapted=()).condensed()
-        targets = match_codes(epochs.codes, as_codes(self.freqs, self.phases))[epochs.y]
+        targets = match_codes(epochs.codes, self.codes)[epochs.y]
         if targets.min() < 0:  # calibrated on other codes, so it can only be tested on those
-            base, targets = replace(base, freqs=epochs.freqs, phases=epochs.phases), epochs.y
+            base, targets = replace(base, **epochs.codes.fields), epochs.y
         X = epochs.X[..., epochs.onset : epochs.onset + self.samples]  # the trials may be shorter
         if not base.create().needs_calibration:
             return float(np.mean(base.fit().predict(X) == targets))
@@ -200,7 +211,7 @@ class Model:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model to exactly this path, atomically."""
-        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings = {name: getattr(self, name) for name in _SETTINGS} | self.codes.to_arrays()
         resolved = self.create().get_params()
         sources = [one for one in self.condensed().sources if not isinstance(one, Trials)]
         settings |= {
@@ -222,12 +233,14 @@ class Model:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
         """The model that `save` wrote."""
-        settings = {"hardware_onsets": None, "depth": 1.0} | json.loads(arrays["model"].item())
+        settings: dict[str, Any] = {"hardware_onsets": None, "depth": 1.0, "appearance": ""}
+        settings |= json.loads(arrays["model"].item())
         defaults = dict(settings["options"])
         chosen = settings.get("chosen_options", list(defaults))
         settings["options"] = {key: defaults.pop(key) for key in chosen if key in defaults}
         model = cls(
             **{name: settings[name] for name in _SETTINGS},
+            **read_codes(settings).fields,
             defaults={settings["decoder"]: defaults},
             calibration=Epochs.from_arrays(arrays) if "X" in arrays else None,
             sources=tuple(
@@ -245,7 +258,7 @@ class Model:
         if len(joined) != len(model.channels):
             raise ValueError("its online trials have other channels")
         epochs = np.split(joined, arrays["adapted_ends"][:-1], axis=1)
-        targets = as_targets(arrays["adapted_y"], len(epochs), len(model.freqs), lowest=NO_KEY)
+        targets = as_targets(arrays["adapted_y"], len(epochs), model.codes.size, lowest=NO_KEY)
         return replace(model, adapted=tuple(zip(epochs, targets.tolist(), strict=True)))
 
     def _training_data(

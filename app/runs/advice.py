@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from app.config import Config, load_config
+from app.config.codes import codes_of
 from app.engine.trials import Trial
 from app.text import Transcript, advise
 
 #: Seconds to read the suggestions, which a keyboard without any does not allow for.
 READING = 0.5
-#: So many frequencies are named as the strongest. One is weak below this share of their strength.
+#: So many codes are named as the strongest. One is weak below this share of their strength.
 BEST, WEAK = 4, 1 / 3
 #: Strengths in nats a second: below the first, a selection among 40 keys takes many flickers, and
 #: above the second it takes one or two.
@@ -29,21 +30,22 @@ def advice_on_codes(
     config: Config, strengths: Sequence[float | None], flickers: float | None = None
 ) -> str | None:
     """The advice from each code's strength, and from the flickers that a selection took."""
-    by_freq = defaultdict(list)
-    for freq, strength in zip(config.codebook.freqs, strengths, strict=False):
+    codes, by_code = codes_of(config.codebook), defaultdict(list)
+    names = codes.names
+    for name, strength in zip(names, strengths, strict=False):
         if strength is not None:
-            by_freq[freq].append(strength)
-    means = {freq: fmean(values) for freq, values in by_freq.items()}
+            by_code[names.index(name)].append(strength)  # codes of one name count as one
+    means = {code: fmean(values) for code, values in by_code.items()}
     ranked = sorted(means, key=means.__getitem__, reverse=True)
     if len(ranked) < 2:
         return None
     best = ranked[: min(BEST, len(ranked) // 2)]
-    top = fmean(means[freq] for freq in best)
-    weak = [freq for freq in ranked if means[freq] < WEAK * top][-BEST:]
-    advice = [f"The response is strongest at {_listed(best)}."]
+    top = fmean(means[code] for code in best)
+    weak = [code for code in ranked if means[code] < WEAK * top][-BEST:]
+    advice = [f"The response is strongest at {codes.listed(best)}."]
     if weak:
         avoided = "The likeliest keys avoid" if config.codes_move else "Some keys are fixed at"
-        advice.append(f"{avoided} {_listed(weak)}, where it is weak.")
+        advice.append(f"{avoided} {codes.listed(weak)}, where it is weak.")
     keys = config.keyboard.n_keys
     if top < FAINT or (flickers or 0) > MANY_FLICKERS:
         advice.append("It is faint, so a selection takes several flickers. Check the electrodes.")
@@ -100,11 +102,6 @@ def advice_after_spelling(
     flicker = sum(trial.seconds for trial in trials) / len(trials)
     right = len(trials) - wrong - missed
     return _advice(config, config.keyboard.n_targets, flicker, right, wrong, missed)
-
-
-def _listed(freqs: Sequence[float]) -> str:
-    *others, last = (f"{freq:g}" for freq in sorted(freqs))
-    return f"{', '.join(others)} and {last} Hz" if others else f"{last} Hz"
 
 
 def _advice(

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from app.config import Config
+from app.config.codes import codes_of
 from app.engine.engine import Plan
 from app.engine.events import Announced
 from app.engine.trials import trials_of
@@ -29,7 +30,7 @@ from app.training.fitting import Training, model_of, train
 from app.training.models import new_model
 from app.training.sources import Source
 from app.writing.cues import Cues
-from decoding import DecodingError, decoder_class, estimate_accuracy, spread_targets
+from decoding import DecodingError, decoder_class, estimate_accuracy
 from stimuli import Scene
 
 log = logging.getLogger(__name__)
@@ -242,5 +243,4 @@ def _calibration_data(folder: RunFolder, config: Config) -> CalibrationData:
 
 
 def _targets(config: Config) -> list[int]:
-    freqs = config.codebook.freqs
-    return spread_targets(freqs, config.calibration.targets or len(freqs)).tolist()
+    return codes_of(config.codebook).spread(config.calibration.targets).tolist()

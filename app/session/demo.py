@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from app.config import Config
-from app.config.codes import codes_of, describe_codes
+from app.config.codes import codes_of
 from app.errors import Crash, UsageError
 from app.rig.processes import Stopped
 from app.rig.simulator import simulation_of, simulator_process
@@ -162,12 +162,12 @@ def trials_to_play(path: Path, config: Config, *, blocks: int) -> Epochs:
     epochs = load_epochs(path)
     if (match_codes(codes_of(config.codebook), epochs.codes) < 0).any():
         raise UsageError(
-            f"{path} holds {describe_codes(epochs.freqs)}, and the keyboard has other codes "
-            f"({describe_codes(config.codebook.freqs)}). Give the --config that fits the file."
+            f"{path} holds {epochs.codes.describe()}, and the keyboard has other codes "
+            f"({codes_of(config.codebook).describe()}). Give the --config that fits the file."
         )
     timing = within_trials(config, epochs).timing
     epochs.cut(max(timing.flicker, timing.calibration_window), timing.latency)  # long enough?
-    available = int(np.bincount(epochs.y, minlength=len(epochs.freqs)).min())
+    available = int(np.bincount(epochs.y, minlength=epochs.codes.size).min())
     if blocks >= available:
         raise UsageError(
             f"{path} has {available} trials of each target, and spelling needs one that "

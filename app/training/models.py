@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from app.config import Config, load_config
-from app.config.codes import codes_of, describe_codes, has_codes, same_refresh
+from app.config.codes import codes_of, same_refresh
 from app.errors import UsageError
 from app.training.sources import Source
 from decoding import Epochs, Model, decoder_class
@@ -53,8 +53,7 @@ def new_model(
     model = Model(
         decoder=config.decoder.name,
         options=config.decoder.options,
-        freqs=codes.freqs,
-        phases=codes.phases,
+        **codes.fields,
         channels=tuple(channels),
         sfreq=sfreq,
         refresh=refresh,
@@ -70,16 +69,16 @@ def new_model(
 
 
 def fits_codes(model: Model, config: Config) -> bool:
-    """Whether a model was trained for a configuration's frequencies and phases."""
-    return has_codes(config.codebook, model.freqs, model.phases)
+    """Whether a model was trained for a configuration's codes."""
+    return codes_of(config.codebook).matches(model.codes)
 
 
 def check_codes(model: Model, config: Config) -> None:
-    """Refuse a model that was trained for other frequencies or phases."""
+    """Refuse a model that was trained for other codes."""
     if not fits_codes(model, config):
         raise UsageError(
-            f"The model does not fit the keyboard: it was trained for {describe_codes(model.freqs)}"
-            f", and the keyboard has other codes ({describe_codes(config.codebook.freqs)}). "
+            f"The model does not fit the keyboard: it was trained for {model.codes.describe()}"
+            f", and the keyboard has other codes ({codes_of(config.codebook).describe()}). "
             "Give the --config that it was calibrated with, or calibrate again."
         )
 

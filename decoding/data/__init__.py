@@ -1,6 +1,6 @@
 """Epochs, stimulus codes and other people's data, with the files that hold them."""
 
-from decoding.data.codes import Codes, as_codes, match_codes
+from decoding.data.codes import Codes, Sequences, as_codes, match_codes
 from decoding.data.epochs import Epochs, channel_rows
 from decoding.data.folds import Fold, block_folds
 from decoding.data.response import Response
@@ -11,6 +11,7 @@ __all__ = [
     "Epochs",
     "Fold",
     "Response",
+    "Sequences",
     "Trials",
     "as_codes",
     "block_folds",

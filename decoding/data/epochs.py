@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from decoding.checks import as_indices, as_targets, as_trials, check_number, some
-from decoding.data.codes import Codes, as_codes
+from decoding.data.codes import Codes, Sequences, as_codes, read_codes
 from decoding.errors import DecodingError
 
 
@@ -23,7 +23,7 @@ class Epochs:
     #: Each trial's block.
     block: np.ndarray
     sfreq: float
-    #: Each target's frequency in Hz.
+    #: Each target's frequency in Hz. With ``sequences`` it is NaN, whatever is given.
     freqs: np.ndarray
     #: Each target's phase in radians.
     phases: np.ndarray
@@ -38,9 +38,11 @@ class Epochs:
     participant: str | None = None
     session: str | None = None
     condition: str | None = None
+    #: The targets' codes, if they are tables of frames.
+    sequences: Sequences | None = None
 
     def __post_init__(self) -> None:
-        X, codes = as_trials(self.X), as_codes(self.freqs, self.phases)
+        X, codes = as_trials(self.X), as_codes(self.freqs, self.phases, self.sequences)
         if len(self.channels) != X.shape[1]:
             raise DecodingError(
                 f"There are {len(self.channels)} channel labels, but X is {X.shape}. "
@@ -53,17 +55,17 @@ class Epochs:
         check_number("onset", self.onset, 0, X.shape[-1] - 1, whole=True)
         vars(self).update(
             X=X,
-            y=as_targets(self.y, len(X), len(codes.freqs)),
+            y=as_targets(self.y, len(X), codes.size),
             block=as_indices("block", self.block, len(X)),
             sfreq=float(self.sfreq),
             channels=tuple(str(label) for label in self.channels),
-            **codes._asdict(),
+            **codes.fields,
         )
 
     @property
     def codes(self) -> Codes:
-        """The targets' frequencies and phases."""
-        return Codes(self.freqs, self.phases)
+        """The targets' codes."""
+        return self.sequences or Codes(self.freqs, self.phases)
 
     @property
     def duration(self) -> float:
@@ -107,17 +109,20 @@ class Epochs:
 
     def to_arrays(self, prefix: str = "") -> dict[str, Any]:
         """The fields, named as in a file."""
-        values = {prefix + field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if value is not None}
+        names = [field.name for field in fields(self) if field.name not in self.codes.fields]
+        values = {prefix + name: getattr(self, name) for name in names}
+        given = {name: value for name, value in values.items() if value is not None}
+        return given | self.codes.to_arrays(prefix)
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray], prefix: str = "") -> Self:
         """The inverse of `to_arrays`."""
-        values: dict[str, Any] = {
-            name: arrays[prefix + name] for name in ("X", "y", "block", "freqs", "phases")
-        }
+        values: dict[str, Any] = {name: arrays[prefix + name] for name in ("X", "y", "block")}
+        values |= read_codes(arrays, prefix).fields
         values["sfreq"] = arrays[prefix + "sfreq"].item()
         values["channels"] = tuple(arrays[prefix + "channels"].astype(str))
+        if sequences := values["sequences"]:
+            values["refresh"] = sequences.frame_rate
         for name, kind in (("onset", int), ("refresh", float)):
             if prefix + name in arrays:
                 values[name] = kind(arrays[prefix + name].item())

@@ -23,4 +23,6 @@ def load_epochs(path: str | PathLike[str]) -> Epochs:
 
 def save_epochs(epochs: Epochs, path: str | PathLike[str]) -> None:
     """Write an epochs file to exactly this path, atomically."""
-    write_arrays(Path(path), epochs.to_arrays(), EPOCHS_VERSION)
+    arrays = epochs.to_arrays()
+    # Version 2 added sequences. Without them, earlier releases can read the file too.
+    write_arrays(Path(path), arrays, EPOCHS_VERSION if "codes" in arrays else 1)

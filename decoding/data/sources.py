@@ -69,7 +69,7 @@ def align_source(
         counts = np.array([len(found) for found in trials])
         if not counts.all():
             raise DecodingError(
-                f"It has no trial with the frequency and phase of target "
+                f"It has no trial with the code of target "
                 f"{some(np.flatnonzero(counts == 0))}. Use data from the same keyboard."
             )
         X = _resample(X, own_rate, sfreq, samples)[np.concatenate(trials)]
@@ -86,7 +86,7 @@ def _unpack(
     if not isinstance(source, tuple | list) or len(source) != 2:
         raise DecodingError("sources must be a list of Epochs or of (X, y) pairs.")
     X = as_trials(source[0])
-    return X, as_targets(source[1], len(X), len(codes.freqs)), codes, sfreq
+    return X, as_targets(source[1], len(X), codes.size), codes, sfreq
 
 
 def _resample(X: np.ndarray, old: float, new: float, samples: int) -> np.ndarray:

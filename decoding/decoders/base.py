@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.exceptions import NotFittedError
 
 from decoding.checks import as_targets, as_trials, check_number, some
-from decoding.data.codes import Codes, as_codes, match_codes
+from decoding.data.codes import Codes, Sequences, as_codes, given_codes, match_codes
 from decoding.data.sources import SourceLike, align_source
 from decoding.errors import DecodingError
 from decoding.preprocessing import Mains, Preprocessor, decimated_rate, design_bands
@@ -37,7 +37,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     X is (trials, channels, samples): unfiltered, at the amplifier's rate and in any unit, with
     sample 0 at flicker onset. The decoding window is what follows the latency. Targets count
-    from 0 in the order of ``freqs``.
+    from 0 in the order of ``freqs``, or of ``sequences``.
 
     A subclass is a dataclass of its options. It implements ``_fit`` and ``_scores``, and
     ``_update`` if it is adaptive.
@@ -46,9 +46,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
     #: The amplifier's rate in Hz.
     sfreq: float
     #: Each target's frequency in Hz.
-    freqs: ArrayLike
+    freqs: ArrayLike = ()
     #: Each target's phase in radians; zero if not given.
     phases: ArrayLike | None = None
+    #: In place of both, the targets' codes as tables of frames.
+    sequences: Sequences | None = None
     #: Seconds from flicker onset to the start of the window.
     latency: float = 0.14
     #: The screen's refresh rate in Hz.
@@ -65,6 +67,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     name: ClassVar[str]
     needs_calibration: ClassVar[bool] = True
+    #: Whether every code must have a frequency, which rules out ``sequences``.
+    needs_frequencies: ClassVar[bool] = True
     #: Whether it can also start without the calibration it would use, and learn online.
     starts_cold: ClassVar[bool] = False
     #: Calibration trials that each target needs; 0 if some targets may be left out.
@@ -85,6 +89,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
     #: The options above that have no effect on it.
     ignores: ClassVar[tuple[str, ...]] = ()
 
+    def count_codes(self) -> int:
+        """The number of codes, which is known before any fit."""
+        return self.sequences.size if self.sequences else np.size(self.freqs)
+
     def fit(
         self,
         X: ArrayLike | None = None,
@@ -97,11 +105,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
         ``sources`` are other people's data, as `Epochs` or as (X, y) pairs with this decoder's
         rate and targets; decoders that do not transfer ignore them. ``codes`` are the
-        (freqs, phases) that y refers to, where they differ from the keyboard's.
+        (freqs, phases) or `Sequences` that y refers to, where they differ from the keyboard's.
         """
         self.__dict__.pop("classes_", None)  # a fit that fails leaves the decoder unfitted
         self.check_options()
-        self.codes_ = as_codes(self.freqs, self.phases)
+        self.codes_ = self._given_codes()
         self.preprocessor_ = self._preprocessor()
         self.n_channels_: int | None = None
         self.n_samples_: int | None = None
@@ -116,7 +124,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
             if self.needs_calibration:
                 self.n_channels_, self.n_samples_ = calibration.X.shape[1:]
         self._fit(calibration)
-        self.classes_ = np.arange(len(self.codes_.freqs))
+        self.classes_ = np.arange(self.codes_.size)
         return self
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
@@ -148,7 +156,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         check_number("n_harmonics", self.n_harmonics, 1, 20, whole=True)
         if self.mains not in ("auto", 50, 60, None):
             raise DecodingError(f"mains must be 'auto', 50, 60 or None, got {self.mains!r}.")
-        as_codes(self.freqs, self.phases)
+        self._given_codes()
 
     def check_calibration(self, counts: ArrayLike, *, sources: int = 0) -> None:
         """Raise `DecodingError` unless ``counts[k]`` trials of target k would be enough.
@@ -185,10 +193,19 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """Add trials to what was learned (``sign`` 1), or take them out again (-1)."""
         raise NotImplementedError
 
+    def _given_codes(self) -> Codes:
+        codes = as_codes(self.freqs, self.phases, self.sequences)
+        if self.sequences and self.needs_frequencies:
+            raise DecodingError(
+                f"{self.name} needs codes that have a frequency, and these are {codes.describe()}. "
+                "Use rcca, or a template decoder such as etrca."
+            )
+        return codes
+
     def _preprocessor(self) -> Preprocessor:
         rate = decimated_rate(self.sfreq)
         bands = design_bands(
-            self.codes_.freqs,
+            np.array(self.codes_.band),
             count=self.n_bands,
             step=self.band_step,
             margin=self.band_margin,
@@ -218,19 +235,19 @@ class Decoder(ClassifierMixin, BaseEstimator):
         trials = self._trials(X)
         if not self.needs_calibration:
             return Calibration(trials, np.empty(0, int), self.codes_, ())
-        shown = self.codes_ if codes is None else as_codes(*codes)
-        targets = as_targets(y, len(trials), len(shown.freqs))
+        shown = self.codes_ if codes is None else given_codes(codes)
+        targets = as_targets(y, len(trials), shown.size)
         if codes is not None and not self.any_codes:
             targets, shown = match_codes(shown, self.codes_)[targets], self.codes_
             if targets.min() < 0:
                 raise DecodingError(
-                    f"The calibration has frequencies or phases that the keyboard lacks, which "
-                    f"{self.name} cannot use. Use t-ecca or likelihood, or calibrate again."
+                    f"The calibration has codes that the keyboard lacks, which {self.name} cannot "
+                    "use. Use t-ecca, likelihood or rcca, or calibrate again."
                 )
         if not np.ptp(trials[..., :: self.preprocessor_.step], axis=-1).any():
             raise DecodingError("Every channel of the calibration is flat. Check the amplifier.")
         sources = sources if self.uses_sources else ()
-        counts = np.bincount(targets, minlength=len(shown.freqs))
+        counts = np.bincount(targets, minlength=shown.size)
         self.check_calibration(counts, sources=len(sources))
         return Calibration(trials, targets, shown, self._sources(sources, trials.shape[-1]))
 

@@ -11,7 +11,7 @@ from decoding.decoders.base import Calibration, Decoder
 
 _SIMPLE = (bool, int, float, str, type(None))
 #: What the speller tells a classifier that has a parameter of that name.
-_FROM_THE_RIG = ("sfreq", "freqs", "phases", "refresh", "latency", "mains")
+_FROM_THE_RIG = ("sfreq", "freqs", "phases", "sequences", "refresh", "latency", "mains")
 _FILTER_BANK = ("n_bands", "band_step", "band_margin", "n_harmonics")
 
 
@@ -38,7 +38,7 @@ class Classifier(Decoder):
             classifier = self._blank()
             classifier.fit(self._window(trials[..., :length]), y)
             self._by_length[length] = classifier
-        return _scores_of(self._by_length[length], self._window(X), len(self.codes_.freqs))
+        return _scores_of(self._by_length[length], self._window(X), self.codes_.size)
 
     def _window(self, X: np.ndarray) -> np.ndarray:
         """A copy, since many classifiers filter in place."""
@@ -47,7 +47,7 @@ class Classifier(Decoder):
 
     def _blank(self) -> Any:
         values = {name: getattr(self, name) for name in self.parameters}
-        values |= {name: codes for name, codes in self.codes_._asdict().items() if name in values}
+        values |= {name: codes for name, codes in self.codes_.fields.items() if name in values}
         if isinstance(self.template, type):
             return self.template(**values)
         copy = clone(self.template, safe=False)
@@ -74,6 +74,7 @@ def as_decoder(classifier: Any) -> type[Decoder]:
         namespace={
             "template": classifier,
             "parameters": tuple({*options, *shared}),
+            "needs_frequencies": "freqs" in defaults and "sequences" not in defaults,
             "ignores": tuple(name for name in _FILTER_BANK if name not in defaults),
         },
         kw_only=True,

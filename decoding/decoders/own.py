@@ -107,17 +107,17 @@ def adopt(given: Any, name: str) -> type[Decoder]:
 
     def decision_function(self: Decoder, X: ArrayLike) -> np.ndarray:
         scores = base.decision_function(self, X)
-        return _checked(scores, (len(np.asarray(X)), np.size(self.freqs)), name)
+        return _checked(scores, (len(np.asarray(X)), self.count_codes()), name)
 
     def _fit(self: Decoder, calibration: Calibration) -> None:
         base._fit(self, calibration)
         if len(calibration.X):  # so that a fault shows now, and not with a person waiting
-            self.classes_ = np.arange(len(self.codes_.freqs))
+            self.classes_ = np.arange(self.codes_.size)
             self.decision_function(calibration.X[:1].copy())
 
     def stream(self: StreamingDecoder) -> Stream:
         assert issubclass(base, StreamingDecoder)
-        return _CheckedStream(guarded(base.stream(self).update), np.size(self.freqs), name)
+        return _CheckedStream(guarded(base.stream(self).update), self.count_codes(), name)
 
     methods = {method: getattr(base, method) for method in _ENTRANCES}
     methods |= {"decision_function": decision_function, "_fit": _fit}

@@ -137,11 +137,17 @@ def options_of(name: str) -> tuple[str, ...]:
 
 
 def create(
-    name: str, *, sfreq: float, freqs: ArrayLike, phases: ArrayLike | None = None, **options: Any
+    name: str,
+    *,
+    sfreq: float,
+    freqs: ArrayLike = (),
+    phases: ArrayLike | None = None,
+    **options: Any,
 ) -> Decoder:
     """An unfitted decoder for EEG at ``sfreq`` and targets with these codes (Hz, radians).
 
-    The options are the fields of `Decoder`, and those that the named decoder adds.
+    For c-VEP, give ``sequences`` instead of ``freqs``. The options are the fields of `Decoder`, and
+    those that the named decoder adds.
     """
     kind, known = decoder_class(name), options_of(name)
     for option in options:

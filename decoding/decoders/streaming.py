@@ -73,7 +73,7 @@ class StreamingDecoder(Decoder):
         are left out, and with fewer than three trials there are none.
         """
         empty = np.empty(0)
-        return empty.astype(int), Evidence(np.empty((0, np.size(self.freqs))), empty, empty)
+        return empty.astype(int), Evidence(np.empty((0, self.count_codes())), empty, empty)
 
     def calibration_timing(self) -> np.ndarray | None:
         """Seconds by which each calibration trial came later than most; NaN if not locked."""

@@ -71,7 +71,7 @@ def free_model(
     numbers = np.unique(epochs.block)
     check_number("The number of training blocks", blocks, 0, len(numbers) - 1, whole=True)
     settings = {"refresh": epochs.refresh, **(options or {})}
-    blank = create(decoder, sfreq=epochs.sfreq, **epochs.codes._asdict(), **settings)
+    blank = create(decoder, sfreq=epochs.sfreq, **epochs.codes.fields, **settings)
     epochs.cut(window, blank.latency)  # refuses a window that is too long
     if blank.needs_calibration and not (blocks or blank.starts_cold):
         raise DecodingError(f"{decoder} needs calibration. Train on at least one block.")

@@ -62,8 +62,8 @@ def _held_out(
     blank = clone(decoder)
     targets = match_codes(codes, decoder.codes_)[y]
     if targets.min() < 0:  # calibrated on other codes, so it can only be tested on those
-        blank, targets = blank.set_params(freqs=codes.freqs, phases=codes.phases), y
-    folds = _assign_folds(y, codes.freqs)
+        blank, targets = blank.set_params(**codes.fields), y
+    folds = _assign_folds(y, codes.positions)
     for fold in np.unique(folds):
         out = folds == fold
         try:
@@ -73,9 +73,9 @@ def _held_out(
         yield blank, X[out], targets[out]
 
 
-def _assign_folds(y: np.ndarray, freqs: np.ndarray) -> np.ndarray:
+def _assign_folds(y: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """A fold for each trial: its turn at its target, or, with no repeats, interleaved targets."""
-    order = np.lexsort((y, freqs[y]))
+    order = np.lexsort((y, positions[y]))
     _, first, group = np.unique(y[order], return_index=True, return_inverse=True)
     place = np.arange(len(y))
     turn = place - first[group]

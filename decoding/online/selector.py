@@ -61,7 +61,7 @@ class Selector:
         self.detects_rest = self._stopping.detects_rest
         #: Whether the decoder gives log-likelihoods, for `weigh` and `strengths`.
         self.streams = isinstance(decoder, StreamingDecoder)
-        self.confidence, self.sfreq, self.n_codes = stop, model.sfreq, len(model.freqs)
+        self.confidence, self.sfreq, self.n_codes = stop, model.sfreq, model.codes.size
         self._left_out = np.zeros(len(model.channels), bool)
         self._covariance: np.ndarray | None = None
         self._settle()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from decoding.checks import as_targets, as_trials, check_number
-from decoding.data.codes import as_codes
+from decoding.data.codes import given_codes
 from decoding.data.sources import SourceLike
 from decoding.decoders.base import Decoder
 from decoding.decoders.confidence import RELIABLE_WINDOW
@@ -89,11 +89,11 @@ class Stopping:
         needed = self.confidence is not None and not isinstance(self.decoder, StreamingDecoder)
         if needed and X is not None and y is not None:
             trials = as_trials(X)
-            shown = self.decoder.codes_ if codes is None else as_codes(*codes)
+            shown = self.decoder.codes_ if codes is None else given_codes(codes)
             self.scale_ = calibrate_scores(
                 self.decoder,
                 trials,
-                as_targets(y, len(trials), len(shown.freqs)),
+                as_targets(y, len(trials), shown.size),
                 shortest=round((self.decoder.latency + _SCORES[0]) * self.decoder.sfreq),
                 sources=sources,
                 codes=shown,
@@ -116,7 +116,7 @@ class Stopping:
 
     def begin(self, *, prior: ArrayLike | None = None, rest: bool = False) -> "SequentialTest":
         """Start on some trials. ``rest`` allows the answer "no key"."""
-        return SequentialTest(self, _as_prior(prior, np.size(self.decoder.freqs)), rest)
+        return SequentialTest(self, _as_prior(prior, self.decoder.count_codes()), rest)
 
     def select(
         self, X: ArrayLike, *, prior: ArrayLike | None = None, rest: bool = False

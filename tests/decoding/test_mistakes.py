@@ -68,7 +68,7 @@ def test_sources_that_do_not_fit(simulated, model_of):
     epochs = simulated()
     for source, message in [
         (simulated(seconds=0.5), "Source 1 .* last 0.50 s"),
-        (replace(epochs, phases=epochs.phases + 1), "Source 1 .* frequency and phase"),
+        (replace(epochs, phases=epochs.phases + 1), "Source 1 .* the code of target"),
         (replace(epochs, channels=tuple("abcdef")), "matched by channel label"),
     ]:
         with pytest.raises(DecodingError, match=message):

@@ -26,6 +26,7 @@ class ETRCA(BandedDecoder):
 
     name = "etrca"
     min_trials = 2  # with one, S is zero and any filter is as good as another
+    needs_frequencies = False
     ignores: ClassVar[tuple[str, ...]] = ("n_harmonics",)
 
     def _learn(self, calibration: Calibration) -> None:
@@ -53,6 +54,7 @@ class OneBlockETRCA(ETRCA):
 
     name = "etrca-one"
     min_trials = 1
+    needs_frequencies = True
     ignores = ()
 
     def _learn(self, calibration: Calibration) -> None:
