@@ -24,6 +24,7 @@ class Decider:
 
     def __init__(self, selector: Selector) -> None:
         self.selector = selector
+        self._earliest = selector.earliest if selector.streams else 0.0
         self._announced: Announced | None = None
         self._weighing: Weighing | None = None
         self._belief: Belief | None = None
@@ -43,6 +44,7 @@ class Decider:
         self._weighing = Weighing(
             announced.belief_at_onset(self._belief),
             announced.assignment,
+            np.array(selector.strengths, float),
             confidence=selector.confidence or CONFIDENCE,
             guarded=announced.guarded,
         )
@@ -84,8 +86,10 @@ class Decider:
         self, announced: Announced, weighing: Weighing, epoch: np.ndarray
     ) -> Decision | None:
         selector, samples = self.selector, epoch.shape[1]
-        evidence, seconds = selector.weigh(epoch), selector.seconds_of_response(samples)
-        last = samples >= selector.checkpoints[-1]
+        seconds, last = selector.seconds_of_response(samples), samples >= selector.checkpoints[-1]
+        evidence = selector.weigh(epoch)
+        if seconds < self._earliest and not last:
+            return None
         if not (verdict := weighing.judge(evidence, seconds=seconds, last=last)):
             return None
         belief, key = verdict.belief, verdict.key

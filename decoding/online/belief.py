@@ -22,6 +22,9 @@ IDLE_WHEN_AWAKE, IDLE_WHEN_RESTING = 0.15, 0.99
 LEAVING, RETURNING = 0.03, 0.01
 #: How often a watched key leaves no trace, as after a blink or a glance away.
 LAPSE = 0.1
+#: A response is often fainter than at calibration. So against the idle state each code is given
+#: this share of the evidence that is expected of it, up to so many nats.
+FAINT, MOST_FAINT = 0.25, 1.3
 #: How often EEG at rest passes for one given code, as a burst of alpha does.
 MIMICRY = 0.01
 #: A key is selected only while the idle state is less likely than this.
@@ -76,6 +79,8 @@ class Weighing:
         The belief at its onset.
     codes
         The code that each key shows, or `STILL`.
+    strengths
+        The nats that each code is expected to gain in a second.
     confidence
         The probability at which a key is selected.
     guarded
@@ -83,12 +88,19 @@ class Weighing:
     """
 
     def __init__(
-        self, before: Belief, codes: np.ndarray, *, confidence: float, guarded: int | None = None
+        self,
+        before: Belief,
+        codes: np.ndarray,
+        strengths: np.ndarray,
+        *,
+        confidence: float,
+        guarded: int | None = None,
     ) -> None:
         self._before, self._codes = before, codes
         self._confidence, self._guarded = confidence, guarded
         self._shown, self._places = np.unique(codes, return_inverse=True)
         self._flickers = self._shown != STILL
+        self._allowance = FAINT * np.nan_to_num(strengths)[self._shown] * self._flickers
         self._shares = np.bincount(self._places, before.keys)
         # Someone who has just written is not suspected of resting with a rhythm of their own.
         self._mimicry = MIMICRY * before.idle**4
@@ -96,7 +108,7 @@ class Weighing:
     def judge(self, evidence: Evidence, *, seconds: float, last: bool) -> Verdict | None:
         """Weigh one trial's evidence from so many seconds. None means that the flicker goes on."""
         before = self._before
-        by_code, by_idle = self._likelihoods(evidence)
+        by_code, by_idle = self._likelihoods(evidence, seconds)
         watching = self._shares * by_code
         attending, idle = watching.sum(), before.idle * by_idle
         total = attending + idle
@@ -122,9 +134,10 @@ class Weighing:
             return Verdict(self._primed(leader), None, code, absence)
         return Verdict(belief, leader if selects else None, code, absence)
 
-    def _likelihoods(self, evidence: Evidence) -> tuple[np.ndarray, float]:
+    def _likelihoods(self, evidence: Evidence, seconds: float) -> tuple[np.ndarray, float]:
         """Those of looking at each shown code and at none, on a common scale."""
         logits = np.append(evidence.logits[0], evidence.idle[0])[self._shown]  # `STILL` is last
+        logits += np.minimum(self._allowance * seconds, MOST_FAINT)
         top = max(logits.max(), evidence.idle[0])
         responses, quiet = np.exp(logits - top), np.exp(max(evidence.idle[0] - top, -500))
         by_code = (1 - LAPSE) * responses + LAPSE * quiet

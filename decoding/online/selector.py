@@ -14,7 +14,7 @@ from decoding.errors import DecodingError
 from decoding.model import Model
 from decoding.online.imputation import band_covariance, impute
 from decoding.online.stopping import Selection, Stopping
-from decoding.online.strength import Strengths
+from decoding.online.strength import Strengths, earliest_trusted
 
 _RECENT = 40  # trials from which bad channels are predicted
 _TELLING = 60  # an earlier run's trials from which the strengths of the codes are judged
@@ -86,6 +86,12 @@ class Selector:
     def strengths(self) -> tuple[float | None, ...]:
         """Each code's `Strengths`. It is empty if the decoder gives only scores."""
         return self._strengths.values if self.streams else ()
+
+    @cached_property
+    def earliest(self) -> float:
+        """The seconds of response from which `weigh` can be believed."""
+        assert isinstance(self._decoder, StreamingDecoder)
+        return earliest_trusted(self._decoder, self._start_model)
 
     def seconds_of_response(self, samples: int) -> float:
         """How much of so many samples from the onset lies after the visual latency."""

@@ -1,8 +1,10 @@
 """How strongly a person responds to each code."""
 
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
+from scipy.special import log_softmax
 
 from decoding.data.codes import Codes
 from decoding.decoders.streaming import StreamingDecoder
@@ -20,6 +22,9 @@ FADING = 0.998
 FIRST_CODES, WIDENING = 4, 2
 #: The band in Hz where a person's own alpha rhythm usually lies.
 ALPHA = 9.0, 11.5
+#: The seconds at which the calibration's confidence is tested, the nats that one trial can be
+#: surprising by, and the standard errors by which all must be to count as overconfident.
+LENGTHS, WORST_SURPRISE, OVERCONFIDENT = (0.4, 0.7, 1.2), 5.0, 2.0
 
 
 class Strengths:
@@ -61,6 +66,26 @@ class Strengths:
         in_use = self._ranks < FIRST_CODES + WIDENING * self._trials
         pairs = zip(strengths.round(2).tolist(), in_use.tolist(), strict=True)
         return tuple(strength if used else None for strength, used in pairs)
+
+
+def earliest_trusted(decoder: StreamingDecoder, model: Model) -> float:
+    """The seconds of response before which held-out calibration trials are sure and yet wrong.
+
+    That happens where the eyes are still on the last key when the flicker starts.
+    """
+    if not (calibration := model.calibration):
+        return 0.0
+    longest = min(model.window, calibration.duration - model.latency)
+    earliest = 0.0
+    for seconds, longer in pairwise([*(one for one in LENGTHS if one < longest), longest]):
+        codes, evidence = decoder.held_out_evidence(round((model.latency + seconds) * model.sfreq))
+        known = (codes >= 0) & (codes < evidence.logits.shape[1])
+        chances = log_softmax(evidence.logits[known], axis=1)
+        surprise = -chances[np.arange(len(chances)), codes[known]].clip(-WORST_SURPRISE)
+        excess = surprise + (np.exp(chances) * chances).sum(axis=1)  # over what they expected
+        if excess.sum() > OVERCONFIDENT * np.sqrt(len(excess)):
+            earliest = longer
+    return earliest
 
 
 def _spread_out(freqs: np.ndarray) -> np.ndarray:
