@@ -8,8 +8,9 @@ from decoding.decoders.registry import NAMES, create, decoder_class, register
 from decoding.decoders.streaming import NO_KEY, Evidence, Stream, StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.evaluation.contract import check_decoder
-from decoding.evaluation.grid import Result, evaluate
+from decoding.evaluation.grid import evaluate
 from decoding.evaluation.metrics import itr
+from decoding.evaluation.results import Result
 from decoding.model import Model, load_model
 from decoding.online import Selection, Selector, Stopping, estimate_accuracy
 

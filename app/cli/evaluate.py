@@ -1,30 +1,34 @@
 """The ``evaluate`` command."""
 
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from app.cli import options
-from app.cli.options import comma_list, option, with_flags
-from app.cli.output import Printable, Printed, run_command, warn_of
+from app.cli.group import gathering_warnings, group_results
+from app.cli.options import comma_list, load_config, named_decoder, option
+from app.cli.output import Printable, Printed, run_command
+from app.cli.sweeps import numbers, option_values
 from app.cli.write_rate import write_rate
 from app.errors import UsageError
-
-FREE_STOP = 0.95
 
 
 def evaluate(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="EPOCHS...", help="Epoch files, .mat files, runs or recordings."),
+        typer.Argument(
+            metavar="EPOCHS...", help="Epoch files, .mat files, runs, recordings or their folders."
+        ),
     ],
     decoders: Annotated[
-        str | None, option("--decoder", metavar="A,B", help="Decoders to compare.")
+        str | None,
+        option("--decoder", metavar="A,B", help="Decoders to compare; yours as mymodule:MyClass."),
     ] = None,
     windows: Annotated[
-        str | None, option("--window", metavar="0.3,0.5", help="Windows in seconds.")
+        str | None,
+        option("--window", metavar="0.3,0.5", help="Windows in seconds, or FROM:TO:STEP."),
     ] = None,
     train_blocks: Annotated[
         str | None,
@@ -34,7 +38,21 @@ def evaluate(
             help="Blocks to train on; else all but one, or with --free none.",
         ),
     ] = None,
-    targets: options.Targets = None,
+    targets: Annotated[
+        str | None, option("--targets", metavar="5,12", help="Calibrate only so many of the keys.")
+    ] = None,
+    channels: Annotated[
+        list[str] | None,
+        option("--channels", metavar="O1,Oz", help="A set of channels, or all. Repeat it."),
+    ] = None,
+    freqs: Annotated[
+        list[str] | None,
+        option("--freqs", metavar="8-12", help="A set of frequencies, or all. Repeat it."),
+    ] = None,
+    freq_steps: Annotated[
+        str | None,
+        option("--freq-step", metavar="0.2,0.4", help="Thin the frequencies to these steps in Hz."),
+    ] = None,
     train_window: Annotated[
         float | None, option("--train-window", metavar="W", help="Train on W seconds instead.")
     ] = None,
@@ -46,6 +64,10 @@ def evaluate(
     bands: Annotated[
         str | None, option("--bands", metavar="3,4,5", help="Numbers of bands to search.")
     ] = None,
+    searched: Annotated[
+        list[str] | None,
+        option("--option", metavar="NAME=A,B", help="Values of a decoder's option. Repeat it."),
+    ] = None,
     free: Annotated[
         bool, option("--free", help="Measure writing with no cue, with the files' rest trials.")
     ] = False,
@@ -54,8 +76,17 @@ def evaluate(
         option("--write", metavar="PHRASES", help="Measure how fast these lines are written."),
     ] = None,
     sources: options.Sources = None,
+    n_sources: Annotated[
+        str | None, option("--n-sources", metavar="1,5", help="Use so many people as sources.")
+    ] = None,
+    seed: Annotated[int, option("--seed", metavar="N", help="Draws those people; else 0.")] = 0,
+    participant: Annotated[
+        str | None,
+        option("--participant", metavar="REGEX", help="Finds whose each file is in its path."),
+    ] = None,
     gaze_shift: Annotated[
-        float | None, option("--gaze-shift", metavar="S", help="Seconds, for the ITR; else 0.5.")
+        float | None,
+        option("--gaze-shift", metavar="S", help="Seconds, for the ITR; else a run's own, or 0.5."),
     ] = None,
     jobs: Annotated[int, option("--jobs", metavar="N", help="Processes; -1 is one a core.")] = 1,
     scheduler: Annotated[
@@ -63,111 +94,90 @@ def evaluate(
     ] = None,
     config: options.ConfigName = None,
     out: Annotated[
-        Path | None, option("--out", metavar="DIR", help="Write a CSV file and plots here.")
+        Path | None, option("--out", metavar="DIR", help="Write tables, statistics and a report.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Cross-validate decoders on epoch files or recordings, or measure free writing."""
 
     def work() -> Printable:
+        given = load_config(config) if config else None
+        lengths = numbers(windows, float, "--window")
+        blocks = numbers(train_blocks, int, "--train-blocks")
+        delays = numbers(latencies, float, "--latency")
+        tried = option_values(searched or [])
+        only_cued = {
+            "--targets": targets,
+            "--train-window": train_window,
+            "--bands": bands,
+            "--channels": channels,
+            "--freqs": freqs,
+            "--freq-step": freq_steps,
+            "--option": searched,
+            "--n-sources": n_sources,
+            "--scheduler": scheduler,
+            "--free": free and write,
+            "second --latency": not write and delays[1:],
+        }
+        if (free or write) and (flags := [flag for flag, value in only_cued.items() if value]):
+            mode = "--write" if write else "--free"
+            raise UsageError(f"{mode} takes no {' and no '.join(flags)}. Leave that out.")
+        names = [named_decoder(name) or "" for name in comma_list(decoders, str, "--decoder")]
+
+        from app.analysis.evaluation.files import Finder
+        from app.analysis.group.writing import Destination
+
+        finder = Finder(given, participant)
+        to = Destination.within(out) if out else None
         if write:
-            if free or targets or train_window or bands or scheduler:
-                raise UsageError(
-                    "--write takes no --free, --targets, --train-window, --bands or --scheduler. "
-                    "Leave those out."
-                )
             return write_rate(
                 files,
                 write,
+                finder,
                 config=config,
-                decoders=comma_list(decoders, str, "--decoder"),
-                windows=comma_list(windows, float, "--window"),
-                train_blocks=comma_list(train_blocks, int, "--train-blocks"),
-                latencies=comma_list(latencies, float, "--latency"),
+                decoders=names,
+                windows=lengths,
+                train_blocks=blocks,
+                latencies=delays,
                 stop=stop,
                 gaze_shift=gaze_shift,
                 sources=sources,
                 out=out,
             )
-        from app.config import PLAIN_PRESET, load_config
+        from app.analysis.evaluation.cued import METHOD, Asked, cross_validate_files
+        from decoding.evaluation.grid import channel_set
 
-        settings = load_config(config or PLAIN_PRESET)
-        timing = settings.timing
-        # With dynamic stopping the flicker is only a limit, which a calibration need not reach.
-        longest = timing.calibration_window if settings.decoder.stop else timing.flicker
-        lengths = comma_list(windows, float, "--window") or [min(timing.flicker, longest)]
-        searched = comma_list(latencies, float, "--latency")
-        if free and (targets or train_window or bands or scheduler or len(searched) > 1):
-            raise UsageError(
-                "--free takes one --latency, and no --targets, --train-window, --bands or "
-                "--scheduler. Leave those out."
-            )
-        if sources and not free:
-            raise UsageError(
-                "--source goes with --free. Otherwise the other files are the sources."
-            )
-        if out:
-            out.mkdir(parents=True, exist_ok=True)
-        import decoding
-        from app.analysis.evaluation import result_rows, results_table, save_results
-        from app.progress import progress
-        from app.training.cutting import read_epochs
-
-        load = partial(
-            read_epochs,
-            config=settings if config else None,
-            window=max(*lengths, train_window or 0),
-            latency=max(searched, default=timing.latency),
-        )
-        names = comma_list(decoders, str, "--decoder")
-        blocks = comma_list(train_blocks, int, "--train-blocks")
-        between = timing.gaze_shift if gaze_shift is None else gaze_shift
-        shared = {"latency": timing.latency, "mains": settings.eeg.mains} | settings.decoder.options
+        by_flag: dict[str, list[Any]] = {
+            "latency": delays,
+            "n_bands": numbers(bands, int, "--bands"),
+        }
+        for name, values in tried.items():
+            by_flag.setdefault(name, []).extend(values)
+        settings = {
+            "train_blocks": blocks,
+            "targets": numbers(targets, int, "--targets"),
+            "n_sources": numbers(n_sources, int, "--n-sources"),
+            "channels": [channel_set(each) for each in channels or ()],
+            "freqs": freqs or (),
+            "freq_steps": numbers(freq_steps, float, "--freq-step"),
+            "train_window": train_window,
+            "stop": stop,
+        }
+        asked = Asked(names, lengths, gaze_shift, by_flag, settings, sources or (), seed)
         if free:
             from app.analysis.evaluation.free import evaluate_free, free_table
             from app.runs.tables import write_csv
-            from app.training.sources import load_sources
 
-            written = evaluate_free(
-                files,
-                load=load,
-                sources={
-                    name: load_sources(with_flags(settings, decoder=name, sources=sources))
-                    for name in names or [options.FREE_DECODER]
-                },
-                windows=lengths,
-                train_blocks=blocks or [0],
-                stop=stop or settings.decoder.stop or FREE_STOP,
-                gaze_shift=between,
-                options=shared | ({"latency": searched[0]} if searched else {}),
-                jobs=jobs or 1,
-            )
+            asked = replace(asked, decoders=names or [options.FREE_DECODER])
+            written = evaluate_free(files, finder, asked, jobs=jobs or 1)
             rows = [result.row() for result in written]
             if out:
                 write_csv(out / "free.csv", rows)
             return Printed(free_table(written), rows)
-
-        with progress("Evaluating") as step:
-            results = decoding.evaluate(
-                files,
-                decoders=names or [settings.decoder.name],
-                windows=lengths,
-                train_blocks=blocks,
-                targets=targets,
-                train_window=train_window,
-                stop=stop,
-                latencies=searched,
-                bands=comma_list(bands, int, "--bands"),
-                gaze_shift=between,
-                options=shared,
-                jobs=jobs,
-                scheduler=scheduler,
-                load=load,
-                progress=step,
-                notify=lambda sentence: warn_of([sentence]),
+        with gathering_warnings() as warnings:
+            measured = cross_validate_files(
+                files, finder, asked, per_key=bool(out), jobs=jobs, scheduler=scheduler
             )
-        if out:
-            save_results(results, out)
-        return Printed(results_table(results), result_rows(results))
+        return group_results(measured, to, method=METHOD, warnings=warnings)
 
     run_command(work, as_json=as_json)

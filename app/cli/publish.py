@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from app.cli import options
+from app.cli.group import group_report, is_group
 from app.cli.options import option
 from app.cli.output import Printable, Printed, run_command, warn_of
 from app.errors import UsageError
@@ -14,19 +15,27 @@ Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="A run's folder, 
 
 
 def report(
-    folder: Folder,
+    paths: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FOLDER...",
+            help="A run's folder or a subject's; or for a group, their folders or epoch files.",
+        ),
+    ],
     out: Annotated[
         Path | None,
         option("--out", metavar="DIR_OR_FILE.html", help="Instead of FOLDER/report.html."),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a run's report, or a subject's progress, as one HTML file."""
+    """Write a run's report, a subject's progress or a group's results, as one HTML file."""
 
     def work() -> Printable:
+        if is_group(paths):
+            return group_report(paths, out)
         from app.analysis.report import write_report
 
-        path, figures = write_report(folder, out)
+        path, figures = write_report(paths[0], out)
         return Printed(f"Report: {path}", {"report": str(path), **figures})
 
     run_command(work, as_json=as_json)

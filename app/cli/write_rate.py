@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from app.cli.options import FREE_DECODER, with_flags
 from app.cli.output import Printed
+
+if TYPE_CHECKING:
+    from app.analysis.evaluation.files import Finder
 
 
 def write_rate(
     files: Sequence[Path],
     phrases: Path,
+    finder: "Finder",
     *,
     config: str | None,
     decoders: Sequence[str],
@@ -32,24 +37,22 @@ def write_rate(
 
     from app.analysis.evaluation.writing import measure_writing, read_lines, writing_table
     from app.runs.tables import write_csv
-    from app.training.cutting import read_epochs
     from app.training.models import within_trials
-    from app.training.sources import load_sources
 
     lines, results = read_lines(phrases), []
     names = decoders or [chosen_decoder(config) or FREE_DECODER]
-    for path, name, latency in product(files, names, latencies or [settings.timing.latency]):
+    latencies = latencies or [settings.timing.latency]
+    for file, name, latency in product(finder.find(files), names, latencies):
         asked = with_flags(settings, decoder=name, sources=sources)
         asked = asked.changed(timing={"latency": latency})
-        given = asked if config else None
-        epochs = read_epochs(path, given, window=max(windows, default=None), latency=latency)
+        epochs = file.read(max(windows, default=None), latency)
         usual_blocks = min(asked.calibration.blocks, len(np.unique(epochs.block)) // 2)
-        others = load_sources(asked)
+        others = finder.head_start(file, epochs, asked)
         for blocks, window in product(
             train_blocks or [usual_blocks], windows or [within_trials(asked, epochs).timing.flicker]
         ):
             condition = asked.changed(timing={"flicker": window})
-            results.append(measure_writing(path, epochs, lines, condition, blocks, others))
+            results.append(measure_writing(file.path, epochs, lines, condition, blocks, others))
     rows = [result.row() for result in results]
     if out:
         out.mkdir(parents=True, exist_ok=True)

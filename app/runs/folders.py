@@ -114,3 +114,12 @@ def runs_in(home: Path) -> list[RunFolder]:
     """A subject's runs, oldest first."""
     folders = map(RunFolder, sorted(home.iterdir())) if home.is_dir() else ()
     return [folder for folder in folders if folder.recordings]
+
+
+def runs_under(folder: Path, depth: int = 4) -> list[RunFolder]:
+    """The run that ``folder`` is, or else all runs of the studies and the subjects in it."""
+    if RunFolder(folder).recordings:
+        return [RunFolder(folder)]
+    inside = sorted(folder.iterdir()) if depth and folder.is_dir() else ()
+    visible = (path for path in inside if path.is_dir() and not path.name.startswith("."))
+    return [run for path in visible for run in runs_under(path, depth - 1)]

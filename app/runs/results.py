@@ -90,14 +90,11 @@ def score(
     strengths = strengths or next(filter(None, recorded), ())
     counted = tuple(trial for trial in trials if trial.counts)
     cued = [trial for trial in counted if trial.cued is not None]
-    timing = config.timing
     accuracy = bits = speed = None
-    # Where evidence adds up, a flicker that selects nothing is part of the next selection.
-    if answers := [trial for trial in cued if trial.selected is not None or not trial.weighed]:
+    answers, seconds = answers_of(counted, config)
+    if answers:
         accuracy = sum(trial.selected == trial.cued for trial in answers) / len(answers)
-        reading = timing.reading * len(answers)
-        seconds = (sum(duration(trial, config) for trial in cued) - reading) / len(answers)
-        bits = float(itr(config.keyboard.n_targets, accuracy, seconds))
+        bits = float(itr(config.keyboard.n_targets, accuracy, seconds / len(answers)))
     # A demo copies its goal and may then go on freely; only the copying has a right answer.
     if writing := (cued if goal and cued else [trial for trial in counted if trial.cued is None]):
         state = _transcript(writing).state
@@ -117,6 +114,15 @@ def score(
         flickers_per_selection=flickers_per_selection(counted),
         strengths=tuple(strengths),
     )
+
+
+def answers_of(counted: Sequence[Trial], config: Config) -> tuple[list[Trial], float]:
+    """The trials that are right or wrong, and the seconds in all that the ITR counts for them."""
+    cued = [trial for trial in counted if trial.cued is not None]
+    # Where evidence adds up, a flicker that selects nothing is part of the next selection.
+    answers = [trial for trial in cued if trial.selected is not None or not trial.weighed]
+    reading = config.timing.reading * len(answers)
+    return answers, sum(duration(trial, config) for trial in cued) - reading
 
 
 def duration(trial: Trial, config: Config) -> float:

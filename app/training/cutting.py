@@ -15,6 +15,7 @@ from app.engine.engine import Engine, Plan
 from app.engine.trials import cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.progress import progress
+from app.runs.moved import subject_of
 from app.runs.stored import Part, StoredRun, is_epoch_file, open_run
 from decoding import Epochs, load_epochs
 from decoding.online import band_covariance, impute
@@ -91,6 +92,7 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> CalibrationData:
         phases=codes.phases,
         channels=tuple(channels),
         refresh=runs[0].refresh,
+        participant=subject_of(runs[0]) or None,
     )
     warnings = [text for run in runs for text in run.file_warnings]
     if len(unique) < len(X):

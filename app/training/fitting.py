@@ -11,7 +11,7 @@ from app.progress import progress
 from app.runs.stored import is_epoch_file, open_run
 from app.training.cutting import CalibrationData, cut_epochs, fingerprint, fingerprints, read_epochs
 from app.training.models import new_model
-from app.training.sources import Source
+from app.training.sources import Source, is_simulated
 from decoding import (
     Decoder,
     DecodingError,
@@ -76,7 +76,7 @@ class Training:
 def gather(paths: Sequence[Path], config: Config | None) -> tuple[CalibrationData, Config]:
     """The trials of recordings or of one epoch file, and the configuration that they go with."""
     if len(paths) == 1 and is_epoch_file(paths[0], config):
-        data = CalibrationData(read_epochs(paths[0], config), _is_simulated(paths[0]), warnings=())
+        data = CalibrationData(read_epochs(paths[0], config), is_simulated(paths[0]), warnings=())
         return data, config or load_config(PLAIN_PRESET)
     runs = [open_run(path, config) for path in paths]
     return cut_epochs(runs, runs[0].config), runs[0].config
@@ -143,14 +143,6 @@ def holds_trials_of(source: Source, epochs: Epochs) -> bool:
     if not theirs.channels:
         return False
     return not fingerprints(epochs.pick(theirs.channels)).isdisjoint(map(fingerprint, theirs.X))
-
-
-def _is_simulated(path: Path) -> bool:
-    """A model knows; an epoch file is taken to be real."""
-    try:
-        return load_model(path).simulated
-    except DecodingError:
-        return False
 
 
 def _estimate(model: Model) -> float | None:

@@ -52,13 +52,13 @@ def read_sources(config: Config, *, but: Path | None = None) -> list[Lent]:
     lent = []
     for path in map(Path, config.decoder.sources):
         if not path.is_dir() or RunFolder(path).recordings:
-            lent.append(Lent(path, _read(path, config), _is_simulated(path)))
+            lent.append(Lent(path, _read(path, config), is_simulated(path)))
             continue
         found = list(_participants(path, but))
         for each in found:
             try:
                 source = _of_this_keyboard(_read(each, config), config)
-                lent.append(Lent(each, source, _is_simulated(each)))
+                lent.append(Lent(each, source, is_simulated(each)))
             except (AcquisitionError, DecodingError, UsageError) as error:
                 log.warning("The source %s is passed over. %s", each, error)
         if not found:
@@ -83,13 +83,14 @@ def _participants(folder: Path, but: Path | None) -> Iterator[Path]:
             continue
         if entry.is_dir():
             models = [run.model for run in reversed(runs_in(entry)) if run.model.is_file()]
-            real_first = chain(filterfalse(_is_simulated, models), models)
+            real_first = chain(filterfalse(is_simulated, models), models)
             yield from islice(real_first, 1)
         elif is_epoch_file(entry, None):
             yield entry
 
 
-def _is_simulated(path: Path) -> bool:
+def is_simulated(path: Path) -> bool:
+    """A model or a run's model knows. An epoch file is taken to be real."""
     with suppress(DecodingError):  # then it is no model
         return load_model(RunFolder(path).model if path.is_dir() else path).simulated
     return False

@@ -1,207 +1,200 @@
 """Evaluating many conditions on many people, in parallel."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import product
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from joblib import Parallel, delayed, parallel_config
+import numpy as np
+from joblib import delayed
 
-from decoding.checks import check_number
 from decoding.data.epochs import Epochs
 from decoding.data.io import load_epochs
-from decoding.decoders.registry import decoder_class, register
-from decoding.errors import DecodingError
-from decoding.evaluation.protocol import Condition, Score, cross_validate, obstacle
-from decoding.evaluation.subjects import SourceSubject, cropped, transfers
+from decoding.decoders.registry import origin, register
+from decoding.evaluation.condition import OF_THE_FILE, Condition, Sweep, candidates
+from decoding.evaluation.frequencies import ALL
+from decoding.evaluation.plan import Cell, Plan, Request
+from decoding.evaluation.protocol import Score, blank_decoder, cross_validate
+from decoding.evaluation.results import Predictions, Result
+from decoding.evaluation.subjects import File
+from decoding.evaluation.workers import workers
+from decoding.model import AnySource
 
 Subject = Epochs | str | PathLike[str]
-_CONNECT_SECONDS = 10
 
 
-@dataclass(frozen=True)
-class Result:
-    """One person under one condition, averaged over the folds."""
+class Evaluated(NamedTuple):
+    """A result, and the predictions that it sums up."""
 
-    file: str
-    decoder: str
-    train_blocks: int
-    window: float
-    #: A fraction.
-    accuracy: float
-    #: Bits per minute.
-    itr: float
-    #: Flicker per selection: the window, or with early stopping the mean time to a decision.
-    seconds: float
-    latency: float
-    n_bands: int
+    result: Result
+    predictions: Predictions
 
 
 def evaluate(
     subjects: Sequence[Subject],
     *,
-    decoders: Sequence[str],
+    decoders: Sequence[Any],
     windows: Sequence[float],
     train_blocks: Sequence[int] = (),
-    targets: int | None = None,
+    targets: int | Sequence[int] | None = None,
     train_window: float | None = None,
     stop: float | None = None,
     latencies: Sequence[float] = (),
     bands: Sequence[int] = (),
+    channels: Sequence[str | Sequence[str]] = (),
+    freqs: Sequence[str | Sequence[float]] = (),
+    freq_steps: Sequence[float] = (),
+    sources: Sequence[Subject] = (),
+    n_sources: Sequence[int] = (),
+    seed: int = 0,
     gaze_shift: float = 0.5,
     options: Mapping[str, Any] | None = None,
+    sweep: Mapping[str, Sequence[Any]] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     load: Callable[[Path], Epochs] = load_epochs,
     progress: Callable[[int, int], object] | None = None,
     notify: Callable[[str], object] = warnings.warn,
 ) -> list[Result]:
-    """Cross-validate every combination of decoder, training blocks, window, latency and bands.
+    """Cross-validate every combination of the settings, which `Condition` explains.
 
-    ``subjects`` are `Epochs`, or paths that ``load`` reads; each is a source for the others.
-    `Condition` explains the settings. ``jobs`` counts processes, -1 being one per core, and
-    ``scheduler`` is the address of a Dask cluster to use instead. ``progress`` gets the cells done
-    and their total. ``notify`` hears of numbers of blocks and of sources that had to be left out.
-
-    Every subject is checked before any is decoded, and then read again when its turn comes.
+    Parameters
+    ----------
+    subjects
+        `Epochs`, or paths that ``load`` reads. Each is checked before any is decoded, and read
+        again when its turn comes.
+    decoders
+        Names, references such as ``"mymodule:MyClass"``, classes or instances. An instance of
+        `Decoder` brings its options, and takes its rate and its codes from each file.
+    channels, freqs
+        The sets to try, each a sequence or a text such as ``"O1,Oz,O2"``, ``"8-12"`` or ``"all"``.
+    sources, n_sources, seed
+        Other people's data, by default the subjects; how many of those people to use; and the
+        seed by which they are drawn. Nobody is their own source.
+    options, sweep
+        The decoders' options: those that hold throughout, and the values to try of others.
+    jobs, scheduler
+        The number of processes, -1 being one per core, or the address of a Dask cluster.
+    progress, notify
+        The one gets the cells done and their total. The other hears what was left out or ignored.
     """
-    if not (subjects and decoders and len(windows)):
-        raise DecodingError("An evaluation needs at least one file, one decoder and one window.")
-    searched = product(
-        [{"latency": latency} for latency in latencies] or [{}],
-        [{"n_bands": count} for count in bands] or [{}],
+
+    def files(given: Sequence[Subject], noun: str) -> list[File]:
+        return [
+            File(f"{noun} {number}", partial(replace, each))
+            if isinstance(each, Epochs)
+            else File(str(each), partial(load, Path(each)))
+            for number, each in enumerate(given, start=1)
+        ]
+
+    grid = Sweep(
+        candidates(decoders),
+        windows,
+        train_blocks,
+        targets=() if targets is None else np.atleast_1d(targets).tolist(),
+        n_sources=n_sources,
+        channels=[channel_set(each) for each in channels],
+        freqs=[each if isinstance(each, str) else ",".join(map(str, each)) for each in freqs],
+        freq_steps=freq_steps,
+        options=options or {},
+        searched={"latency": latencies, "n_bands": bands, **(sweep or {})},
+        train_window=train_window,
+        stop=stop,
+        gaze_shift=gaze_shift,
     )
-    variants = [{**(options or {}), **latency, **count} for latency, count in searched]
-    counts: Sequence[int | None] = train_blocks if len(train_blocks) else (None,)
-    names = [each if isinstance(each, str) else register(each) for each in decoders]
-    grid = product(dict.fromkeys(names), dict.fromkeys(counts), dict.fromkeys(windows), variants)
-    conditions = [
-        Condition(name, window, count, targets, train_window, stop, gaze_shift, variant)
-        for name, count, window, variant in grid
-    ]
-    plan = _Plan(subjects, conditions, load, notify)
-    results: list[Result] = []
-    with _workers(jobs, scheduler) as parallel:
-        for score, (name, condition) in zip(parallel(plan.tasks()), plan.cells, strict=True):
-            results.append(_result(name, condition, score))
+    lent = files(sources, "source")
+    requests = [Request(file, grid, lent) for file in files(subjects, "subject")]
+    found = run(
+        requests, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress, notify=notify
+    )
+    return [result for result, _ in found]
+
+
+def channel_set(given: str | Sequence[str]) -> tuple[str, ...] | None:
+    """Read labels, or a text with commas between them. None stands for all channels."""
+    if not isinstance(given, str):
+        return tuple(given)
+    return None if given == ALL else tuple(label.strip() for label in given.split(","))
+
+
+def run(
+    requests: Sequence[Request],
+    *,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    notify: Callable[[str], object] = warnings.warn,
+) -> list[Evaluated]:
+    """Do the work of `evaluate`, for files that may each have settings of their own."""
+    plan = Plan(requests, seed=seed, notify=notify)
+    tasks = (delayed(_compute)(origin(data[1].decoder), *data) for data in plan.data())
+    found: list[Evaluated] = []
+    with workers(jobs, scheduler) as parallel:
+        for done, (score, cell) in enumerate(zip(parallel(tasks), plan.cells, strict=True), 1):
+            participant = plan.people.name_of(cell.user)
+            found += [
+                Evaluated(_result(cell, asked, score, participant), score.predictions)
+                for asked in cell.asked
+            ]
             if progress:
-                progress(len(results), len(plan.cells))
-    return results
+                progress(done, len(plan.cells))
+    for note in _options_without_effect(found):
+        notify(note)
+    return found
 
 
-class _Plan:
-    """The cells that can be evaluated, and each subject's sources."""
-
-    def __init__(
-        self,
-        subjects: Sequence[Subject],
-        conditions: Sequence[Condition],
-        load: Callable[[Path], Epochs],
-        notify: Callable[[str], object],
-    ) -> None:
-        self._subjects, self._load = subjects, lru_cache(maxsize=1)(load)
-        self._seconds = max(condition.reach for condition in conditions)
-        names = [
-            f"subject {number}" if isinstance(subject, Epochs) else str(subject)
-            for number, subject in enumerate(subjects, start=1)
-        ]
-        kinds = [decoder_class(condition.decoder) for condition in conditions]
-        others, outlines = [], []
-        for index, name in enumerate(names):
-            epochs = self._read(index)
-            outlines.append(epochs.pick(epochs.channels[:1]))  # enough to check the conditions
-            if any(map(transfers, kinds)):
-                others.append(SourceSubject.of(name, epochs, kinds))
-        notes: list[str] = []
-        self._sources = [_sources_for(user, others, notes) for user in others] or [[]] * len(names)
-        self._conditions = [
-            _feasible(name, outline, conditions, len(sources), notes)
-            for name, outline, sources in zip(names, outlines, self._sources, strict=True)
-        ]
-        self.cells = [
-            (name, condition)
-            for name, feasible in zip(names, self._conditions, strict=True)
-            for condition in feasible
-        ]
-        for note in dict.fromkeys(notes):
-            notify(note)
-
-    def tasks(self) -> Iterator[Any]:
-        """Lazily, so that only the subjects being worked on are in memory."""
-        for index, conditions in enumerate(self._conditions):
-            epochs = self._read(index)
-            for condition in conditions:
-                kind = decoder_class(condition.decoder)
-                others = self._sources[index] if transfers(kind) else []
-                sources = [other.data_for(kind) for other in others]
-                yield delayed(cross_validate)(epochs, condition, sources)
-
-    def _read(self, index: int) -> Epochs:
-        subject = self._subjects[index]
-        epochs = subject if isinstance(subject, Epochs) else self._load(Path(subject))
-        return cropped(epochs, self._seconds)
+def _compute(
+    decoder: Any, epochs: Epochs, condition: Condition, sources: Sequence[AnySource]
+) -> Score:
+    register(decoder, condition.decoder)  # a worker has never heard of the user's own
+    return cross_validate(epochs, condition, sources)
 
 
-def _sources_for(
-    user: SourceSubject, others: Sequence[SourceSubject], notes: list[str]
-) -> list[SourceSubject]:
-    sources = []
-    for other in others:
-        if other is user:
-            continue
-        if reason := other.unfit_for(user):
-            notes.append(f"{other.name} is no source for {user.name}: {reason}.")
-        else:
-            sources.append(other)
-    return sources
+def _result(cell: Cell, asked: Condition, score: Score, participant: str) -> Result:
+    epochs = cell.user.sample
+    resolved = blank_decoder(epochs, cell.condition).get_params(deep=False) | dict(asked.options)
+    options = {name: value for name, value in resolved.items() if name not in OF_THE_FILE}
+    return Result(
+        file=cell.user.file.name,
+        decoder=asked.decoder,
+        train_blocks=score.train_blocks,
+        window=asked.window,
+        accuracy=score.accuracy,
+        itr=score.itr,
+        seconds=score.seconds,
+        latency=options.pop("latency"),
+        n_bands=options.pop("n_bands"),
+        participant=participant,
+        session=epochs.session,
+        condition=epochs.condition,
+        n_targets=score.n_targets,
+        targets=asked.targets,
+        n_sources=len(cell.sources) if asked.n_sources is None else asked.n_sources,
+        channels=",".join(asked.channels or [ALL]),
+        freqs=asked.freqs,
+        freq_step=asked.freq_step,
+        train_window=asked.train_window,
+        stop=asked.stop,
+        gaze_shift=asked.gaze_shift,
+        options=options,
+        ignored=asked.ignored,
+    )
 
 
-def _feasible(
-    name: str, epochs: Epochs, conditions: Sequence[Condition], sources: int, notes: list[str]
-) -> list[Condition]:
-    """Drop numbers of blocks that are too few for a decoder, as long as it has one left."""
-    try:
-        obstacles = [(each, obstacle(epochs, each, sources)) for each in conditions]
-    except DecodingError as error:
-        raise DecodingError(f"{name}: {error}") from error
-    feasible = [condition for condition, reason in obstacles if reason is None]
-    for condition, reason in obstacles:
-        if not any(other.decoder == condition.decoder for other in feasible):
-            raise DecodingError(f"{name}: {reason}")
-        if reason:
-            notes.append(f"Left out with {condition.train_blocks} training block(s): {reason}")
-    return feasible
-
-
-def _result(name: str, condition: Condition, score: Score) -> Result:
-    settings = {key: condition.option(key) for key in ("latency", "n_bands")}
-    return Result(name, condition.decoder, window=condition.window, **score._asdict(), **settings)
-
-
-@contextmanager
-def _workers(jobs: int, scheduler: str | None) -> Iterator[Parallel]:
-    if scheduler is None:
-        if jobs != -1:
-            check_number("jobs, unless -1 for all cores,", jobs, 1, 1024, whole=True)
-        yield Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None)
-        return
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise DecodingError("A scheduler needs Dask: install ssvep-speller[dask].") from error
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise DecodingError(
-            f"No Dask scheduler answers at {scheduler} ({error}). Start one with "
-            "`dask scheduler`, or leave the address out to work on this computer."
-        ) from error
-    with client, parallel_config(backend="dask"):
-        if not client.nthreads():
-            raise DecodingError(f"The cluster has no workers. Run `dask worker {scheduler}`.")
-        yield Parallel(-1, return_as="generator", batch_size=1)
+def _options_without_effect(found: Sequence[Evaluated]) -> Iterator[str]:
+    """A decoder of one's own need not declare what it ignores, but its scores give that away."""
+    scores: dict[tuple[str, str], dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
+    for result, predictions in found:
+        outcome = hash(predictions.score.tobytes() + predictions.seconds.tobytes())
+        for name, value in {"n_bands": result.n_bands, **result.options}.items():
+            if name not in result.ignored:
+                scores[result.decoder, name][repr(value)].add(outcome)
+    for (decoder, name), by_value in scores.items():
+        first, *others = by_value.values()
+        if others and all(each == first for each in others):
+            yield f"{decoder} gave the same scores for every {name}, so it seems to ignore that."

@@ -1,67 +1,28 @@
 """Cross-validation of one decoder on one person."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+import inspect
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from decoding.checks import check_number
 from decoding.data.codes import spread_targets
 from decoding.data.epochs import Epochs
 from decoding.data.folds import Fold, block_folds
 from decoding.decoders.base import Decoder
-from decoding.decoders.registry import create, decoder_class
+from decoding.decoders.registry import create
 from decoding.errors import DecodingError
+from decoding.evaluation.condition import Condition
+from decoding.evaluation.frequencies import target_sets, with_targets
 from decoding.evaluation.metrics import itr
-from decoding.model import Model
+from decoding.evaluation.results import Predictions, own_and_rival
+from decoding.model import AnySource, Model
 from decoding.online import Stopping
 
 
-@dataclass(frozen=True)
-class Condition:
-    """One cell of an evaluation."""
-
-    decoder: str
-    #: Seconds decoded after the latency; the most, if ``stop`` is given.
-    window: float
-    #: None is all blocks but one, or none if the decoder needs no calibration.
-    train_blocks: int | None = None
-    #: Calibrate only this many evenly spread frequencies.
-    targets: int | None = None
-    #: Seconds to train on, if not the window.
-    train_window: float | None = None
-    #: Stop each trial early at this confidence.
-    stop: float | None = None
-    gaze_shift: float = 0.5
-    #: The decoder's options, such as ``latency`` and ``n_bands``.
-    options: Mapping[str, Any] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        check_number("window", self.window, 0.02, 600)
-        check_number("latency", self.option("latency"), 0, 2)
-        check_number("gaze_shift", self.gaze_shift, 0, 600)
-        if self.train_blocks is not None:
-            check_number("train_blocks", self.train_blocks, 0, np.inf, whole=True)
-        if self.targets is not None:
-            check_number("targets", self.targets, 1, np.inf, whole=True)
-        if self.train_window is not None:
-            check_number("train_window", self.train_window, 0.02, 600)
-        if self.stop is not None:
-            check_number("stop", self.stop, 0, 1)
-
-    def option(self, name: str) -> Any:
-        """One of the decoder's options, as given or by default."""
-        return self.options.get(name, getattr(decoder_class(self.decoder), name))
-
-    @property
-    def reach(self) -> float:
-        """Seconds from onset that are read, in training or in testing."""
-        return self.option("latency") + max(self.window, self.train_window or 0)
-
-
 class Score(NamedTuple):
-    """Means over the folds."""
+    """Means over the folds, and over the keyboards if the frequencies were split into several."""
 
     train_blocks: int
     accuracy: float
@@ -69,22 +30,65 @@ class Score(NamedTuple):
     itr: float
     #: Flicker per selection, without the gaze shift.
     seconds: float
+    n_targets: int
+    predictions: Predictions
 
 
-def cross_validate(epochs: Epochs, condition: Condition, sources: Sequence[Epochs] = ()) -> Score:
+def cross_validate(
+    epochs: Epochs, condition: Condition, sources: Sequence[AnySource] = ()
+) -> Score:
     """For each block, train on it and the next ones (cyclic), and test on the others in order.
 
     Trials are cropped before any filtering. Adaptive decoders learn from their own predictions.
     """
-    decoder = _create(epochs, condition)
+    epochs = epochs.pick(condition.channels or epochs.channels)
+    scores = [
+        _score(epochs, targets, condition, sources)
+        for targets in target_sets(epochs.freqs, condition.freqs, condition.freq_step)
+    ]
+    if len(scores) == 1:
+        return scores[0]
+    return scores[0]._replace(
+        accuracy=float(np.mean([score.accuracy for score in scores])),
+        itr=float(np.mean([score.itr for score in scores])),
+        seconds=round(float(np.mean([score.seconds for score in scores])), 9),
+        predictions=Predictions.joined([score.predictions for score in scores]),
+    )
+
+
+def obstacle(epochs: Epochs, condition: Condition, sources: int) -> str | None:
+    """Why some fold's calibration would be too small, if so. Other mistakes are raised."""
+    reasons = (
+        _obstacle(with_targets(epochs, targets), condition, sources)
+        for targets in target_sets(epochs.freqs, condition.freqs, condition.freq_step)
+    )
+    return next(filter(None, reasons), None)
+
+
+def blank_decoder(epochs: Epochs, condition: Condition) -> Decoder:
+    """The condition's decoder, for these epochs' rate and codes."""
+    options = {"refresh": epochs.refresh, **condition.options}
+    return create(
+        condition.decoder, sfreq=epochs.sfreq, freqs=epochs.freqs, phases=epochs.phases, **options
+    )
+
+
+def _score(
+    whole: Epochs, targets: np.ndarray, condition: Condition, sources: Sequence[AnySource]
+) -> Score:
+    """Cross-validate the keyboard that has only ``targets``."""
+    epochs, numbers = with_targets(whole, targets), np.flatnonzero(np.isin(whole.y, targets))
+    decoder = blank_decoder(epochs, condition)
     count = _train_blocks(epochs, condition, decoder)
     X_test = epochs.cut(condition.window, decoder.latency)
     X_train = epochs.cut(condition.train_window or condition.window, decoder.latency)
     model = Model.of(decoder, replace(epochs, X=X_train, onset=0), condition.window, sources)
-    accuracies, samples = [], []
+    folds: list[Predictions] = []
     for fitted, (train, test) in model.cross_fit(_folds(epochs, count, condition.targets)):
+        y = epochs.y[test]
         if condition.stop is None:
-            selected = _decode(fitted, X_test[test])
+            selected, scores = _decode(fitted, X_test[test])
+            taken = np.full(len(y), condition.window)
         else:
             stopping = Stopping(fitted, confidence=condition.stop)
             if train.size:
@@ -92,18 +96,31 @@ def cross_validate(epochs: Epochs, condition: Condition, sources: Sequence[Epoch
                     X_train[train], epochs.y[train], sources=model.sources_for(fitted)
                 )
             selected, read = _decode_early(stopping, X_test[test])
-            samples.append(read.mean())
-        accuracies.append(np.mean(selected == epochs.y[test]))
-    # Flicker that stops early runs until the decision is known, so it includes the latency.
-    seconds = float(np.mean(samples) / epochs.sfreq) if samples else condition.window
-    accuracy = float(np.mean(accuracies))
-    rate = itr(len(epochs.freqs), accuracy, seconds + condition.gaze_shift)
-    return Score(count, accuracy, rate, seconds)
+            # Flicker that stops early runs until the decision is known: the latency counts.
+            taken, scores = read / epochs.sfreq, np.full((len(y), len(targets)), np.nan)
+        own, rival = own_and_rival(scores, y)
+        folds.append(
+            Predictions(
+                fold=np.full(len(y), len(folds)),
+                trial=numbers[test],
+                block=epochs.block[test],
+                cued=targets[y],
+                selected=targets[selected],
+                seconds=taken,
+                score=own,
+                rival=rival,
+            )
+        )
+    seconds = condition.window
+    if condition.stop is not None:
+        seconds = float(np.mean([fold.seconds.mean() for fold in folds]))
+    accuracy = float(np.mean([np.mean(fold.selected == fold.cued) for fold in folds]))
+    rate = itr(len(targets), accuracy, seconds + condition.gaze_shift)
+    return Score(count, accuracy, rate, seconds, len(targets), Predictions.joined(folds))
 
 
-def obstacle(epochs: Epochs, condition: Condition, sources: int) -> str | None:
-    """Why some fold's calibration would be too small, if so. Other mistakes are raised."""
-    decoder = _create(epochs, condition)
+def _obstacle(epochs: Epochs, condition: Condition, sources: int) -> str | None:
+    decoder = blank_decoder(epochs, condition)
     count = _train_blocks(epochs, condition, decoder)
     tested = epochs.cut(condition.window, decoder.latency)
     trained = epochs.cut(condition.train_window or condition.window, decoder.latency)
@@ -123,14 +140,6 @@ def obstacle(epochs: Epochs, condition: Condition, sources: int) -> str | None:
         except DecodingError as error:
             return str(error)
     return None
-
-
-def _create(epochs: Epochs, condition: Condition) -> Decoder:
-    """The condition's decoder, for these epochs' rate and codes."""
-    options = {"refresh": epochs.refresh, **condition.options}
-    return create(
-        condition.decoder, sfreq=epochs.sfreq, freqs=epochs.freqs, phases=epochs.phases, **options
-    )
 
 
 def _train_blocks(epochs: Epochs, condition: Condition, decoder: Decoder) -> int:
@@ -154,14 +163,16 @@ def _folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[Fold]:
         yield Fold(train[np.isin(epochs.y[train], shown)], test)
 
 
-def _decode(decoder: Decoder, X: np.ndarray) -> np.ndarray:
-    if not decoder.adaptive:
-        return decoder.predict(X)
-    selected = []
-    for trial in X[:, None]:
-        selected.append(decoder.predict(trial))
-        decoder.adapt(trial, selected[-1])
-    return np.concatenate(selected)
+def _decode(decoder: Decoder, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The selections and the scores."""
+    has_own_rule = inspect.unwrap(type(decoder).predict) is not Decoder.predict
+    selected, scores = [], []
+    for trials in X[:, None] if decoder.adaptive else X[None]:
+        scores.append(decoder.decision_function(trials))
+        selected.append(decoder.predict(trials) if has_own_rule else scores[-1].argmax(axis=1))
+        if decoder.adaptive:
+            decoder.adapt(trials, selected[-1])
+    return np.concatenate(selected), np.concatenate(scores)
 
 
 def _decode_early(stopping: Stopping, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

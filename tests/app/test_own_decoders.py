@@ -105,6 +105,7 @@ def test_a_file_never_imports_the_module_that_it_names(studio, tiny, speller, mo
         ["replay", run.path, "--config", run.config],
         ["replay", run.path, "--config", "wrapped.yaml"],
         ["train", calibration.path, "--model", "new.npz"],
+        ["evaluate", calibration.path],
     ):
         assert "name it yourself" in speller(*command, status=2)[1]
     speller("report", calibration.path)

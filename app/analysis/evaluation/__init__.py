@@ -1,14 +1,13 @@
-"""Showing an offline evaluation: a table for the terminal, a CSV file and plots."""
+"""Offline evaluation of a user's files, and showing what ``decoding.evaluate`` gave."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from app.analysis.evaluation.plots import save_plots
-from app.analysis.evaluation.summary import results_table
-from app.errors import UsageError
-from app.runs.tables import write_csv
+from rich.table import Table
+
+from app.analysis.evaluation.summary import group_table
+from app.analysis.group.design import same_columns
 from decoding import Result
 
 __all__ = ["result_rows", "results_table", "save_results"]
@@ -16,17 +15,22 @@ __all__ = ["result_rows", "results_table", "save_results"]
 
 def result_rows(results: Sequence[Result]) -> list[dict[str, Any]]:
     """The results as they appear in JSON and CSV."""
-    return [asdict(result) for result in results]
+    return same_columns(
+        [one.row() | {"participant": one.participant or one.file} for one in results]
+    )
+
+
+def results_table(results: Sequence[Result]) -> Table:
+    """The means over participants, for the terminal."""
+    return group_table(result_rows(results))
 
 
 def save_results(results: Sequence[Result], folder: Path) -> list[Path]:
-    """Write ``results.csv`` and the plots, and return their paths."""
-    table = folder / "results.csv"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        write_csv(table, result_rows(results))
-        return [table, *save_plots(results, folder)]
-    except OSError as error:
-        raise UsageError(
-            f"Cannot write to {folder}: {error.strerror}. Give another folder with --out."
-        ) from error
+    """Write ``results.csv``, the statistics and the report. Return that table and the PNG plots."""
+    from app.analysis.evaluation.cued import METHOD
+    from app.analysis.group.keys import Measured
+    from app.analysis.group.writing import Destination, write_results
+
+    measured = [Measured(row) for row in result_rows(results)]
+    paths = write_results(measured, Destination.within(folder), method=METHOD)
+    return [paths[0], *(path for path in paths if path.suffix == ".png")]

@@ -1,6 +1,6 @@
 """The free-writing protocol on a user's files, and the table that shows it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import product
 from pathlib import Path
@@ -11,12 +11,16 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from app.analysis.evaluation.cued import Asked
+from app.analysis.evaluation.files import Finder
 from app.errors import UsageError
 from app.progress import progress
-from app.training.fitting import holds_trials_of
-from app.training.sources import Source
-from decoding import DecodingError, Epochs
-from decoding.evaluation.free import SEEDS, FreeScore, free_model, write_freely
+from decoding import DecodingError, Epochs, Model, register
+from decoding.decoders.registry import origin
+from decoding.evaluation.free import SEEDS, FreeScore, FreeTrial, free_model, write_freely
+
+#: The confidence that ends a trial, unless the user or the configuration names one.
+STOP = 0.95
 
 
 @dataclass(frozen=True)
@@ -39,35 +43,31 @@ class FreeResult:
 
 
 def evaluate_free(
-    files: Sequence[Path],
-    *,
-    load: Callable[[Path], Epochs],
-    sources: Mapping[str, Sequence[Source]],
-    windows: Sequence[float],
-    train_blocks: Sequence[int],
-    stop: float,
-    gaze_shift: float,
-    options: Mapping[str, Any],
-    jobs: int,
+    paths: Sequence[Path], finder: Finder, asked: Asked, *, jobs: int
 ) -> list[FreeResult]:
-    """Write each file's trials with no cue, under every condition.
-
-    ``sources`` holds, for each decoder to test, the other people whom it may use. A source with
-    trials of the file under test is left out for that file.
-    """
+    """Write each file's trials with no cue, under every condition. Nobody is their own source."""
     cells, sessions = [], []
-    for path in files:
-        epochs = load(path)
-        for name, blocks, window in product(sources, train_blocks, windows):
-            others = [one for one in sources[name] if not holds_trials_of(one, epochs)]
-            try:
-                model, left = free_model(
-                    epochs, name, window=window, blocks=blocks, sources=others, options=options
-                )
-            except DecodingError as error:
-                raise UsageError(f"{path}: {error}") from error
-            cells.append((str(path), name, blocks, window, len(model.sources)))
-            sessions += [delayed(write_freely)(model, left, stop=stop, seed=n) for n in SEEDS]
+    lent = [str(path.absolute()) for path in asked.sources] or None
+    for file in finder.find(paths):
+        windows, timing = asked.windows or [file.window], file.config.timing
+        (latency,) = asked.searched.get("latency") or [timing.latency]
+        epochs = file.read(max(windows), latency)
+        stop = asked.settings.get("stop") or file.config.decoder.stop or STOP
+        gaze_shift = timing.gaze_shift if asked.gaze_shift is None else asked.gaze_shift
+        for name in asked.decoders:
+            config = file.config.changed(decoder={"name": name, "sources": lent})
+            sources = finder.head_start(file, epochs, config)
+            options = file.options_for([name]) | {"latency": latency}
+            for blocks, window in product(asked.settings.get("train_blocks") or [0], windows):
+                try:
+                    model, left = free_model(
+                        epochs, name, window=window, blocks=blocks, sources=sources, options=options
+                    )
+                except DecodingError as error:
+                    raise UsageError(f"{file.path}: {error}") from error
+                cell = str(file.path), name, blocks, window, len(model.sources)
+                cells.append((cell, gaze_shift))
+                sessions += [delayed(_write)(origin(name), model, left, stop, n) for n in SEEDS]
     written = []
     with progress("Writing freely") as step:
         for trials in Parallel(jobs, return_as="generator")(sessions):
@@ -76,8 +76,13 @@ def evaluate_free(
     each = (written[first : first + len(SEEDS)] for first in range(0, len(written), len(SEEDS)))
     return [
         FreeResult(*cell, FreeScore.of([one for run in runs for one in run], gaze_shift))
-        for cell, runs in zip(cells, each, strict=True)
+        for (cell, gaze_shift), runs in zip(cells, each, strict=True)
     ]
+
+
+def _write(decoder: Any, model: Model, epochs: Epochs, stop: float, seed: int) -> list[FreeTrial]:
+    register(decoder, model.decoder)  # a worker has never heard of the user's own
+    return write_freely(model, epochs, stop=stop, seed=seed)
 
 
 def free_table(results: Sequence[FreeResult]) -> Table:

@@ -16,7 +16,7 @@ NAME = "report.html"
 
 def write_report(folder: Path, out: Path | None = None) -> tuple[Path, dict[str, Any]]:
     """Report on a run or a subject. Returns the file, and the figures that it leads with."""
-    path = _destination(out or folder / NAME)
+    path = destination(out or folder / NAME)
     if RunFolder(folder).recordings:
         with progress("Analysing the run"):
             html, figures = run_page(RunEvidence(RunFolder(folder)))
@@ -32,7 +32,8 @@ def write_report(folder: Path, out: Path | None = None) -> tuple[Path, dict[str,
     return path, figures
 
 
-def _destination(out: Path) -> Path:
+def destination(out: Path) -> Path:
+    """The report's file, given that or its folder."""
     if out.suffix.lower() in (".html", ".htm") and not out.is_dir():
         return out
     if out.is_file():

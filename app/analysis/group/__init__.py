@@ -1,0 +1,1 @@
+"""Results of a group of participants: tables, statistics, figures and a report."""
