@@ -4,13 +4,13 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from multiprocessing.connection import Connection
-from pathlib import Path
 
 from acquisition import local_clock
 from app.engine.engine import Plan
 from app.engine.events import Decision
 from app.errors import Crash, UsageError
 from app.rig.processes import CONTEXT, child_process
+from app.runs.folders import RunFolder
 from app.session.acquisition_process import (
     Decided,
     DecoderError,
@@ -87,14 +87,14 @@ class Link:
 
 @contextmanager
 def acquisition_process(
-    plan: Plan, controller: Controller, *, source: str, recording: Path
+    plan: Plan, controller: Controller, *, source: str, folder: RunFolder
 ) -> Iterator[Link]:
     """Start recording and decoding in a process of its own, which ends with the block."""
     their_control, control = CONTEXT.Pipe(duplex=False)
     reports, their_reports = CONTEXT.Pipe(duplex=False)
     viewer, their_viewer = CONTEXT.Pipe(duplex=False)
     theirs = their_control, their_reports, their_viewer
-    arguments = *theirs, plan, source, recording
+    arguments = *theirs, plan, source, folder
     with child_process(serve, plan.config.lsl, *arguments), closing(control):
         for end in theirs:
             end.close()

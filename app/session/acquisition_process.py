@@ -5,10 +5,9 @@ import threading
 import time
 import traceback
 from collections import deque
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from pathlib import Path
 
 from acquisition import AcquisitionError, Recorder, StreamInfo, local_clock
 from acquisition.streams import EVENTS, MARKERS, Packet
@@ -17,6 +16,8 @@ from app.engine.events import Decision
 from app.errors import UsageError
 from app.rig.monitor import Monitor
 from app.rig.processes import time_to_end
+from app.runs.folders import RunFolder
+from app.session.checkpoints import Checkpoints
 from decoding import DecodingError, Model
 
 POLL_SECONDS = 0.02
@@ -26,6 +27,8 @@ CONNECT_SECONDS = 15.0
 REPORT_SECONDS = 0.5
 #: Polls that wait for the monitor. It loses older ones, which the recording has.
 MONITOR_BACKLOG = 2000
+#: A poll that ends so many seconds after the last was held up, and its packets have waited.
+HELD_UP_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class StreamState:
 
 @dataclass(frozen=True)
 class StreamWarning:
-    """The EEG arrives at another rate than it states, or loses packets."""
+    """The EEG arrives at another rate than it states or loses packets, or the like."""
 
     message: str
 
@@ -92,7 +95,7 @@ def serve(
     viewer: Connection,
     plan: Plan,
     source: str,
-    path: Path,
+    folder: RunFolder,
 ) -> None:
     """Record and decode until the run finishes, or until the display closes ``control`` or dies.
 
@@ -103,15 +106,17 @@ def serve(
     try:
         with Recorder(plan.config.eeg, source=source, expect=ours) as recorder:
             eeg = recorder.connect(CONNECT_SECONDS)
-            decoder = _DecoderThread(eeg, plan, outbox)
+            decoder = _DecoderThread(eeg, plan, folder, outbox)
             watched: deque[list[Packet]] = deque(maxlen=MONITOR_BACKLOG)
             monitor = Monitor(eeg, plan.config.eeg), watched, viewer
             threading.Thread(target=_monitor, args=monitor, name="monitor", daemon=True).start()
-            recorder.record(path)
+            recorder.record(folder.next_recording)
             decoder.start()
-            stalled = False
+            stalled, polled = False, local_clock()
             while decoder.is_alive() and not time_to_end(control):
-                decoder.put(packets := recorder.poll(POLL_SECONDS))
+                packets = recorder.poll(POLL_SECONDS)
+                before, polled = polled, local_clock()
+                decoder.put(packets, before if polled - before > HELD_UP_SECONDS else polled)
                 watched.append(packets)
                 if recorder.stalled != stalled:
                     stalled = not stalled
@@ -149,16 +154,17 @@ class _Outbox:
 class _DecoderThread(threading.Thread):
     """However long fitting or adapting takes, the recording goes on and packets wait here."""
 
-    def __init__(self, eeg: StreamInfo, plan: Plan, outbox: _Outbox) -> None:
+    def __init__(self, eeg: StreamInfo, plan: Plan, folder: RunFolder, outbox: _Outbox) -> None:
         super().__init__(name="decoder", daemon=True)
         self._eeg, self._plan, self._outbox = eeg, plan, outbox
         self._inbox: queue.SimpleQueue[tuple[float, list[Packet]] | None] = queue.SimpleQueue()
         self._model: Model | None = None
         self._quiet_until = 0.0
+        self._checkpoints = Checkpoints(folder.model, lambda why: outbox.send(StreamWarning(why)))
 
-    def put(self, packets: list[Packet]) -> None:
-        if packets:
-            self._inbox.put((local_clock(), packets))
+    def put(self, packets: list[Packet], arrived: float) -> None:
+        # Even with no packets, so that the model is saved while the EEG stalls.
+        self._inbox.put((arrived, packets))
 
     def stop(self) -> Model | None:
         """Work off what is waiting, and return the model as it then is."""
@@ -170,10 +176,13 @@ class _DecoderThread(threading.Thread):
         try:
             engine = Engine(self._eeg, self._plan)
             self._outbox.send(Ready(engine.strengths))
-            while not engine.finished and (item := self._inbox.get()):
-                arrived, packets = item
-                for packet in packets:
-                    self._feed(engine, packet, arrived)
+            with closing(self._checkpoints) as checkpoints:
+                while not engine.finished and (item := self._inbox.get()):
+                    arrived, packets = item
+                    for packet in packets:
+                        self._feed(engine, packet, arrived)
+                    if self._plan.model and checkpoints.due and (model := engine.model):
+                        checkpoints.save(model)
             self._model = engine.model
         except Exception as error:
             self._outbox.fail(error)
@@ -182,6 +191,8 @@ class _DecoderThread(threading.Thread):
         try:
             for outcome in engine.feed(packet):
                 self._outbox.send(Decided(outcome.decision, arrived))
+                if self._plan.config.decoder.adapt:
+                    self._checkpoints.note_change()
             for message in engine.new_warnings():
                 self._outbox.send(StreamWarning(message))
         except Exception as error:

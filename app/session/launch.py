@@ -5,6 +5,7 @@ from pathlib import Path
 from app.config import Config
 from app.config.codes import same_refresh
 from app.errors import UsageError
+from app.participants.claim import claiming
 from app.runs.folders import RunFolder, subject_folder
 from app.runs.moved import subject_of
 from app.runs.results import Result
@@ -28,14 +29,15 @@ def run_calibration(
     reason = check_plan(config, [each.source for each in lent])
     if not headless:
         check_font(config.display, "".join(config.keyboard.labels))
-    with open_session(controller, config, headless=headless) as session:
+    with (
+        claiming(home, "calibration") as claim,
+        open_session(controller, config, headless=headless) as session,
+    ):
         sources = serving(lent, simulated=session.rig.survey.eeg.simulated)
         if reason := reason or check_plan(config, sources):
             warning = f"This calibration is recorded, but will give no model. {reason}"
             session.rig.warnings.append(warning)
-        return calibrate(
-            session, RunFolder.create(home, "calibration"), subject=subject, sources=sources
-        )
+        return calibrate(session, claim.new_folder(), subject=subject, sources=sources)
 
 
 def resume_calibration(
@@ -49,7 +51,10 @@ def resume_calibration(
     eeg, home = before.parts[0].recording.eeg, path.resolve().parent
     sources = serving(read_sources(config, but=home), simulated=eeg.simulated)
     subject = subject_of(before) or home.name
-    with open_session(controller, config, headless=headless) as session:
+    with (
+        claiming(home, "calibration"),
+        open_session(controller, config, headless=headless) as session,
+    ):
         rig = session.rig
         now = rig.survey.eeg
         if (now.sfreq, now.simulated) != (eeg.sfreq, eeg.simulated) or not same_refresh(
@@ -84,9 +89,12 @@ def run_spelling(
 ) -> Result:
     """Spell with a model, the subject's latest one, or a named decoder that needs none."""
     home = subject_folder(root, subject)
-    writer = open_writing(config, goal, home=home, headless=headless)
-    start = Start(config, home, model_path, decoder)
-    with open_session(controller, config, headless=headless) as session:
-        model, warnings = starting_model(start, session)
-        folder = RunFolder.create(home, "spelling")
-        return spell(session, folder, model, writer, subject=subject, goal=goal, warnings=warnings)
+    with claiming(home, "spelling") as claim:
+        writer = open_writing(config, goal, home=home, headless=headless)
+        start = Start(config, home, model_path, decoder)
+        with open_session(controller, config, headless=headless) as session:
+            model, warnings = starting_model(start, session)
+            folder = claim.new_folder()
+            return spell(
+                session, folder, model, writer, subject=subject, goal=goal, warnings=warnings
+            )

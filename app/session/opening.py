@@ -4,11 +4,12 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from app.config import Config
+from app.rig.awake import keeping_awake
 from app.rig.processes import Stopped
 from app.rig.rig import Rig, open_rig
 from app.session.control import Controller
@@ -128,7 +129,11 @@ class Session:
 @contextmanager
 def open_session(controller: Controller, config: Config, *, headless: bool) -> Iterator[Session]:
     """Open the rig, and make its window a client of the controller."""
-    with open_rig(config, headless=headless, stopping=controller.stopping) as rig:
+    with (
+        open_rig(config, headless=headless, stopping=controller.stopping) as rig,
+        nullcontext([]) if headless else keeping_awake() as warnings,
+    ):
+        rig.warnings.extend(warnings)
         holds_stop = not (headless and controller.attended)
         with closing(WindowClient(rig.display, controller, holds_stop=holds_stop)) as window:
             yield Session(rig, controller, window)

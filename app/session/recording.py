@@ -104,8 +104,8 @@ def record(
     """
     log.info("Recording to %s", folder.path)
     write_text(folder.config, dump_config(plan.config))
-    rig, controller, path = session.rig, session.controller, folder.next_recording
-    with acquisition_process(plan, controller, source=rig.source, recording=path) as link:
+    rig, controller = session.rig, session.controller
+    with acquisition_process(plan, controller, source=rig.source, folder=folder) as link:
         run = Run(session, link, plan, earlier)
         watchers = session.watchers
         session.watchers = [*watchers, run.check_link, run.record_notes]

@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from acquisition import StreamInfo
 from app.config import Config
 from app.errors import UsageError
+from app.runs.folders import RunFolder, runs_in
 from app.training.history import Found, ModelHistory
 from app.training.models import RigFacts, configured, misfit, needs_model, new_model
 from app.training.sources import Lent, read_sources, serving
@@ -65,6 +67,7 @@ class Start:
             model, warnings = self._configured(found)
             if not (reason := misfit(model, model.channels, rig)):
                 log.info("Model: %s (%s).", found.path, model.decoder)
+                warnings += _after_a_crash(self._home, found.path) if self._history else []
             elif self._cold and self._history:
                 passed = f"No earlier model fits, so this run starts without one. {reason}"
                 model, warnings = None, [passed]
@@ -92,3 +95,14 @@ class Start:
         wants_rest = preset.rest and decoder_class(preset.name).detects_rest
         keeps_own = decoder_class(model.decoder).detects_rest or not wants_rest
         return model.decoder if keeps_own else preset.name
+
+
+def _after_a_crash(home: Path, chosen: Path) -> list[str]:
+    """Say where the chosen model comes from, if the last run did not end in good order."""
+    last = next(reversed(runs_in(home)), None)
+    if last is None or (last.model.is_file() and last.trials.is_file()):
+        return []
+    saved = f"{datetime.fromtimestamp(chosen.stat().st_mtime):%Y-%m-%d %H:%M:%S}"
+    if last == RunFolder(chosen.parent):
+        return [f"{last.path.name} was cut short. Its model goes on as it was saved at {saved}."]
+    return [f"{last.path.name} left no usable model, so this run starts from {chosen}, of {saved}."]

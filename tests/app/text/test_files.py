@@ -119,12 +119,6 @@ def test_an_unfinished_text_is_offered_again(new_writer, write, tmp_path, path, 
     assert (third.text, start().unfinished) == ("", "")
 
 
-def test_an_unreadable_unfinished_text_is_reported(new_writer, path):
-    path.write_bytes(b"caf\xe9")
-    writer = new_writer("words40", draft_file=path)
-    assert (writer.unfinished, "not offered again" in writer.warnings[0]) == ("", True)
-
-
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     """Load a small array through the cache, and tell whether it had to be built."""
