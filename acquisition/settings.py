@@ -11,6 +11,8 @@ from acquisition.streams import UNCUED
 
 #: What the axes of a bare array can be.
 AXES = ("channels", "samples", "trials", "targets", "blocks")
+#: What can be believed where time stamps jump.
+AfterJump = Literal["samples", "stamps"]
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class EegSettings:
     epoch_onset: float = 0.0
     #: The variable or ``.npy`` file that has a marker for each entry of the axis ``trials``.
     trial_markers: str | None = None
+    #: What to believe where time stamps jump: the count of "samples", or the new "stamps".
+    after_jump: AfterJump | None = None
 
     @property
     def uses_triggers(self) -> bool:
@@ -81,6 +85,10 @@ class EegSettings:
         _check_labels("labels", self.labels)
         if self.mains not in ("auto", 50, 60, None):
             raise AcquisitionError(f"eeg.mains must be auto, 50, 60 or null, not {self.mains!r}.")
+        if self.after_jump not in ("samples", "stamps", None):
+            raise AcquisitionError(
+                f"eeg.after_jump must be samples, stamps or null, not {self.after_jump!r}."
+            )
         for marker, code in self.markers.items():
             if not 1 <= code <= UNCUED:
                 raise AcquisitionError(

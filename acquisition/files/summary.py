@@ -105,7 +105,8 @@ def _describe(file: StreamFile, recording: Recording, settings: EegSettings) -> 
         dict(levels),
         tuple(loss.sample for loss in losses),
     )
-    warnings = [found.rate_warning, found.loss_warning, timeline.markers.outside_warning]
+    warnings = [found.rate_warning, found.loss_warning, *found.jump_warnings]
+    warnings += timeline.markers.time_warnings
     channels = [i for i in layout.decoded if 2 * rising[i] <= chunks]
     if not (eeg.labelled or settings.labels or settings.channels):
         stepwise = [i for i in channels if 0 < changes[i] < _STEPWISE * timeline.count]

@@ -15,6 +15,7 @@ from acquisition.quality import counting
 from acquisition.settings import EegSettings
 from acquisition.streams import StreamInfo
 from acquisition.timing.continuity import TOLERANCE
+from acquisition.timing.jumps import mend_stamps
 from acquisition.timing.markers import MarkerMap, number_text
 from acquisition.timing.rates import rounded_rate
 
@@ -89,7 +90,8 @@ class TableFile(SampledFile):
             return np.rint(seconds * self._sfreq).astype(int)
         # Stamps come late and in bursts, so each sample is dated back from those that follow it.
         index = np.arange(self.samples)
-        late = self._stamps - index * self._period
+        stamps = mend_stamps(self._stamps, 1 / self._period, self._settings.after_jump)
+        late = stamps - index * self._period
         times = np.minimum.accumulate(late[::-1])[::-1] + index * self._period
         seconds = seconds + times[0]
         inside = np.clip(seconds, times[0], times[-1])

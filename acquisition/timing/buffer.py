@@ -20,6 +20,7 @@ _JUDGE = 5.0  # seconds of stamps before an epoch that show their usual jitter
 _SETTLE = 0.05  # seconds of EEG awaited after a moment before placing it
 _RETRY = 1.5  # seconds more when it seems to fall in a gap, which may be only a delay
 _AHEAD = 0.5  # seconds for which the fitted clock may be extended
+_FIRST = 1.0  # seconds of EEG before any moment is placed
 _SAME_STAMP = 1e-6
 
 
@@ -169,13 +170,15 @@ class SampleBuffer:
         time outside the buffer gets NaN. With ``copied``, the time may be a copy of one sample's
         stamp, jitter included, which then identifies that sample.
         """
-        if not self.count or self.stamp(self.count - 1) < stamp + _SETTLE:
+        # The very first stamps may be a spike, which only those after them show.
+        if self.count < _FIRST * self.sfreq or self.stamp(self.count - 1) < stamp + _SETTLE:
             if not self.ended:
                 return None
             if not self.count or self.stamp(self.count - 1) < stamp:
                 return Place(math.nan)
         stamps = self._timing[0, : self.count - self._first]
-        later = stamps >= stamp + _SETTLE
+        # Stamps far ahead of the newest one are from before the clock was put right.
+        later = (stamps >= stamp + _SETTLE) & (stamps <= stamps[-1] + _RETRY)
         rows = int(later.argmax()) + 1 if later.any() else len(stamps)
         if copied and (distance := np.abs(stamps[:rows] - stamp)).min() < _SAME_STAMP:
             return Place(float(self._first + distance.argmin()))

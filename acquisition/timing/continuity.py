@@ -49,6 +49,8 @@ class Continuity:
     holes: tuple[Loss, ...]
     #: Where mains hum lies and the rate that would explain that, in Hz, if it is misplaced.
     hum: tuple[float, float] | None = None
+    #: Where the time stamps spike, jump or go back, and what came of it.
+    jump_warnings: tuple[str, ...] = ()
 
     @property
     def true_rate(self) -> float | None:
@@ -111,7 +113,7 @@ class Continuity:
     @property
     def warnings(self) -> list[str]:
         """All that is wrong, with where each loss lies."""
-        warnings = [self.rate_warning, self.loss_warning]
+        warnings = [self.rate_warning, self.loss_warning, *self.jump_warnings]
         if self.gaps:
             warnings.append(f"The EEG has gaps, which no trial may span: {listed(self.gaps)}.")
         if self.holes:
@@ -121,11 +123,12 @@ class Continuity:
 
 def listed(losses: Sequence[Loss], most: int = _LISTED) -> str:
     """Describe the first ``most`` losses for a message."""
-    shown = [
-        f"{f'{seconds:.3g} s' if seconds > 0 else 'a break'} at {at:.1f} s"
-        for at, seconds, _ in losses[:most]
-    ]
+    shown = [f"{_length(seconds)} at {at:.1f} s" for at, seconds, _ in losses[:most]]
     return ", ".join(shown) + (f" and {len(losses) - most} more" if len(losses) > most else "")
+
+
+def _length(seconds: float) -> str:
+    return f"{seconds:{'.3g' if seconds < 100 else '.0f'}} s" if seconds > 0 else "a break"
 
 
 class ContinuityMonitor:

@@ -12,7 +12,8 @@ from acquisition.settings import EegSettings
 from acquisition.streams import Chunk
 from acquisition.timing.buffer import Place, SampleBuffer
 from acquisition.timing.filtered_triggers import FilteredEdgeFinder
-from acquisition.timing.markers import MarkerMap, marker_number, number_text
+from acquisition.timing.jumps import JumpWatch
+from acquisition.timing.markers import Marker, MarkerMap, marker_number, number_text
 from acquisition.timing.onsets import Mark, Onset, Pairing
 from acquisition.timing.sources import OnsetSources, Source
 from acquisition.timing.tally import MarkerTally
@@ -48,9 +49,14 @@ class OnsetFinder:
     """Turns the markers of ``sources``, and the trigger channel of ``eeg``, into onsets."""
 
     def __init__(
-        self, eeg: Source, buffer: SampleBuffer, layout: Montage, sources: OnsetSources
+        self,
+        eeg: Source,
+        buffer: SampleBuffer,
+        jumps: JumpWatch,
+        layout: Montage,
+        sources: OnsetSources,
     ) -> None:
-        self._eeg, self._buffer, self._layout = eeg, buffer, layout
+        self._eeg, self._buffer, self._jumps, self._layout = eeg, buffer, jumps, layout
         self._edges: Edges
         self.use(sources)
         self._pairing = Pairing(buffer.sfreq)
@@ -89,9 +95,7 @@ class OnsetFinder:
         elif source in self.sources.software:
             for marker in source.markers(chunk):
                 if (meaning := self._marker_map.meaning(marker.text)).known:
-                    stamp = marker.stamp + self._settings.marker_offset
-                    sample = None if self._settings.marker_offset else marker.sample
-                    source.waiting.append(marker._replace(stamp=stamp, sample=sample))
+                    self._enqueue(source, marker)
                     self.tally.streams[source.info.name] += 1
                 else:
                     self.tally.add(marker.text, meaning)
@@ -132,8 +136,26 @@ class OnsetFinder:
             lone_edges=not (sources.ours and sources.software),
         )
         if not sources.ours:
-            self.tally.onsets += [(o.sample / buffer.sfreq, o.code) for o in onsets if o.code]
+            self.tally.onsets += [
+                (o.sample / buffer.sfreq, o.time, o.code) for o in onsets if o.code
+            ]
         return onsets
+
+    def _enqueue(self, source: Source, marker: Marker) -> None:
+        """Let a program's marker wait for its place, unless the stamps cannot give it one."""
+        buffer, settings = self._buffer, self._settings
+        tied = marker.sample is not None
+        if settings.marker_offset:
+            marker = marker._replace(stamp=marker.stamp + settings.marker_offset, sample=None)
+        if self.sources.ours:  # it has only just been sent, so the EEG cannot be far beyond it
+            newest = buffer.stamp(buffer.count - 1) if buffer.count else -math.inf
+            if not self._jumps.runs_ahead(newest - source.on_clock_of(self._eeg, marker.stamp)):
+                source.waiting.append(marker)
+        elif tied or settings.after_jump == "stamps":
+            source.waiting.append(marker)
+        else:
+            source.order.admit(marker, source.waiting)
+            self.tally.misdated[source.info.name] = source.order.refused
 
     @property
     def _wire_only_times(self) -> bool:
@@ -193,6 +215,9 @@ class OnsetFinder:
             if place is None:
                 return placed, buffer.count > 0 and on_eeg < buffer.stamp(buffer.count - 1)
             source.waiting.popleft()
+            if sample is None and self._jumps.doubts(place.position):
+                self.tally.add_unplaced(self._marker_map.meaning(text))
+                continue
             outside = self._beyond_the_eeg(on_eeg) if math.isnan(place.position) else None
             placed.append(_Placed(place, source.clock.to_recorder(stamp), text, outside))
         return placed, False

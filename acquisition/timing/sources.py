@@ -11,6 +11,7 @@ from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, MARKERS, SIMULATOR, Chunk, StreamInfo
 from acquisition.timing.clock import SAME_CLOCK, Clock
 from acquisition.timing.markers import Marker, MarkerMap, MarkerReader, marker_channel
+from acquisition.timing.order import MarkerOrder
 
 #: How a trigger stream that no preset knows is taken to behave.
 _UNKNOWN_TRIGGERS = TriggerStream(name="", pattern="", shape="changes")
@@ -33,6 +34,7 @@ class Source:
     settings: EegSettings
     clock: Clock = field(default_factory=Clock)
     waiting: deque[Marker] = field(default_factory=deque)
+    order: MarkerOrder = field(default_factory=MarkerOrder)
     _reader: MarkerReader | None = None
 
     @property

@@ -1,11 +1,12 @@
 """An account of every marker: which were used, which were not, and why."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from acquisition.settings import EegSettings
 from acquisition.streams import UNCUED
+from acquisition.timing.frequencies import keys_at, possible_frequencies
 from acquisition.timing.markers import Meaning, marker_fields, marker_key
 
 _LISTED = 8
@@ -26,8 +27,11 @@ class MarkerTally:
         self._fields: set[str] = set()
         #: How many known markers each stream of software markers sent.
         self.streams: Counter[str] = Counter()
-        #: The seconds into the EEG, and the code, of each onset that the markers gave.
-        self.onsets: list[tuple[float, int]] = []
+        #: How many of those were left out, because their stamps go back.
+        self.misdated: Counter[str] = Counter()
+        #: Of each onset that the markers gave: its seconds of EEG, its stamp and its code.
+        self.onsets: list[tuple[float, float, int]] = []
+        self._unplaced = 0
 
     def add(self, text: str, meaning: Meaning, *, outside: float | None = None) -> None:
         """Count one marker. ``outside`` is its seconds after the EEG's end, or before its start."""
@@ -43,24 +47,30 @@ class MarkerTally:
         else:
             self._placed[meaning.matched[0] if meaning.matched else text, meaning.target] += 1
 
+    def add_unplaced(self, meaning: Meaning) -> None:
+        """Count a marker that falls where the EEG's time stamps cannot be believed."""
+        self._matched.update(meaning.matched)
+        self._unplaced += 1
+
     def summary(self, n_targets: int) -> str:
         """Say how many markers were used with a keyboard of ``n_targets``, and which were not."""
         unused = self._unused(n_targets)
-        total = self._placed.total() + self._unknown.total() + len(self._outside)
-        text = f"{total - unused.total() - len(self._outside)} of {total} markers were used."
+        counted = self._placed.total() + self._unknown.total()
+        text = f"{counted - unused.total()} of {counted + self._timeless} markers were used."
         if unused:
             counts = (f"{name!r} x {count}" for name, count in unused.most_common())
             text += f" Not used, since they name no key in eeg.markers: {_listed(counts)}."
         return text
 
-    def warnings(self, n_targets: int, flicker: float = 0.0) -> list[str]:
+    def warnings(
+        self, n_targets: int, flicker: float = 0.0, freqs: Sequence[float] = ()
+    ) -> list[str]:
         """Return a sentence for each kind of marker that went unused, never came or misleads.
 
-        ``flicker`` is how many seconds a trial lasts.
+        ``flicker`` is how many seconds a trial lasts, and ``freqs`` are the keys' in Hz.
         """
-        warnings = [self.summary(n_targets)] if self._unused(n_targets) or self._outside else []
-        if self.outside_warning:
-            warnings.append(self.outside_warning)
+        warnings = [self.summary(n_targets)] if self._unused(n_targets) or self._timeless else []
+        warnings += [*self._in_hertz(n_targets, freqs), *self.time_warnings]
         settings = self._settings
         mapped = [*settings.markers, *filter(None, [settings.onset_marker])]
         matched = set(map(marker_key, self._matched))
@@ -81,9 +91,29 @@ class MarkerTally:
             )
         return [*warnings, *self._overlaps(n_targets, flicker), *self._too_few_keys(n_targets)]
 
+    def _in_hertz(self, n_targets: int, freqs: Sequence[float]) -> list[str]:
+        """Unmapped numbers are read as those of keys, which is a guess if they could be Hz."""
+        counts = self._unknown + Counter({name: n for (name, _), n in self._placed.items()})
+        if self._settings.markers or not (found := possible_frequencies(counts)):
+            return []
+        # A short text names some keys once each, whereas a study repeats all its frequencies.
+        repeated = min(counts[name] for name in found) > 1
+        no_keys = any(hertz % 1 or hertz > n_targets for hertz in found.values())
+        if not (repeated or no_keys or 2 * len(keys_at(found, freqs)) > len(found)):
+            return []
+        return [
+            f"The markers {_listed(found)} look like frequencies in Hz, but are read as the "
+            "numbers of keys. Say which they are in eeg.markers: 'speller inspect' with this "
+            "--config prints the mapping."
+        ]
+
     def _overlaps(self, n_targets: int, flicker: float) -> list[str]:
-        times = [time for time, code in self.onsets if code <= n_targets or code == UNCUED]
-        soon = [b - a for a, b in pairwise(times) if b - a < flicker + _END_MARKER]
+        times = [
+            (at, time) for at, time, code in self.onsets if code <= n_targets or code == UNCUED
+        ]
+        # Markers that fall in one gap share a sample, and only their stamps tell them apart.
+        apart = (max(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(times))
+        soon = [seconds for seconds in apart if seconds < flicker + _END_MARKER]
         if not (flicker and soon):
             return []
         return [
@@ -94,7 +124,7 @@ class MarkerTally:
 
     def _too_few_keys(self, n_targets: int) -> list[str]:
         """Whole blocks of only the first keys betray other numbering, or another keyboard."""
-        counts = Counter(code for _, code in self.onsets if code != UNCUED)
+        counts = Counter(code for *_, code in self.onsets if code != UNCUED)
         in_blocks = len(set(counts.values())) == 1 and counts[1] > 1
         if self._settings.markers or not (in_blocks and 1 < max(counts) == len(counts) < n_targets):
             return []
@@ -109,6 +139,21 @@ class MarkerTally:
             if target is not None and n_targets < target != UNCUED:
                 unused[name] += count
         return unused
+
+    @property
+    def _timeless(self) -> int:
+        """How many known markers have no place in the EEG."""
+        return len(self._outside) + self._unplaced + self.misdated.total()
+
+    @property
+    def time_warnings(self) -> list[str]:
+        """Says which markers have stamps that go back, or lie outside the EEG."""
+        warnings = [
+            f"The time stamps of stream {name!r} spike or jump back, so {count} of its markers are "
+            "left out. If they are right, and only out of order, set eeg.after_jump: stamps."
+            for name, count in (+self.misdated).items()
+        ]
+        return [*warnings, *filter(None, [self.outside_warning])]
 
     @property
     def outside_warning(self) -> str | None:

@@ -1,6 +1,7 @@
 """Packets in; onsets, notes and epochs out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from acquisition.timing.bridging import bridge, find_holes
 from acquisition.timing.buffer import SampleBuffer
 from acquisition.timing.continuity import Continuity, ContinuityMonitor
 from acquisition.timing.finder import OnsetFinder
+from acquisition.timing.jumps import JumpWatch
 from acquisition.timing.onsets import Onset
 from acquisition.timing.sources import Note, OnsetSources, Source, onset_sources
 from acquisition.timing.tally import MarkerTally
@@ -23,7 +25,8 @@ class Timeline:
     It knows no socket and no clock. Its results depend neither on chunking nor on how streams
     interleave, so a replay finds what the live run found. It asks only that headers come first,
     that a stream's first clock offset precedes its samples, and that an amplifier's trigger
-    stream keeps up with its EEG.
+    stream keeps up with its EEG. The one exception is a marker of the speller's own that arrives
+    long after EEG with later stamps: only a live run sees that those have run ahead.
 
     Parameters
     ----------
@@ -49,6 +52,7 @@ class Timeline:
         light = [] if layout.photodiode is None else [layout.photodiode]
         self._kept = np.array([*layout.decoded, *light])
         self._buffer = SampleBuffer(len(self._kept), eeg.sfreq, history)
+        self._jumps = JumpWatch(eeg.sfreq, settings.after_jump)
         self._monitor = ContinuityMonitor(self._buffer, len(self.channels))
         self._onset_finder: OnsetFinder | None = None
         self._onsets: list[Onset] = []
@@ -94,7 +98,7 @@ class Timeline:
     @property
     def continuity(self) -> Continuity:
         """The whole stream's real rate and losses. It trails by some seconds until `finish`."""
-        return self._monitor.result()
+        return replace(self._monitor.result(), jump_warnings=tuple(self._jumps.warnings().values()))
 
     @property
     def markers(self) -> MarkerTally:
@@ -137,6 +141,7 @@ class Timeline:
     def finish(self) -> None:
         """Settle what can be, since no more packets will come."""
         if not self._buffer.ended:
+            self._add_eeg(self._jumps.finish())
             self._buffer.ended = True
             self._finder.add_eeg(np.empty((0, len(self._montage.labels))))
             self._onsets += self._finder.settle()
@@ -153,11 +158,12 @@ class Timeline:
         return notes
 
     def new_warnings(self) -> list[str]:
-        """Return what a live run should be told now: a wrong rate or steady loss, once each."""
+        """Return what a live run should be told now about rate, loss and stamps, once each."""
         if not self._has_news:
             return []
         self._has_news, continuity = False, self.continuity
         found = {"rate": continuity.rate_warning, "loss": continuity.loss_warning}
+        found |= self._jumps.warnings(pauses=False)
         new = {kind: text for kind, text in found.items() if text and kind not in self._warned}
         self._warned |= new.keys()
         return list(new.values())
@@ -193,26 +199,34 @@ class Timeline:
     def _add_chunk(self, source: Source, chunk: Chunk) -> None:
         finder = self._finder
         if source is self._eeg:
-            counter = self._montage.counter
-            self._buffer.append(
-                source.clock.unwrap(chunk.stamps),
-                chunk.values.T[self._kept],
-                counter=None if counter is None else chunk.values[:, counter],
-                boundary=chunk.boundary,
-            )
-            finder.add_eeg(chunk.values)
-            self._has_news |= self._monitor.update()
+            self._add_eeg(self._jumps.add(replace(chunk, stamps=source.clock.unwrap(chunk.stamps))))
         elif source.has_notes:
             self._notes += source.notes(chunk)
         else:
             finder.add_markers(source, chunk)
         self._onsets += finder.settle()
 
+    def _add_eeg(self, chunks: list[Chunk]) -> None:
+        if not chunks:
+            return
+        finder, counter = self._finder, self._montage.counter
+        for chunk in chunks:
+            self._buffer.append(
+                chunk.stamps,
+                chunk.values.T[self._kept],
+                counter=None if counter is None else chunk.values[:, counter],
+                boundary=chunk.boundary,
+            )
+            finder.add_eeg(chunk.values)
+            self._has_news |= self._monitor.update()
+
     @property
     def _finder(self) -> OnsetFinder:
         """Made at its first use, when all headers have come."""
         if self._onset_finder is None:
-            self._onset_finder = OnsetFinder(self._eeg, self._buffer, self._montage, self._roles())
+            self._onset_finder = OnsetFinder(
+                self._eeg, self._buffer, self._jumps, self._montage, self._roles()
+            )
         return self._onset_finder
 
     def _roles(self) -> OnsetSources:

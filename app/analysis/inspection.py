@@ -6,6 +6,7 @@ from typing import Any
 from acquisition.files import Description, StreamSummary
 from acquisition.streams import EVENTS
 from app.analysis.suggestion import named_counts, suggest_config
+from stimuli import Keyboard
 
 MOST_LISTED = 64
 
@@ -15,6 +16,8 @@ class Inspection:
     """The result of ``speller inspect``."""
 
     description: Description
+    #: That of the configuration, if the user named one.
+    keyboard: Keyboard | None = None
 
     @property
     def summary(self) -> str:
@@ -34,7 +37,7 @@ class Inspection:
         described = self.description
         if described.eeg is None or self._is_ours:
             return None
-        return suggest_config(described)
+        return suggest_config(described, self.keyboard)
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""

@@ -11,8 +11,9 @@ import yaml
 from acquisition import EegSettings
 from acquisition.files import Description
 from acquisition.streams import UNCUED
-from acquisition.timing import marker_key, marker_names
+from acquisition.timing import keys_at, marker_key, marker_names, possible_frequencies
 from app.config import PLAIN_PRESET
+from stimuli import Keyboard
 
 _FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*hz|freq\w*[=: _]+(\d+(?:\.\d+)?)", re.IGNORECASE)
 _HOUSEKEEPING = re.compile(
@@ -26,11 +27,14 @@ _MOST_GUESSED = 40
 class _Markers(NamedTuple):
     codes: dict[str, int]
     advice: str
-    freqs: tuple[float, ...] = ()
+    keyboard: dict[str, Any] | None = None  # the one that the codes count the keys of
 
 
-def suggest_config(described: Description) -> str:
-    """Return YAML to start from, which keeps every ``eeg`` setting that was given already."""
+def suggest_config(described: Description, keyboard: Keyboard | None = None) -> str:
+    """Return YAML to start from, which keeps every ``eeg`` setting that was given already.
+
+    Markers that are frequencies are mapped to the keys of ``keyboard``, if the user gave one.
+    """
     default = asdict(EegSettings())
     eeg: dict[str, Any] = {
         key: list(value) if isinstance(value, tuple) else value
@@ -46,10 +50,9 @@ def suggest_config(described: Description) -> str:
 
     config: dict[str, Any] = {"extends": PLAIN_PRESET}
     given = _Markers(eeg.get("markers", {}), "Set the keyboard and the timing.")
-    markers = given if given.codes else _read_markers(described.markers)
-    if count := len(markers.freqs):
-        freqs, phases = list(markers.freqs), [0] * count
-        config["keyboard"] = {"rows": 1, "columns": count, "freqs": freqs, "phases": phases}
+    markers = given if given.codes else _read_markers(described.markers, keyboard)
+    if markers.keyboard:
+        config["keyboard"] = markers.keyboard
     eeg["markers"] = markers.codes
     if not given.codes and (start := _start_among(described.markers, markers.codes)):
         eeg.setdefault("onset_marker", start)
@@ -65,7 +68,7 @@ def named_counts(markers: Mapping[str, int]) -> Counter[str]:
     return counts
 
 
-def _read_markers(markers: Mapping[str, int]) -> _Markers:
+def _read_markers(markers: Mapping[str, int], keyboard: Keyboard | None) -> _Markers:
     counts = named_counts(markers)
     names = [name for name in counts if not _HOUSEKEEPING.fullmatch(name)]
     # MNE exports every annotation to BrainVision as a comment.
@@ -79,7 +82,9 @@ def _read_markers(markers: Mapping[str, int]) -> _Markers:
         advice += (
             "\nThe marker 0 occurs as well. If it is a target, map it to 1, 1 to 2, and so on."
         )
-    found = _by_frequency(names) or _Markers(kept or _by_suffix(names), advice)
+    if in_hertz := _by_frequency(names, keyboard):
+        return in_hertz
+    found = _Markers(kept or _by_suffix(names), advice)
     if found.codes or not names:
         return found
     guess = {name: code for code, name in enumerate(sorted(names)[:_MOST_GUESSED], 1)}
@@ -101,19 +106,42 @@ def _start_among(markers: Mapping[str, int], codes: Mapping[str, int]) -> str | 
     return min(set.intersection(*starts).difference(*ends), default=None)
 
 
-def _by_frequency(names: list[str]) -> _Markers | None:
-    freqs = {n: float(found[1] or found[2]) for n in names if (found := _FREQUENCY.search(n))}
-    numbers = {n: key for n in names if not isinstance(key := marker_key(n), str)}
-    if any(n % 1 for n in numbers.values()) and all(3 <= n <= 70 for n in numbers.values()):
-        freqs = freqs or numbers  # no target's number has a fraction
+def _by_frequency(names: list[str], keyboard: Keyboard | None) -> _Markers | None:
+    stated = {n: float(found[1] or found[2]) for n in names if (found := _FREQUENCY.search(n))}
+    freqs = stated or possible_frequencies(names)
     if not (freqs and len(set(freqs.values())) == len(freqs) and min(freqs.values()) > 0):
         return None
-    ordered = sorted(freqs, key=freqs.__getitem__)[: UNCUED - 1]
+    advice = "The frequencies are read from the markers. Set the "
+    if keyboard and len(codes := keys_at(freqs, keyboard.freqs)) == len(freqs):
+        found = _Markers(codes, advice + "timing.", _section(keyboard))
+        last_key = keyboard.n_targets
+    else:
+        ordered = sorted(freqs, key=freqs.__getitem__)[: UNCUED - 1]
+        row = {"rows": 1, "columns": len(ordered), "freqs": [freqs[name] for name in ordered]}
+        codes = {name: code for code, name in enumerate(ordered, 1)}
+        found = _Markers(
+            codes, advice + "phases and the timing.", row | {"phases": [0] * len(codes)}
+        )
+        last_key = UNCUED
+    if stated or any(hertz % 1 or hertz > last_key for hertz in freqs.values()):
+        return found
+    as_hertz = {"keyboard": found.keyboard, "eeg": {"markers": found.codes}}
+    as_keys = {"eeg": {"markers": {name: int(number) for name, number in freqs.items()}}}
     return _Markers(
-        {name: code for code, name in enumerate(ordered, 1)},
-        "The frequencies are read from the markers. Set the phases and the timing.",
-        tuple(freqs[name] for name in ordered),
+        {},
+        "Set the timing. The markers may be frequencies in Hz or the numbers of keys.\n"
+        f"If they are frequencies, set:\n{_yaml(as_hertz)}"
+        f"If they are the numbers of keys, set the keyboard and:\n{_yaml(as_keys)}",
     )
+
+
+def _section(keyboard: Keyboard) -> dict[str, Any]:
+    return {
+        "rows": keyboard.rows,
+        "columns": keyboard.columns,
+        "freqs": list(keyboard.freqs),
+        "phases": list(keyboard.phases),
+    }
 
 
 def _by_suffix(names: list[str]) -> dict[str, int]:

@@ -61,7 +61,7 @@ class Engine:
         self._reading: Read | None = None
         self._checkpoint = 0
         self._cut_short = False
-        self._flicker = config.timing.flicker
+        self._flicker, self._freqs = config.timing.flicker, config.keyboard.freqs
         self._faults: set[str | None] = set()
         self._wired = bool(config.triggers.serial or config.triggers.parallel)
         self._timed_by_edges = False
@@ -88,9 +88,9 @@ class Engine:
     def warnings(self) -> list[str]:
         """Return all that was wrong with a finished recording's rate, samples and markers."""
         timeline = self._timeline
-        markers = timeline.markers.warnings(self._n_targets, self._flicker)
+        markers = timeline.markers.warnings(self._n_targets, self._flicker, self._freqs)
         markers = [] if timeline.has_events else markers
-        if self._faults == {"gap"}:
+        if self._faults == {"gap"} and not timeline.continuity.jump_warnings:
             markers.append(
                 "No trial has unbroken EEG for timing.latency and timing.flicker after its onset. "
                 "If the file holds epochs, shorten those to fit."

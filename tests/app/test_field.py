@@ -11,6 +11,7 @@ from app.analysis.suggestion import suggest_config
 from app.config import load_config
 from app.errors import UsageError
 from app.training.cutting import read_epochs
+from stimuli import Keyboard
 
 GUI = "openbci-gui/OpenBCI-RAW-2026-01-05_10-00-00.txt"
 ROWS = ["time", "Pz", "PO3", "POz", "PO4", "PO7", "O1", "Oz", "O2", "trigger"]
@@ -52,6 +53,11 @@ def score(result):
         ("brainflow-file/cyton.csv", {"board": "cyton"}, (12, 12), ["0.02 s at 9.1 s", "C3"]),
         ("bare-matrix/block1.mat", {"sfreq": 250, "labels": ROWS}, (12, 12), []),
         ("bare-matrix/trials.npy", {"sfreq": 250, "axes": AXES}, (12, 12), []),
+        ("stamps-jump/spike.xdf", {}, (12, 12), ["spike by 200000 s at 27.0 s"]),
+        ("stamps-jump/back.xdf", {}, (6, 6), ["back by 3 s at 28.9 s", "a break", "6 of 12"]),
+        ("stamps-jump/back.xdf", {"after_jump": "samples"}, (12, 12), []),
+        ("stamps-jump/forward.xdf", {}, (6, 6), ["forward by 200000 s", "gaps", "6 of 12"]),
+        ("stamps-jump/forward.xdf", {"after_jump": "samples"}, (12, 12), []),
         ("muse-csv/run.csv", {}, (29, 32), ["256 Hz"]),
         ("events-beside-fif/run_raw.fif", {}, (23, 24), ["24 of 32 markers were used"]),
     ],
@@ -115,6 +121,8 @@ def test_the_suggested_settings_do_no_harm(field, name):
         (["12", "8.57", "10"], {"8.57": 1, "10": 2, "12": 3}),
         (["Comment/2", "Comment/1", "Comment/block 1"], {"Comment/1": 1, "Comment/2": 2}),
         (["right", "left"], {}),
+        (["13", "17", "21", "1"], {}),
+        (["1", "2", "3", "8", "9", "10", "11"], {str(n): n for n in (1, 2, 3, 8, 9, 10, 11)}),
         (["33026", "33025", "32779"], {}),
         (["cue 1", "cue 2", "go 1", "go 2"], {}),
     ],
@@ -128,8 +136,29 @@ def test_json_that_marks_each_trials_end_gets_an_onset_marker():
     assert suggested_for(markers)["onset_marker"] == "ev=start"
 
 
-def suggested_for(markers):
+@pytest.mark.parametrize(
+    ("name", "rig", "trials"), [("run_raw.fif", "rig.yaml", 12), ("w40-epo.fif", "rig40.yaml", 40)]
+)
+def test_markers_in_hertz_are_pointed_out_and_mapped_to_the_keyboard(field, name, rig, trials):
+    path, _ = field(f"markers-in-hertz/{name}")
+    config = load_config(path.with_name(rig))
+    warnings = replay(path, config=load_config(path.with_name("rig40.yaml"))).warnings
+    assert any("look like frequencies" in text for text in warnings)
+
+    suggested = yaml.safe_load(suggest_config(describe(path), config.keyboard))
+    result = replay(path, config=config.changed(eeg=suggested["eeg"]))
+    assert (score(result), list(result.warnings)) == ((trials, trials), [])
+
+
+def test_frequencies_are_mapped_in_the_keyboards_order_unless_they_could_be_its_keys():
+    four = Keyboard(2, 2, (13, 8, 6.6667, 10), (0, 0, 0, 0))
+    assert suggested_for(["8", "13", "6.66"], four)["markers"] == {"6.66": 3, "8": 2, "13": 1}
+    assert suggested_for(["8 Hz", "13 Hz"], four)["markers"] == {"8 Hz": 2, "13 Hz": 1}
+    assert suggested_for(["8", "13"], load_config("jfpm40").keyboard)["markers"] == {}
+
+
+def suggested_for(markers, keyboard=None):
     info = StreamInfo("amp", "EEG")
     stream = StreamSummary(info, 1, 1.0, None, (), 0, dict.fromkeys(markers, 3))
     described = Description((stream,), info, None, ("Oz",), None, (), EegSettings())
-    return yaml.safe_load(suggest_config(described))["eeg"]
+    return yaml.safe_load(suggest_config(described, keyboard))["eeg"]
