@@ -110,7 +110,10 @@ def _sized(face: Face, size: int) -> ImageFont.FreeTypeFont:
 def _opened(face: Face) -> freetype.Face | None:
     """The font, unless it is unreadable or has bitmaps in place of outlines."""
     with suppress(OSError, freetype.FT_Exception):
-        font = freetype.Face(str(face.path), face.index)
+        if str(face.path).isascii():
+            font = freetype.Face(str(face.path), face.index)
+        else:  # FreeType on Windows cannot open such a path, so it gets the file's content
+            font = freetype.Face.from_bytes(face.path.read_bytes(), face.index)
         return font if font.is_scalable else None
     return None
 

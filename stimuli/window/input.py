@@ -7,6 +7,9 @@ from typing import Any
 
 from stimuli.surface import CONSENT_KEYS
 
+#: Windows' code for the right Windows key. pyglet asks about the left one alone.
+RIGHT_WINDOWS_KEY = 0x5C
+
 
 def disable_input_methods() -> None:
     """Keep a Chinese or Japanese input method from swallowing keys. Call before a window opens.
@@ -36,26 +39,32 @@ class Input:
         self.mouse: tuple[int, int] | None = None
         window.activate()
         window.dispatch_events()
-        #: Whether key presses reach this window.
-        self.focused = _has_focus(window)
+        self._active = _has_focus(window)
         window.push_handlers(self)
+
+    @property
+    def focused(self) -> bool:
+        """Whether key presses reach this window."""
+        return self._active and _in_foreground(self._window)
 
     def on_activate(self) -> None:
         """Note that the window has gained the focus."""
-        self.focused = True
+        self._active = True
 
     def on_deactivate(self) -> None:
         """Note that the window has lost the focus."""
-        self.focused = False
+        self._active = False
 
-    def on_key_press(self, symbol: int, modifiers: int) -> bool:
+    def on_key_press(self, symbol: int | None, modifiers: int) -> bool:
         """Keep the key's name, such as "space" or "p"."""
         from pyglet.window import key
 
+        if symbol is None:  # on macOS, a key that pyglet has no name for
+            return True
         name = key.symbol_string(symbol).lower().lstrip("_")
         # Alt-Space, Ctrl-Space and the like are meant for the desktop. Escape always counts.
         chord = key.MOD_CTRL | key.MOD_ALT | key.MOD_WINDOWS | key.MOD_COMMAND | key.MOD_OPTION
-        if not (modifiers & chord and name in CONSENT_KEYS):
+        if not (name in CONSENT_KEYS and (modifiers & chord or _right_windows_key_held())):
             self.pressed.append(name)
         return True
 
@@ -88,3 +97,19 @@ def _has_focus(window: Any) -> bool:
     if sys.platform == "darwin":
         return bool(window._nswindow.isKeyWindow())
     return bool(window._has_focus if sys.platform == "win32" else window._active)
+
+
+def _in_foreground(window: Any) -> bool:
+    """Windows also gives the focus to a window that it keeps behind another program's."""
+    if sys.platform == "win32":
+        foreground = ctypes.windll.user32.GetForegroundWindow
+        foreground.restype = ctypes.c_void_p
+        return bool(foreground() == window._hwnd)
+    return True
+
+
+def _right_windows_key_held() -> bool:
+    """Whether it was down at the key press that is being handled."""
+    if sys.platform == "win32":
+        return bool(ctypes.windll.user32.GetKeyState(RIGHT_WINDOWS_KEY) & 0x8000)
+    return False

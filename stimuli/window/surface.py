@@ -167,10 +167,23 @@ def _open_window(settings: DisplaySettings) -> Any:
     except StimulusError:
         raise
     except Exception as error:  # pyglet's have no common base, and PsychoPy adds plain ones
-        raise StimulusError(
-            f"Cannot open a window: {error or type(error).__name__}. It needs a screen and a "
-            "graphics driver with OpenGL 2; without them, use --headless."
-        ) from error
+        cause = str(error).strip().rstrip(".") or type(error).__name__
+        raise StimulusError(f"Cannot open a window: {cause}. {_remedy(error)}") from error
+
+
+def _remedy(error: Exception) -> str:
+    if not isinstance(error, ImportError):
+        return (
+            "It needs a screen and a graphics driver with OpenGL 2; without them, use --headless."
+        )
+    if sys.platform == "linux" and re.search(r'Library "GLU?" not found', str(error)):
+        return "Install OpenGL's libraries. On Debian or Ubuntu, run: sudo apt install libglu1-mesa"
+    if "DLL load failed" in str(error):
+        return "Install Microsoft's Visual C++ Redistributable for x64."
+    return (
+        "A package is missing or damaged, so install the speller afresh. In a clone, delete the "
+        "folder .speller and run the command again."
+    )
 
 
 def _nominal_refresh(screen: Any) -> float | None:

@@ -4,7 +4,6 @@ This is a program of its own because pyglet keeps the first screen it meets for 
 """
 
 import json
-import subprocess
 import sys
 import time
 from contextlib import closing
@@ -14,7 +13,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
-import Xlib.display
+from bystander import bystander
 from PIL import Image, ImageGrab
 
 import stimuli
@@ -75,10 +74,6 @@ def film_without_a_gamma_ramp():
         return film(JFPM40, 60, gamma=2.2)
 
 
-def xdotool(*arguments):
-    subprocess.run(["xdotool", *map(str, arguments)], check=True)
-
-
 def wait_for(display, read, expected):
     """What ``read`` gives once it is as expected, or after ten seconds."""
     seen = []
@@ -100,17 +95,17 @@ def use_full_screen(folder):
         seen["colours"] = [board[keys[k].y, keys[k].x].tolist() for k in (0, 9, 4)]
         seen["darkest"] = [int(board[k.y : k.bottom, k.x : k.right].min()) for k in keys]
 
-        xdotool("mousemove", *map(int, keys[10].centre))
+        bystander.point(*keys[10].centre)
         seen["pointer"] = [wait_for(display, display.pointer, 10)]
-        xdotool("mousemove", 960, 20)
+        bystander.point(960, 20)
         seen["pointer"].append(wait_for(display, display.pointer, None))
 
         pressed = []
-        xdotool("key", "space", "p")
+        bystander.press("space", "p")
         wait_for(display, lambda: pressed.extend(display.keys()) or len(pressed), 2)
         flicker = display.flicker(
             np.ones((60 * 30, 40)),
-            on_onset=lambda onset: xdotool("key", "Escape"),
+            on_onset=lambda onset: bystander.press("Escape"),
             until=lambda: pressed.extend(display.keys()) or "escape" in pressed,
         )
         seen |= {"pressed": pressed, "seconds": flicker.seconds}
@@ -135,31 +130,30 @@ def show_pictures(display, folder):
 def lose_the_focus(display):
     """Press keys that are no consent, then hand the focus to a second window and click back."""
     pressed = []
-    xdotool("key", "alt", "ctrl+space", "alt+Return", "shift", "KP_Enter", "Return", "alt+Escape")
+    bystander.press("ctrl+space", "Super_L+space", "Super_R+space", "alt+Return", "shift")
+    bystander.press("KP_Enter", "Return", "alt+Escape")
     wait_for(display, lambda: pressed.extend(display.keys()) or "escape" in pressed, True)
 
-    screen = Xlib.display.Display()
-    other = screen.screen().root.create_window(0, 0, 50, 50, 0, Xlib.X.CopyFromParent)
-    other.map()
     focused, frames = [display.focused], []
+    with bystander.other_window() as turn_away:
 
-    def unfocused():
-        frames.append(None)
-        if len(frames) == 3:
-            other.set_input_focus(Xlib.X.RevertToParent, Xlib.X.CurrentTime)
-            screen.sync()
-        return not display.focused
+        def unfocused():
+            frames.append(None)
+            if len(frames) == 3:
+                turn_away()
+            return not display.focused
 
-    display.flicker(np.ones((60 * 30, 40)), on_onset=lambda onset: None, until=unfocused)
-    focused.append(display.focused)
-    xdotool("mousemove", 960, 540, "click", 1)
-    focused.append(wait_for(display, lambda: display.focused, True))
-    screen.close()
+        display.flicker(np.ones((60 * 30, 40)), on_onset=lambda onset: None, until=unfocused)
+        focused.append(display.focused)
+        bystander.point(960, 540)
+        bystander.click()
+        focused.append(wait_for(display, lambda: display.focused, True))
     return {"chords": pressed, "focused": focused, "frames_without_focus": len(frames) - 3}
 
 
 def press_close_button():
     with closing(Window(JFPM40, SMALL)) as window:
+        window._window.winHandle.dispatch_event("on_key_press", None, 0)  # as macOS may
         window._window.winHandle.dispatch_event("on_close")
         return window.keys()
 

@@ -1,4 +1,4 @@
-"""The real PsychoPy window, under Xvfb."""
+"""The real PsychoPy window, under Xvfb, or on a Windows screen that nobody looks at."""
 
 import json
 import os
@@ -6,11 +6,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
 
-from stimuli import CONSENT_KEYS, has_screen
+from stimuli import CONSENT_KEYS, DisplaySettings, StimulusError, has_screen
+from stimuli.window import surface
 from stimuli.window.picture import AMBER, BLUE
 
 
@@ -24,10 +27,15 @@ def observe(argument, *, screen):
 
 
 @pytest.fixture(scope="module")
-def seen(xvfb, tmp_path_factory):
+def seen(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("window")
+    if sys.platform == "win32":
+        if "SPELLER_SPARE_SCREEN" not in os.environ:
+            pytest.skip("flickers on the whole screen: set SPELLER_SPARE_SCREEN if nobody looks")
+        return observe(folder, screen=os.environ.get("DISPLAY", ""))
     if not shutil.which("xdotool"):
         pytest.skip("needs xdotool to press keys")
-    return observe(tmp_path_factory.mktemp("window"), screen=xvfb)
+    return observe(folder, screen=request.getfixturevalue("xvfb"))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +86,8 @@ def test_keys_are_read_and_escape_cuts_half_a_minute_of_flicker_short(seen):
 
 def test_no_modifier_or_shortcut_of_the_desktop_counts_as_consent(seen):
     pressed = seen["full_screen"]["chords"]
-    assert [key for key in pressed if key in CONSENT_KEYS] == ["num_enter", "enter"]
+    on_the_keypad = "enter" if sys.platform == "win32" else "num_enter"
+    assert [key for key in pressed if key in CONSENT_KEYS] == [on_the_keypad, "enter"]
     assert {"lalt", "escape"} <= set(pressed)
 
 
@@ -87,12 +96,30 @@ def test_losing_the_focus_shows_within_two_frames_and_a_click_brings_it_back(see
     assert seen["full_screen"]["frames_without_focus"] <= 2
 
 
-def test_closing_the_window_counts_as_escape(seen):
+def test_closing_the_window_counts_as_escape_and_a_nameless_key_as_nothing(seen):
     assert seen["close_button"] == ["escape"]
 
 
 def test_a_screen_that_is_not_there_is_refused(seen):
     assert "display.screen is 1, but this computer has 1 screen," in seen["second_screen"]
+
+
+@pytest.mark.parametrize(
+    ("platform", "error", "remedy"),
+    [
+        ("linux", ImportError('Library "GLU" not found.'), "apt install libglu1-mesa"),
+        ("win32", ImportError("DLL load failed while importing _imaging"), "Redistributable"),
+        ("darwin", ModuleNotFoundError("No module named 'json_tricks'"), "json_tricks.*afresh"),
+        ("linux", RuntimeError("no context"), "graphics driver"),
+    ],
+)
+def test_a_window_that_does_not_open_gets_the_remedy_for_its_cause(
+    monkeypatch, platform, error, remedy
+):
+    monkeypatch.setattr(surface, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(surface, "quiet_psychopy", mock.Mock(side_effect=error))
+    with pytest.raises(StimulusError, match=remedy):
+        surface._open_window(DisplaySettings())
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a screen")
