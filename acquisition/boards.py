@@ -15,7 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from acquisition.amplifiers import BRAINFLOW
-from acquisition.errors import AcquisitionError, missing_extra
+from acquisition.errors import AcquisitionError, missing_extra, unloadable
 from acquisition.settings import EegSettings
 from acquisition.streams import StreamInfo
 
@@ -26,6 +26,8 @@ BOARD_SOURCE = "brainflow:"
 _SERIAL_PORT = re.compile(r"COM\d+|/.+|\\\\.+", re.IGNORECASE)
 _BLUETOOTH = re.compile(r"([0-9A-F]{2}[:-]){5}[0-9A-F]{2}|[0-9A-F-]{36}", re.IGNORECASE)
 _ON_A_SERIAL_PORT = re.compile(r"cyton(-daisy)?|ganglion|.*-bled|freeeeg\d+|neuropawn.*|ironbci.*")
+#: The port of this computer that an OpenBCI WiFi shield is told to send to. Any free one will do.
+_WIFI_PORT = 6789
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Board:
     eeg: tuple[int, ...]
     timestamp: int
     marker: int
+
+    @property
+    def unit(self) -> str:
+        """That of the EEG. BrainFlow converts to microvolts, except for ANT Neuro's amplifiers."""
+        return "volts" if self.name.startswith("ant-neuro") else "microvolts"
 
 
 def board_names() -> list[str]:
@@ -123,7 +130,7 @@ def board_stream(settings: EegSettings) -> tuple[StreamInfo, list[int]]:
         simulated=name in (PLAYBACK, SYNTHETIC),
         format="double64",
         kinds=tuple("EEG" if row in board.eeg else "Misc" for row in rows),
-        units=tuple("microvolts" if row in board.eeg else "" for row in rows),
+        units=tuple(board.unit if row in board.eeg else "" for row in rows),
     )
     return info, rows
 
@@ -164,13 +171,15 @@ def connection(board: str, port: str | None) -> dict[str, Any]:
                 f"{', '.join(ports) or 'no serial port'}."
             )
         return {"serial_port": port}
+    usual = {"ip_port": _WIFI_PORT} if board.endswith("-wifi") else {}
     if not port:
-        return {}
+        return usual
     if _BLUETOOTH.fullmatch(port):
         return {"mac_address": port}
     host, _, number = port.partition(":")
     try:
-        return {"ip_address": str(ipaddress.IPv4Address(host)), "ip_port": int(number or 0)}
+        given = {"ip_port": int(number)} if number else usual
+        return {"ip_address": str(ipaddress.IPv4Address(host)), **given}
     except ValueError:
         return {"serial_number": port}
 
@@ -187,7 +196,7 @@ def library() -> ModuleType:
     except ImportError:
         raise missing_extra("eeg.board", "BrainFlow", "brainflow") from None
     except OSError as error:
-        raise AcquisitionError(f"BrainFlow does not run on this computer: {error}.") from None
+        raise unloadable("BrainFlow", error) from None
     return board_shim
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 
-from acquisition.errors import AcquisitionError
+from acquisition.errors import AcquisitionError, unloadable
 
 _LOOPBACK = """\
 [ports]
@@ -102,8 +102,10 @@ def local_clock() -> float:
 
 
 def _import_pylsl() -> ModuleType:
-    import pylsl
-
+    try:
+        import pylsl
+    except (OSError, RuntimeError) as error:
+        raise unloadable("The library of Lab Streaming Layer", error) from None
     return pylsl
 
 

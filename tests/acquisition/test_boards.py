@@ -89,13 +89,22 @@ def test_every_boards_electrodes_and_nothing_else_are_decoded():
         assert decoded == boards.find_board(name).eeg
 
 
+@pytest.mark.parametrize(("board", "microvolts"), [("cyton", 1), ("ant-neuro-ee-411", 1e6)])
+def test_a_boards_stream_states_the_unit_that_brainflow_sends(board, microvolts):
+    stream, _ = boards.board_stream(EegSettings(board=board))
+    assert stream.microvolts(0) == microvolts
+
+
 @pytest.mark.parametrize(
     ("board", "port", "parameters"),
     [
         ("unicorn", "UN-2019.05.51", {"serial_number": "UN-2019.05.51"}),
         ("unicorn", None, {}),
         ("muse-2", "00:55:DA:B0:12:34", {"mac_address": "00:55:DA:B0:12:34"}),
-        ("cyton-wifi", "192.0.2.1:6789", {"ip_address": "192.0.2.1", "ip_port": 6789}),
+        ("cyton-wifi", "192.0.2.1:3000", {"ip_address": "192.0.2.1", "ip_port": 3000}),
+        ("ganglion-wifi", "192.0.2.1", {"ip_address": "192.0.2.1", "ip_port": 6789}),
+        ("cyton-daisy-wifi", None, {"ip_port": 6789}),
+        ("galea", "192.0.2.1", {"ip_address": "192.0.2.1"}),
     ],
 )
 def test_the_ports_form_says_what_it_is(board, port, parameters):
