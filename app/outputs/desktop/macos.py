@@ -2,7 +2,9 @@
 
 import threading
 from collections.abc import Callable
+from typing import Any
 
+import ApplicationServices
 import Quartz
 
 from app.outputs.desktop.base import DesktopError, Target, poll_key
@@ -23,11 +25,12 @@ class MacOS:
         self._closed = threading.Event()
 
     def target(self) -> Target | None:
-        """The frontmost ordinary window. macOS tells its title only to screen recorders."""
+        """The frontmost ordinary window. None if its title is withheld: it may be the console."""
         windows = Quartz.CGWindowListCopyWindowInfo(Quartz.kCGWindowListOptionOnScreenOnly, 0)
         for window in windows or ():
             if window["kCGWindowLayer"] == 0:
-                return Target(window["kCGWindowNumber"], window.get("kCGWindowName", ""))
+                title = _focused_title(window["kCGWindowOwnerPID"])
+                return None if title is None else Target(window["kCGWindowNumber"], str(title))
         return None
 
     def modifier_held(self) -> bool:
@@ -54,3 +57,13 @@ class MacOS:
     def close(self) -> None:
         """End `watch_escape`."""
         self._closed.set()
+
+
+def _focused_title(process: int) -> Any:
+    """Quartz gives titles only to screen recorders, and Accessibility to whoever may type."""
+    found = ApplicationServices.AXUIElementCreateApplication(process)
+    for attribute in ("AXFocusedWindow", "AXTitle"):
+        error, found = ApplicationServices.AXUIElementCopyAttributeValue(found, attribute, None)
+        if error or found is None:
+            return None
+    return found
