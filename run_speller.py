@@ -67,17 +67,15 @@ def main() -> None:
 
 
 def can_run_here(*, tests: bool) -> bool:
-    """Whether this Python has the project or else its dependencies, and what the tests need."""
-    if not PYTHON_FITS:
+    """Whether this Python has the project installed, and what the tests need."""
+    if not (PYTHON_FITS and is_installed("ssvep-speller")):
         return False
-    installed = is_installed("ssvep-speller")
-    if installed and not tests:
+    if not tests:
         return True
     import tomllib
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
-    needed = project["dependency-groups"]["dev"] if tests else project["project"]["dependencies"]
-    return all(map(is_installed, needed))
+    return all(map(is_installed, project["dependency-groups"]["dev"]))
 
 
 def is_installed(requirement: str) -> bool:

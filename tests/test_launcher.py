@@ -122,6 +122,12 @@ def test_an_unknown_extra_is_refused_before_anything_is_installed(clone):
     assert clone.calls() == []
 
 
+def test_a_python_with_the_dependencies_but_not_the_project_is_not_used(monkeypatch):
+    assert run_speller.can_run_here(tests=False)
+    monkeypatch.setattr(run_speller, "is_installed", lambda name: name != "ssvep-speller")
+    assert not run_speller.can_run_here(tests=False)
+
+
 @pytest.mark.parametrize(
     ("requirement", "met"), [("numpy>=2.0", True), ("numpy>=99", False), ("no-such[a]", False)]
 )

@@ -1,7 +1,9 @@
 """Child processes that end with their parent, and a parent that ends in good order."""
 
+import ctypes
 import multiprocessing
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +11,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
 
-from acquisition import LslSettings, configure_lsl
+from acquisition import LslSettings, configure_lsl, local_clock
 from app.collector import collect_less
 
 #: Spawn is all that Windows has, and a fork would inherit liblsl's threads half alive.
@@ -43,6 +45,7 @@ def child_process(
     target: Callable[..., None], lsl: LslSettings, *args: Any
 ) -> Iterator[BaseProcess]:
     """Run ``target(*args)``. It must end by itself once its pipe to the parent is closed."""
+    local_clock()  # if liblsl does not load, this process can say so, and the child could not
     process = start_child(_with_lsl, target, lsl, *args)
     try:
         yield process
@@ -56,7 +59,7 @@ def start_child(target: Callable[..., None], *args: Any, daemon: bool = True) ->
     """Start a process that leaves Ctrl-C to its parent. Only with ``daemon`` off can it be one."""
     process = CONTEXT.Process(target=_main, args=(target, *args), daemon=daemon)
     # The terminal sends Ctrl-C to the children too. They inherit this deafness while starting.
-    with _handling(signal.SIGINT, signal.SIG_IGN):
+    with _ignoring_ctrl_c():
         process.start()
     return process
 
@@ -79,6 +82,20 @@ def _with_lsl(target: Callable[..., None], lsl: LslSettings, *args: Any) -> None
     signal.signal(signal.SIGTERM, lambda *_: interrupted.set())
     configure_lsl(lsl)
     target(*args)
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    if sys.platform == "win32":
+        # A Windows child inherits no signal's handler, but it does inherit this flag.
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+    else:
+        with _handling(signal.SIGINT, signal.SIG_IGN):
+            yield
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import uuid
@@ -35,6 +36,21 @@ from decoding import load_model
 
 EVENTS_ID = 9
 SPELLER = [sys.executable, str(Path(__file__).parents[2] / "run_speller.py")]
+#: Each command gets a terminal of its own, so that its Ctrl-C reaches nothing else.
+OWN_TERMINAL = (
+    {"creationflags": subprocess.CREATE_NO_WINDOW}
+    if sys.platform == "win32"
+    else {"start_new_session": True}
+)
+#: On Windows, only a process in the same console can send it.
+PRESS_CTRL_C = """
+import ctypes, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1]))
+kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
 
 #: Four keys and short trials, so that a live run takes seconds.
 TINY = {
@@ -168,6 +184,7 @@ class Terminal:
         self.session = uuid.uuid4().hex
         self.environment = {k: v for k, v in os.environ.items() if k != "DISPLAY"}
         self.environment["SPELLER_TEST_SESSION"] = self.session  # marks its processes
+        self.environment["PYTHONIOENCODING"] = "utf-8"  # which a pipe on Windows is not
         self._started = []
 
     def config(self, base=TINY, **sections):
@@ -178,15 +195,15 @@ class Terminal:
         path.write_text(yaml.safe_dump(values), encoding="utf-8")
         return path
 
-    def start(self, *arguments, **options):
+    def start(self, *arguments, program=SPELLER, **options):
         process = subprocess.Popen(
-            [*SPELLER, *map(str, arguments)],
+            [*program, *map(str, arguments)],
             cwd=self.folder,
             env=self.environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             encoding="utf-8",
-            start_new_session=True,
+            **OWN_TERMINAL,
             **options,
         )
         self._started.append(process)
@@ -198,6 +215,15 @@ class Terminal:
 
     def json(self, *arguments, status=0):
         return json.loads(self.run(*arguments, "--json", status=status)[0])
+
+    @staticmethod
+    def interrupt(process):
+        """Press Ctrl-C, which reaches the command and all its children."""
+        if sys.platform == "win32":
+            command = [sys.executable, "-c", PRESS_CTRL_C, str(process.pid)]
+            subprocess.run(command, check=True, capture_output=True)
+        else:
+            os.killpg(process.pid, signal.SIGINT)
 
     @staticmethod
     def finish(process, *, status=0):
@@ -252,6 +278,19 @@ def terminal(tmp_path):
     terminal = Terminal(tmp_path)
     yield terminal
     terminal.close()
+
+
+@pytest.fixture
+def plug_in():
+    """Makes a serial port: (the far end's file descriptor, the port's name)."""
+    tty = pytest.importorskip("tty", reason="needs pseudo-terminals", exc_type=ImportError)
+
+    def plug_in():
+        box, port = os.openpty()
+        tty.setraw(port)
+        return box, os.ttyname(port)
+
+    return plug_in
 
 
 @pytest.fixture(scope="session")

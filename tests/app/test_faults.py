@@ -2,9 +2,8 @@
 
 import json
 import os
-import pty
-import resource
 import signal
+import sys
 import time
 
 import psutil
@@ -14,6 +13,9 @@ from acquisition import local_clock
 from app.engine.trials import trials_of
 from app.runs.folders import runs_in
 from app.runs.stored import open_run
+
+#: The exit status of a process that was killed.
+KILLED = 15 if sys.platform == "win32" else -9
 
 
 def start_calibration(terminal, *, config=None, **options):
@@ -27,7 +29,7 @@ def only_run(terminal):
 
 
 def acquisition_process(display):
-    children = psutil.Process(display.pid).children()
+    children = psutil.Process(display.pid).children(recursive=True)
     return next(child for child in children if "spawn_main" in " ".join(child.cmdline()))
 
 
@@ -41,9 +43,9 @@ def assert_nothing_is_left(terminal, *, but=()):
     ("victim", "status"),
     [
         ("ctrl-c", 130),
-        pytest.param("display", -9, marks=pytest.mark.slow),
+        pytest.param("display", KILLED, marks=pytest.mark.slow),
         ("acquisition", 1),
-        ("both", -9),
+        ("both", KILLED),
     ],
 )
 def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, speller, victim, status):
@@ -52,7 +54,7 @@ def test_however_a_run_ends_its_recording_is_kept(terminal, lsl, speller, victim
     terminal.read_until(display, "Block 1 of 2 done")
     ended = local_clock()
     if victim == "ctrl-c":
-        os.killpg(display.pid, signal.SIGINT)
+        terminal.interrupt(display)
     else:
         processes = {"acquisition": acquisition_process(display), "display": display}
         for name, process in processes.items():
@@ -91,17 +93,17 @@ def test_a_demo_ends_with_its_simulator(terminal):
     assert_nothing_is_left(terminal)
 
 
-def test_a_run_waits_for_its_amplifier_and_its_trigger_cable(terminal, tmp_path):
+def test_a_run_waits_for_its_amplifier_and_its_trigger_cable(terminal, plug_in, tmp_path):
     simulator = terminal.simulate("--amplifier", "actichamp")
     cable = tmp_path / "cable"
 
-    def plug_in():
-        box, port = pty.openpty()
+    def connect():
+        box, port = plug_in()
         cable.unlink(missing_ok=True)
-        cable.symlink_to(os.ttyname(port))
+        cable.symlink_to(port)
         return box
 
-    box = plug_in()
+    box = connect()
     config = terminal.config(triggers={"serial": str(cable)}, calibration={"blocks": 3})
     display = start_calibration(terminal, config=config)
     terminal.read_until(display, "Block 1 of 3 done")
@@ -111,7 +113,7 @@ def test_a_run_waits_for_its_amplifier_and_its_trigger_cable(terminal, tmp_path)
     terminal.read_until(display, "Block 2 of 3 done")
     os.close(box)
     terminal.read_until(display, "Waiting for the trigger port")
-    plug_in()
+    connect()
 
     result = json.loads(terminal.finish(display)[0])
     assert result["trials"] == 12
@@ -120,6 +122,7 @@ def test_a_run_waits_for_its_amplifier_and_its_trigger_cable(terminal, tmp_path)
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a signal that stops a process")
 def test_a_frozen_screen_has_its_trial_repeated(terminal):
     terminal.simulate()
     config = terminal.config(timing={"flicker": 0.6, "gaze_shift": 0.05})
@@ -136,6 +139,7 @@ def test_a_frozen_screen_has_its_trial_repeated(terminal):
 
 
 def test_a_full_disk_stops_the_run_and_keeps_what_was_written(terminal):
+    resource = pytest.importorskip("resource", reason="needs a limit on file size")
     terminal.simulate()
     display = start_calibration(
         terminal, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))

@@ -1,9 +1,6 @@
 """The real command on the rigs that differ most: a trigger input with one wire, and a board."""
 
 import os
-import pty
-import signal
-import tty
 
 import pytest
 
@@ -13,10 +10,9 @@ from app.runs.stored import open_run
 from app.session.demo import _demo_config
 
 
-def test_one_wire_gets_every_trigger_and_times_uncued_trials(terminal):
-    box, port = pty.openpty()
-    tty.setraw(port)
-    config = terminal.config(triggers={"serial": os.ttyname(port), "box": "biosemi"})
+def test_one_wire_gets_every_trigger_and_times_uncued_trials(terminal, plug_in):
+    box, port = plug_in()
+    config = terminal.config(triggers={"serial": port, "box": "biosemi"})
     terminal.simulate("--amplifier", "liveamp-wire")
     checks = terminal.json("check", "--config", config, "--headless")["checks"]
     (triggers,) = (check for check in checks if check["name"] == "triggers")
@@ -28,7 +24,7 @@ def test_one_wire_gets_every_trigger_and_times_uncued_trials(terminal):
     )
     for _ in range(3):
         terminal.read_until(spell, "[")
-    spell.send_signal(signal.SIGINT)
+    terminal.interrupt(spell)
     terminal.finish(spell, status=130)
     (run,) = runs_in(terminal.folder / "recordings" / "S")
     decisions = [event for event in open_run(run.path).events if isinstance(event, Decision)]
