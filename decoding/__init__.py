@@ -1,6 +1,6 @@
 """SSVEP decoders, their model files and their evaluation. Arrays in, arrays out."""
 
-from decoding.data.codes import Codes, spread_targets
+from decoding.data.codes import Codes, Sequences, spread_targets
 from decoding.data.epochs import Epochs
 from decoding.data.io import load_epochs, save_epochs
 from decoding.decoders.base import Calibration, Decoder
@@ -27,6 +27,7 @@ __all__ = [
     "Result",
     "Selection",
     "Selector",
+    "Sequences",
     "Stopping",
     "Stream",
     "StreamingDecoder",

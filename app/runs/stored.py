@@ -7,7 +7,7 @@ from pathlib import Path
 from acquisition import AcquisitionError, EegSettings, Recording, open_recording
 from acquisition.streams import SIMULATOR
 from app.config import PLAIN_PRESET, Config, load_config, parse_config
-from app.config.codes import describe_codes, has_codes
+from app.config.codes import codes_of
 from app.engine.engine import Engine, Outcome
 from app.engine.events import Announced, Event, Started, Task, Warned, parse_events
 from app.errors import UsageError
@@ -178,8 +178,8 @@ def _last_start(events: list[Event]) -> Started | None:
 
 def _check_same_codes(config: Config, recorded: Config, path: Path) -> None:
     shown = recorded.codebook
-    if not has_codes(config.codebook, shown.freqs, shown.radians):
+    if not codes_of(config.codebook).matches(codes_of(shown)):
         raise UsageError(
-            f"{path} was recorded with {describe_codes(shown.freqs)}, and the configuration has "
-            f"other codes ({describe_codes(config.codebook.freqs)}). Leave out --config."
+            f"{path} was recorded with {codes_of(shown).describe()}, and the configuration has "
+            f"other codes ({codes_of(config.codebook).describe()}). Leave out --config."
         )

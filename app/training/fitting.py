@@ -169,7 +169,7 @@ def _timing_warnings(decoder: Decoder, epochs: Epochs) -> list[str]:
 
 def _phase_warnings(model: Model, accuracy: float) -> list[str]:
     """Templates fail where onsets are mistimed, and sine references do not."""
-    chance = 1 / len(model.freqs)
+    chance = 1 / model.codes.size
     if accuracy > (1 + chance) / 2 or model.decoder in ("cca", "fbcca"):
         return []
     untrained = replace(model, decoder="fbcca", options={}).cross_validate()

@@ -14,7 +14,7 @@ from decoding.errors import DecodingError
 from decoding.evaluation.frequencies import ALL
 
 #: The options that each file settles.
-OF_THE_FILE = ("sfreq", "freqs", "phases")
+OF_THE_FILE = ("sfreq", "freqs", "phases", "sequences")
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,8 @@ def target_sets(freqs: np.ndarray, wanted: str, step: float | None) -> list[np.n
     ``wanted`` lists frequencies and ranges in Hz, such as ``8,10-12``, or is `ALL`. A ``step`` in
     Hz splits those into interleaved keyboards with that spacing (Chen et al. 2022).
     """
+    if np.isnan(freqs).any() and (wanted != ALL or step):
+        raise DecodingError("These codes are sequences, so there are no frequencies to choose.")
     targets = np.flatnonzero(_listed(freqs, wanted))
     if wanted != ALL and len(targets) < 2:
         raise DecodingError(f"The frequencies {wanted} leave one target. Name at least two.")
@@ -42,7 +44,7 @@ def target_sets(freqs: np.ndarray, wanted: str, step: float | None) -> list[np.n
 
 def with_targets(epochs: Epochs, targets: np.ndarray) -> Epochs:
     """The trials of some targets, which are numbered anew. ``targets`` ascend."""
-    if len(targets) == len(epochs.freqs):
+    if len(targets) == epochs.codes.size:
         return epochs
     if not (kept := np.isin(epochs.y, targets)).any():
         raise DecodingError(f"There is no trial at {some(epochs.freqs[targets])} Hz.")

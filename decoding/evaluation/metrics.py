@@ -8,6 +8,7 @@ from scipy.signal import detrend
 from decoding.checks import check_number
 from decoding.data.codes import references
 from decoding.data.epochs import Epochs
+from decoding.errors import DecodingError
 from decoding.linalg import whiten
 from decoding.preprocessing import Mains, Preprocessor
 
@@ -49,6 +50,8 @@ def wide_band_snr(epochs: Epochs, *, window: float, latency: float, mains: Mains
     harmonics are fitted by least squares. That equals the paper's sum over Fourier bins where they
     fall on bins, and loses no power where they do not.
     """
+    if epochs.sequences:
+        raise DecodingError("Sequences have no harmonics, and so no wide-band SNR.")
     X = epochs.cut(window, latency)
     steps = Preprocessor(epochs.sfreq, latency, mains).tuned_to(X)
     times = np.arange(steps.window_length(X.shape[-1])) / steps.rate

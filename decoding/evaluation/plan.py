@@ -134,7 +134,7 @@ class Plan:
         for other in offered:
             person = self.people.name_of(other)
             if self.people.are_one(user, other):
-                if named:
+                if named and person == self.people.name_of(user):
                     self._say(f"{person} is left out of their own sources.")
             elif reason := other.unfit_for(user, condition):
                 self._say(f"{other.file.name} is no source for {user.file.name}: {reason}.")

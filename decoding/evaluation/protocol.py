@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.data.codes import spread_targets
 from decoding.data.epochs import Epochs
 from decoding.data.folds import Fold, block_folds
 from decoding.decoders.base import Decoder
@@ -68,9 +67,7 @@ def obstacle(epochs: Epochs, condition: Condition, sources: int) -> str | None:
 def blank_decoder(epochs: Epochs, condition: Condition) -> Decoder:
     """The condition's decoder, for these epochs' rate and codes."""
     options = {"refresh": epochs.refresh, **condition.options}
-    return create(
-        condition.decoder, sfreq=epochs.sfreq, freqs=epochs.freqs, phases=epochs.phases, **options
-    )
+    return create(condition.decoder, sfreq=epochs.sfreq, **epochs.codes.fields, **options)
 
 
 def _score(
@@ -134,7 +131,7 @@ def _obstacle(epochs: Epochs, condition: Condition, sources: int) -> str | None:
     if not count:
         return f"{decoder.name} needs calibration. Train on at least one block."
     for train, _ in _folds(epochs, count, condition.targets):
-        counts = np.bincount(epochs.y[train], minlength=len(epochs.freqs))
+        counts = np.bincount(epochs.y[train], minlength=epochs.codes.size)
         try:
             decoder.check_calibration(counts, sources=sources)
         except DecodingError as error:
@@ -158,7 +155,7 @@ def _train_blocks(epochs: Epochs, condition: Condition, decoder: Decoder) -> int
 
 def _folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[Fold]:
     """The folds by block, trained only on ``targets`` evenly spread frequencies if given."""
-    shown = spread_targets(epochs.freqs, targets or len(epochs.freqs))
+    shown = epochs.codes.spread(targets)
     for train, test in block_folds(epochs.block, count):
         yield Fold(train[np.isin(epochs.y[train], shown)], test)
 

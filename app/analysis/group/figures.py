@@ -130,9 +130,9 @@ def confusion_matrix(
     gallery: Gallery, name: str, title: str, grid: Grid, shares: np.ndarray
 ) -> Markup:
     """The targets stand in the order of their frequencies."""
-    order = np.argsort(grid.freqs, kind="stable")
+    order = np.argsort(grid.positions, kind="stable")
     ticks = np.arange(0, len(order), -(-len(order) // 12))
-    labels = [f"{grid.freqs[target]:g}" for target in order[ticks]]
+    labels = [f"{grid.positions[target]:g}" for target in order[ticks]]
     with gallery.draw(name, "Confusion matrix", 4.7, 4.2) as figure:
         axes = figure.subplots()
         # The root makes a rare error visible beside a full diagonal.
@@ -145,7 +145,11 @@ def confusion_matrix(
         figure.colorbar(image, label="Trials (%)", ticks=[0, 5, 25, 50, 100], shrink=0.85)
         axes.set_xticks(ticks, labels, rotation=90)
         axes.set_yticks(ticks, labels)
-        axes.set(title=textwrap.fill(title, 50), xlabel="Selected (Hz)", ylabel="Cued (Hz)")
+        axes.set(
+            title=textwrap.fill(title, 50),
+            xlabel=f"Selected {grid.axis}",
+            ylabel=f"Cued {grid.axis}",
+        )
         axes.grid(visible=False)
     return gallery.inline[name]
 
@@ -154,7 +158,7 @@ def keyboard_map(
     gallery: Gallery, name: str, title: str, grid: Grid, values: np.ndarray, decimals: int
 ) -> Markup:
     """One value on each key, above the key's frequency."""
-    cells, freqs = grid.arranged(values), grid.arranged(grid.freqs)
+    cells = grid.arranged(values)
     rows, columns = cells.shape
     width = WIDTH if columns > 10 else 4.7
     low, high = np.nanmin(cells), np.nanmax(cells)
@@ -163,12 +167,13 @@ def keyboard_map(
         axes = figure.subplots()
         palette = colormaps["Blues"]
         axes.pcolormesh(shades, cmap=palette, vmin=-0.1, vmax=1.1, edgecolors="white", lw=1.5)
-        for row, column in np.argwhere(np.isfinite(freqs)):
+        for place, code in zip(grid.places, grid.names, strict=True):
+            row, column = divmod(place, columns)
             value, ink = cells[row, column], "white" if shades[row, column] > 0.6 else INK
             text = f"{value:.{decimals}f}" if np.isfinite(value) else "\N{EN DASH}"
             look: dict[str, Any] = {"color": ink, "ha": "center", "va": "center"}
             axes.text(column + 0.5, row + 0.38, text, fontsize=8.5, **look)
-            axes.text(column + 0.5, row + 0.76, f"{freqs[row, column]:g} Hz", fontsize=6, **look)
+            axes.text(column + 0.5, row + 0.76, code, fontsize=6, **look)
         axes.set(title=textwrap.fill(title, int(12 * width)), ylim=(rows, 0))
         axes.set_axis_off()
     return gallery.inline[name]
@@ -180,7 +185,7 @@ def snr_by_frequency(
     """Each target's SNR against its frequency."""
     with gallery.draw(name, "Wide-band SNR against frequency", 4.7, 2.4) as figure:
         axes = figure.subplots()
-        axes.plot(grid.freqs, snr, "o", color=BLUE)
+        axes.plot(grid.positions, snr, "o", color=BLUE)
         axes.set(title=textwrap.fill(title, 56), xlabel="The key's frequency (Hz)")
     return gallery.inline[name]
 

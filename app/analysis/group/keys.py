@@ -26,7 +26,10 @@ COLUMNS = 8
 class Grid:
     """Where a file's targets are on the screen."""
 
-    freqs: tuple[float, ...]
+    #: Each target's name, and its place on the axis of that title: usually its frequency.
+    names: tuple[str, ...]
+    positions: tuple[float, ...]
+    axis: str
     #: Each target's place in reading order.
     places: tuple[int, ...]
     columns: int
@@ -36,13 +39,13 @@ class Grid:
     @classmethod
     def of(cls, codes: Codes, own: Keyboard | None = None) -> "Grid":
         """On the file's own keyboard or else a preset's, if either has just these codes."""
-        freqs = tuple(codes.freqs.round(3).tolist())
+        about = tuple(codes.names), tuple(codes.positions.round(3).tolist()), codes.axis
         for keyboard in _keyboards(own):
             places = match_codes(codes, codes_of(keyboard.codebook)).tolist()
             if sorted(places) == list(range(keyboard.n_keys)):
-                return cls(freqs, tuple(places), keyboard.columns, known=True)
-        ranks = np.argsort(np.argsort(freqs, kind="stable"))
-        return cls(freqs, tuple(ranks.tolist()), min(COLUMNS, len(freqs)), known=False)
+                return cls(*about, tuple(places), keyboard.columns, known=True)
+        ranks = np.argsort(np.argsort(codes.positions, kind="stable"))
+        return cls(*about, tuple(ranks.tolist()), min(COLUMNS, codes.size), known=False)
 
     def arranged(self, values: Sequence[float] | np.ndarray) -> np.ndarray:
         """One value for each target, as (rows, columns). NaN where there is no key."""
@@ -80,7 +83,7 @@ class PerKey:
 
     def confusions(self) -> np.ndarray:
         """(cued, selected): the share of each target's trials. No selection is in no column."""
-        size = len(self.grid.freqs)
+        size = len(self.grid.names)
 
         def shares(found: Predictions) -> np.ndarray:
             counts = np.zeros((size, size + 1))
@@ -94,7 +97,7 @@ class PerKey:
         """How well each target's own score stands apart from its best rival's."""
 
         def of(found: Predictions) -> np.ndarray:
-            own = (found.cued == target for target in range(len(self.grid.freqs)))
+            own = (found.cued == target for target in range(len(self.grid.names)))
             return np.array([r_squared(found.score[each], found.rival[each]) for each in own])
 
         return self._mean([each.predictions and of(each.predictions) for each in self.rows])
@@ -109,7 +112,7 @@ class PerKey:
             if value is not None:
                 people[each.row["participant"]].append(value)
         if not people:
-            return np.full(len(self.grid.freqs), np.nan)
+            return np.full(len(self.grid.names), np.nan)
         return mean_of_known([mean_of_known(own) for own in people.values()])
 
 

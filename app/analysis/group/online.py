@@ -119,7 +119,9 @@ def _keys(evidence: RunEvidence, answers: Sequence[Trial]) -> Measured:
     with suppress(*SETBACKS):  # such as a decoder whose module the user has not named
         trials = trials_to_test(evidence)
         model, blocks = trials.model, np.zeros_like(trials.y)
-        epochs = Epochs(trials.X, trials.y, blocks, model.sfreq, *codes, model.channels)
+        epochs = Epochs(
+            trials.X, trials.y, blocks, model.sfreq, channels=model.channels, **codes.fields
+        )
         snr = wide_band_snr(epochs, window=trials.longest, latency=model.latency, mains=model.mains)
         measured = measured._replace(snr=snr, snr_window=trials.longest)
         if np.array_equal(trials.y, cued):
