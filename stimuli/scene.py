@@ -82,3 +82,7 @@ class Scene:
     grid: Grid = ()
     #: The likeliest keys, each with how far it is on the way to being selected, from 0 to 1.
     likely: tuple[tuple[int, float], ...] = ()
+    #: Whether the text has three lines, and not one large one.
+    paragraph: bool = False
+    #: Text that stands after the cursor, which is at the end of ``text``. It needs a paragraph.
+    after: str = ""

@@ -85,7 +85,7 @@ def keystrokes(
         from app.textfiles import read_text
 
         settings = load_config(config).changed(text={"language": language})
-        lines = read_text(phrases).split("\n")
+        lines = read_text(phrases, guess=True).split("\n")
         count = count_keystrokes(lines, settings.text, settings.keyboard.labels)
         saved = f", {100 * count.savings:.1f} % saved" if count.savings >= 0 else ""
         return Printed(

@@ -5,6 +5,7 @@ values are text, and those stay as typed. Every complaint names its line.
 """
 
 import difflib
+import logging
 import re
 from dataclasses import is_dataclass
 from itertools import pairwise
@@ -17,6 +18,8 @@ from pydantic import BaseModel
 from app.config.schema import VERSION, Config
 from app.errors import UsageError
 
+log = logging.getLogger(__name__)
+
 MAX_DEPTH = 16
 MAX_ALIASES = 100
 MAX_VALUES = 20_000
@@ -28,6 +31,13 @@ _DECIMAL_COMMA = re.compile(r"\d,\d")
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _BOOLEANS = {"true": True, "false": False}
 
+#: Where phrases stand, which a carer types and a word processor may have given curly quotes.
+_PHRASES = {("text", "phrases"), ("text", "phrase_groups")}
+_QUOTED = re.compile(r"[“„«‘]([^“”«»]*)[”“»’]")
+_OPEN_QUOTE = re.compile(r"[“„«][^“”»]*|‘(?!.*’(?!\w)).*")
+_NUMBERED = re.compile(r" +#\d.*?(?= +# |$)", re.MULTILINE)
+_DOUBTFUL_COMMENT = re.compile(r" +#\w.*")
+
 
 class Document:
     """The values of one file, and the line that each key stands on."""
@@ -38,6 +48,7 @@ class Document:
         self._budget = MAX_VALUES
         # Text pasted from a web page or a word processor has these where YAML needs spaces.
         text = text.replace("\N{NO-BREAK SPACE}", " ")
+        self._text = text
         root = self._compose(text)
         if root is None:
             raise self.error(
@@ -102,6 +113,9 @@ class Document:
         if isinstance(node, yaml.MappingNode):
             value_kind = get_args(kind)[1] if get_origin(kind) is dict else Any
             return self._read_mapping(node, _fields(kind), value_kind, path)
+        if get_origin(kind) is tuple and path[:2] in _PHRASES:
+            self._budget -= len(node.value)
+            return self._read_phrases(node)
         item_kind = get_args(kind)[0] if get_origin(kind) is tuple else Any
         if item_kind is float:
             self._check_commas(node)
@@ -136,6 +150,38 @@ class Document:
         if _NUMBER.fullmatch(text):
             return int(text) if text.lstrip("+-").isdigit() and len(text) < 19 else float(text)
         return _BOOLEANS.get(text.lower(), text)
+
+    def _read_phrases(self, node: yaml.Node) -> list[str]:
+        """Take each phrase as it was typed, though YAML sees a comment or two items in it."""
+        phrases, items = [], iter(node.value)
+        for item in items:
+            if isinstance(item, yaml.ScalarNode) and item.style:
+                phrases.append(item.value)
+                continue
+            start, last = item.start_mark.index, item
+            if isinstance(item, yaml.MappingNode) and len(item.value) == 1:  # Note: call me
+                last = item.value[0][1]
+            if self._text[start : start + 1] in ("[", "{") or isinstance(last, yaml.CollectionNode):
+                raise self.error(
+                    _line(item),
+                    "a phrase must be text. Put it in straight quotes, or groups of phrases "
+                    "under text.phrase_groups.",
+                )
+            while _OPEN_QUOTE.fullmatch(self._text, start, last.end_mark.index):
+                if _line(last := next(items, item)) != _line(item) or last is item:
+                    raise self.error(_line(item), "a quotation mark is not closed. Close it.")
+            end = last.end_mark.index
+            if numbered := _NUMBERED.match(self._text, end):
+                end = numbered.end()
+            elif comment := _DOUBTFUL_COMMENT.match(self._text, end):
+                log.warning(
+                    "%s, line %d: '%s' is taken for a comment. If it is part of the phrase, put "
+                    "that in straight quotes.",
+                    *(self.name, _line(item) + 1, comment.group().strip()),
+                )
+            phrase = " ".join(self._text[start:end].split())
+            phrases.append(quoted[1].strip() if (quoted := _QUOTED.fullmatch(phrase)) else phrase)
+        return phrases
 
     def _check_commas(self, node: yaml.Node) -> None:
         """Refuse ``[6,66, 7,5]``, which YAML reads as four numbers."""

@@ -116,6 +116,10 @@ class OutputSettings(Section):
     typing: bool = False
     #: The ``.onnx`` file of a Piper voice. None: the system's voice.
     voice: str | None = None
+    #: How fast the voice speaks, as a factor of its usual speed.
+    voice_rate: Annotated[float, Field(ge=0.5, le=2)] = 1.0
+    #: How loud it speaks, as a share of its usual volume.
+    voice_volume: Annotated[float, Field(ge=0.1, le=1)] = 1.0
 
 
 class Config(Section):

@@ -10,7 +10,16 @@ from functools import lru_cache
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationError,
+    WrapSerializer,
+)
 
 from acquisition.streams import EVENTS
 from acquisition.timing import Note
@@ -21,6 +30,13 @@ from decoding.online.belief import IDLE_WHEN_AWAKE, IDLE_WHEN_RESTING, STILL, Be
 VERSION = 2
 
 Task = Literal["calibration", "spelling"]
+
+
+def _sparing(key: Key, dump: SerializerFunctionWrapHandler) -> dict[str, object]:
+    """Leave out the fields that few keys use, since every trial records all its keys."""
+    return {
+        name: value for name, value in dump(key).items() if value or name not in ("at", "aloud")
+    }
 
 
 @lru_cache(maxsize=10_000)
@@ -59,7 +75,7 @@ class Announced(Event):
     type: Literal["announced"] = "announced"
     trial: int
     task: Task
-    keys: tuple[Annotated[Key, AfterValidator(_shared)], ...] = ()
+    keys: tuple[Annotated[Key, AfterValidator(_shared), WrapSerializer(_sparing)], ...] = ()
     prior: tuple[float, ...] | None = None
     #: Whether "no key" is a possible answer.
     rest: bool = False

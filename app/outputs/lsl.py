@@ -20,7 +20,8 @@ class TextStream:
     def send(self, edit: Edit) -> None:
         """Push the edit. This never waits for a reader."""
         fields = {name: getattr(edit, name) for name in ("trial", "selected", "label", "text")}
-        self._outlet.send(json.dumps({"version": TEXT_VERSION, **fields, "call": edit.effect.call}))
+        asked = {"call": edit.effect.call, "spoken": edit.effect.speak}
+        self._outlet.send(json.dumps({"version": TEXT_VERSION, **fields, **asked}))
 
     def close(self) -> None:
         """Withdraw the stream."""

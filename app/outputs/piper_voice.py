@@ -29,6 +29,8 @@ class PiperVoice:
         The voice's ``.onnx`` file, with its ``.onnx.json`` beside it.
     language
         The code of the language that is written, such as "de".
+    rate, volume
+        Factors of the voice's usual speed and loudness.
 
     Attributes
     ----------
@@ -36,7 +38,7 @@ class PiperVoice:
         Why the system's voice stands in, or why this one may be hard to understand; or None.
     """
 
-    def __init__(self, file: Path, language: str) -> None:
+    def __init__(self, file: Path, language: str, *, rate: float = 1, volume: float = 1) -> None:
         self.problem: str | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._loaded = threading.Event()
@@ -48,7 +50,7 @@ class PiperVoice:
         else:
             self.problem = _other_language(file, language)
             self._process = subprocess.Popen(
-                [sys.executable, "-m", __name__, str(file.absolute())],
+                [sys.executable, "-m", __name__, str(file.absolute()), str(rate), str(volume)],
                 cwd=Path(__file__).parents[2],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -104,7 +106,7 @@ def _other_language(file: Path, language: str) -> str | None:
     """A warning if the voice says that it speaks another language."""
     with suppress(OSError, ValueError, LookupError, TypeError):  # Piper reports a damaged file
         spoken = json.loads(Path(f"{file}.json").read_bytes())["language"]["family"]
-        if spoken != language:
+        if spoken != language.partition("-")[0]:
             return (
                 f"The voice {file.name} speaks {spoken!r}, but the board writes {language!r}. "
                 "Name a voice of that language in outputs.voice."
@@ -112,7 +114,7 @@ def _other_language(file: Path, language: str) -> str | None:
     return None
 
 
-def _serve(file: str) -> None:
+def _serve(file: str, rate: float, volume: float) -> None:
     """The process. It ends when its input does, however the speller ends."""
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # what the libraries print must not get among the answers
@@ -136,6 +138,7 @@ def _serve(file: str) -> None:
             onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"]),
             piper.PiperConfig.from_dict(json.loads(Path(f"{file}.json").read_bytes())),
         )
+        manner = piper.SynthesisConfig(length_scale=voice.config.length_scale / rate, volume=volume)
         list(voice.synthesize("a"))  # the first synthesis is slow, and shows a broken voice
     except Exception as error:  # onnxruntime's have no common base
         answer(f"Piper cannot load {file} ({str(error)[:200]}). Download the voice again.")
@@ -143,8 +146,7 @@ def _serve(file: str) -> None:
     answer()
     for line in sys.stdin:
         try:
-            # Piper reads what stands between double brackets as phonemes.
-            for chunk in voice.synthesize(json.loads(line).replace("[", "[ ").replace("\0", " ")):
+            for chunk in voice.synthesize(json.loads(line), manner):
                 play_sound(chunk.audio_float_array, chunk.sample_rate)
         except Exception as error:
             answer(str(error) or type(error).__name__)
@@ -154,4 +156,4 @@ def _serve(file: str) -> None:
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt, BrokenPipeError):
-        _serve(sys.argv[1])
+        _serve(sys.argv[1], *map(float, sys.argv[2:]))

@@ -6,6 +6,9 @@ from app.outputs.base import Context, Edit
 from app.outputs.piper_voice import PiperVoice
 from app.text import Speaker
 
+#: Seconds for which the voice may speak on when the run ends.
+LAST_WORDS = 5.0
+
 
 class Voice:
     """Reads aloud what a key asks to be spoken, in the background.
@@ -14,9 +17,16 @@ class Voice:
     """
 
     def __init__(self, context: Context) -> None:
-        file = context.config.outputs.voice
-        self._piper = piper = PiperVoice(Path(file), context.language) if file else None
-        self._speaker = Speaker(context.language, preferred=piper.speak if piper else None)
+        settings, language = context.config.outputs, context.language
+        rate, volume = settings.voice_rate, settings.voice_volume
+        self._piper = piper = (
+            PiperVoice(Path(settings.voice), language, rate=rate, volume=volume)
+            if settings.voice
+            else None
+        )
+        self._speaker = Speaker(
+            language, rate=rate, volume=volume, preferred=piper.speak if piper else None
+        )
         self._has_spoken = False
 
     @property
@@ -32,7 +42,8 @@ class Voice:
             self._has_spoken = True
 
     def close(self) -> None:
-        """Fall silent."""
+        """Fall silent, once a short sentence that has begun is out."""
+        self._speaker.finish(LAST_WORDS if self._has_spoken else 0)
         if self._piper:
             self._piper.close()
         self._speaker.close()

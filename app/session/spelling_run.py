@@ -43,6 +43,8 @@ def open_writing(config: Config, goal: str | None, *, home: Path | None, headles
         config.keyboard.labels,
         words_file=own / "words.txt" if own else None,
         draft_file=own / "unfinished.txt" if own else None,
+        history_file=own / "history.txt" if own else None,
+        phrases_file=own / "phrases.txt" if own else None,
     )
     if goal is not None and writer.copy(goal).next_key() is None:
         raise UsageError("--text is empty. Give a text to copy, or leave it out to write freely.")

@@ -94,7 +94,7 @@ class MendingCopy:
         if previous:
             earlier = self._plan(previous)
             if not plan or state.clearing or (earlier and earlier.beats(plan)):
-                return self._board(state).find(Action.UNDO)
+                return self._layout.undo_key
         return plan.keys[0] if plan else None
 
     def following_key(self) -> int | None:
@@ -123,13 +123,17 @@ class MendingCopy:
 
     def _written(self, state: State) -> int | None:
         """How much of the goal stands written, or None if the text has an error."""
+        if state.menu or state.after:
+            return None
         text = self._fold(state.text)
         if self._wanted.startswith(text):
             return len(text)
-        # An automatic space is no error where a sign follows, but "the " is no start of "there".
+        # An automatic space is no error where a sign follows, but "the " is no start of "there",
+        # unless the board has whole words and their endings.
         end = len(text) - 1
         if state.soft_space and self._wanted.startswith(text[:end]):
-            return None if self._wanted[max(end - 1, 0) : end + 1].isalnum() else end
+            inside = self._wanted[max(end - 1, 0) : end + 1].isalnum()
+            return None if inside and self._layout.spells else end
         return None if self._letters_to_come(text) is None else shared_length(text, self._wanted)
 
     def _letters_to_come(self, text: str) -> str | None:

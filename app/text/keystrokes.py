@@ -35,7 +35,7 @@ def count_keystrokes(
     labels
         The keyboard's labels, one for each key. Only the plain layout reads more than their number.
     """
-    layout = open_layout(settings, labels, own=None)
+    layout = open_layout(settings, labels)
     characters = selections = 0
     for number, line in enumerate(lines, start=1):
         line = unicodedata.normalize("NFC", line.removeprefix("\ufeff"))

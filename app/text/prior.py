@@ -9,7 +9,7 @@ from app.text.layouts.board import Board
 #: surer than that, but it knows no names or codes, and those must stay easy to write. Where
 #: evidence adds up over flickers, an unlikely key costs only a longer look, and no error.
 MAX_RATIO, MAX_RATIO_ADDING_UP = 8.0, 100.0
-#: The weight of undo and help. They are wanted when the model least expects it.
+#: The weight of undo, help and a reply. They are wanted when the model least expects it.
 _UNFORESEEN = 4.5
 #: The weight of a key with nothing on it, and of a code that is not on the screen.
 _BLANK, _HIDDEN = 0.03, 1e-6
@@ -24,7 +24,9 @@ def key_prior(board: Board, *, adds_up: bool = False) -> np.ndarray:
     chances = np.array([board.chances.get(key, 0.0) for key in board.keys])
     weights = 1 + (ratio - 1) * chances / (chances.max() or 1)
     if chances.any():
-        unforeseen = [key.action in (Action.UNDO, Action.ASK_TO_CALL) for key in board.keys]
+        unforeseen = [
+            key.action in (Action.UNDO, Action.ASK_TO_CALL, Action.MENU) for key in board.keys
+        ]
         weights[unforeseen] = _UNFORESEEN
     if adds_up:
         pictures = board.pictures or [None] * len(weights)

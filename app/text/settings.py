@@ -1,12 +1,12 @@
 """The ``text`` section of the configuration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from app.errors import UsageError
-from app.text.locales import Language, language_codes, load_language
+from app.text.lists import flaw, tidy
+from app.text.locales import Language, language_codes, language_tag, load_language
 from app.text.registry import LAYOUTS, OWN_BOARD
 
-MAX_PHRASES = 20
 MAX_PHRASE_LENGTH = 500
 
 
@@ -20,16 +20,18 @@ class TextSettings:
     suggestions: bool = True
     #: Tell dynamic stopping which keys are likely.
     prior: bool = True
-    #: Learn the words that this subject writes, and offer them sooner.
+    #: Learn this subject's words and keep their messages, to offer them again.
     learn: bool = True
-    #: Phrases that one key writes whole. None: a few everyday ones in the board's language.
+    #: Phrases that one key speaks at once. None: a few everyday ones in the board's language.
     phrases: tuple[str, ...] | None = None
-    #: Have a key that reads the sentence aloud.
+    #: Have a key that reads the text aloud.
     speech: bool = True
     #: The language of the words, labels, messages and voice, such as "de". None: the layout's own.
     language: str | None = None
     #: The path of an Open Board Format file (.obf or .obz), shown in place of the layout.
     board: str | None = None
+    #: More phrases, by the name of their group.
+    phrase_groups: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
 
     @property
     def resolved_language(self) -> Language:
@@ -38,23 +40,22 @@ class TextSettings:
         return load_language(self.language or entry.language)
 
     def __post_init__(self) -> None:
-        for name, value, known in (
-            ("layout", self.layout, list(LAYOUTS)),
-            ("language", "en" if self.language is None else self.language, language_codes()),
-        ):
-            if value not in known:
-                raise UsageError(
-                    f"text.{name} must be one of {', '.join(known)}, but is {value[:40]!r}."
-                )
-        phrases = self.phrases or ()
-        if len(phrases) > MAX_PHRASES:
+        if self.layout not in LAYOUTS:
             raise UsageError(
-                f"text.phrases lists {len(phrases)} phrases, but a board has keys for "
-                f"{MAX_PHRASES}. Remove some."
+                f"text.layout must be one of {', '.join(LAYOUTS)}, but is {self.layout[:40]!r}."
             )
-        for phrase in phrases:
-            if not (phrase.strip() and phrase.isprintable() and len(phrase) <= MAX_PHRASE_LENGTH):
-                raise UsageError(
-                    f"Each of text.phrases must be one line of 1 to {MAX_PHRASE_LENGTH} "
-                    f"characters, got {phrase[:40]!r}."
-                )
+        language = "en" if self.language is None else self.language
+        if language not in language_codes() and not (self.board and language_tag(language)):
+            raise UsageError(
+                f"text.language must be one of {', '.join(language_codes())}, but is "
+                f"{language[:40]!r}. With text.board it may be any code, such as uk or pt-BR."
+            )
+        lists = {"phrases": self.phrases or (), "phrase_groups": tuple(self.phrase_groups)}
+        lists |= {f"phrase_groups.{name}": group for name, group in self.phrase_groups.items()}
+        for name, phrases in lists.items():
+            for phrase in phrases:
+                if "\n" in phrase.strip() or not tidy(phrase) or flaw(phrase, MAX_PHRASE_LENGTH):
+                    raise UsageError(
+                        f"Each of text.{name} must be one line of 1 to {MAX_PHRASE_LENGTH} "
+                        f"characters, got {phrase[:40]!r}."
+                    )

@@ -4,13 +4,14 @@ from collections import deque
 from dataclasses import replace
 from typing import NamedTuple
 
-from app.text.editor import TAIL, State, apply, last_sentence
+from app.text.editor import TAIL, State, apply, to_speak
 from app.text.keys import Action, Effect, Key
 
 #: How many selections undo can take back: about half an hour of writing.
 HISTORY = 1000
 
 _DELETIONS = {Action.BACKSPACE, Action.DELETE_WORD}
+_MOVES = {Action.INSERT, Action.REPLACE, Action.REMOVE, Action.TO_END}
 #: A call for help is no part of the writing, so undo passes over it.
 _CALLING = {Action.ASK_TO_CALL, Action.CALL, Action.CANCEL_CALL}
 
@@ -48,12 +49,11 @@ class Transcript:
     @property
     def text(self) -> str:
         """What stands written."""
-        return self.state.text
+        return self.state.whole
 
-    @property
-    def exhausted(self) -> bool:
-        """Whether the selection that undo should take back is no longer in the history."""
-        return not (self._steps or self._whole)
+    def exhausted(self, undo: Key) -> bool:
+        """Whether the selection that this key should take back is no longer in the history."""
+        return len(self._steps) <= undo.at and not self._whole
 
     @property
     def previous(self) -> State | None:
@@ -61,15 +61,14 @@ class Transcript:
         if not self._steps:
             return None
         step = self._steps[-1]
-        return replace(step.before, text=self.text[: step.kept] + step.before.text)
+        return replace(step.before, text=self.state.text[: step.kept] + step.before.text)
 
     def press(self, key: Key, trial: int) -> Effect:
         """Apply the key that the trial numbered ``trial`` selected. Any key is valid anywhere."""
         if key.action == Action.UNDO:
-            if not (previous := self.previous):
-                return Effect()
-            self.state = previous
-            return Effect(erased=(self._steps.pop().trial,))
+            for _ in range(key.at):
+                self._undo()
+            return Effect(erased=self._undo())
 
         before, self.state = self.state, apply(self.state, key)
         if key.action in _CALLING:
@@ -79,15 +78,16 @@ class Transcript:
 
         self._whole &= len(self._steps) != self._steps.maxlen
         erased = self._deleted(len(before.text)) if key.action in _DELETIONS else ()
-        kept = shared_length(before.text, self.text)
+        kept = shared_length(before.text, self.state.text)
+        wrote = len(self.state.text) > kept and key.action not in _MOVES
         rest = replace(before, text=before.text[kept:])
-        self._steps.append(_Step(trial, kept, len(self.text) > kept, rest))
+        self._steps.append(_Step(trial, kept, wrote, rest))
 
         if key.action == Action.SPEAK:
-            return Effect(speak=last_sentence(self.text) or None, sentence=True)
+            return Effect(speak=to_speak(before) or None, sentence=True)
         return Effect(
             erased,
-            speak=key.text if key.action == Action.SAY else None,
+            speak=key.text if key.aloud or key.action in (Action.SAY, Action.REPLY) else None,
             pause=key.action == Action.PAUSE,
             restored=key.action == Action.RESTORE,
         )
@@ -97,23 +97,32 @@ class Transcript:
         self._steps.clear()
         self._whole = False
 
+    def _undo(self) -> tuple[int, ...]:
+        """Take back the last selection, if there is one, and return its trial."""
+        if not (previous := self.previous):
+            return ()
+        self.state = previous
+        return (self._steps.pop().trial,)
+
     def _deleted(self, end: int) -> tuple[int, ...]:
         """The trials of whose writing nothing is left, now that the text ends before ``end``.
 
         Deleting part of a suggestion, to change its ending, says nothing against its selection.
         """
-        trials = []
+        trials, length = [], len(self.state.text)
         for step in reversed(self._steps):
-            if step.wrote and len(self.text) <= step.kept < end:
+            if step.wrote and length <= step.kept < end:
                 trials.append(step.trial)
             elif not step.wrote:  # what lay beyond an earlier deletion was reported then
                 end = min(end, step.kept)
-                if end <= len(self.text):
+                if end <= length:
                     break
         return tuple(trials)
 
 
 def shared_length(old: str, new: str) -> int:
-    """How many first characters two texts share, which differ only near the shorter one's end."""
+    """How many first characters two texts share. Mostly they differ only near the end."""
     length = min(len(old), len(new))
-    return next((i for i in range(max(0, length - TAIL - 1), length) if old[i] != new[i]), length)
+    start = max(0, length - TAIL - 1)
+    start = start if old[:start] == new[:start] else 0
+    return next((i for i in range(start, length) if old[i] != new[i]), length)

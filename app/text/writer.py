@@ -13,10 +13,11 @@ import numpy as np
 from app.errors import UsageError
 from app.text.copying import Copy, CuedCopy, MendingCopy
 from app.text.draft import Draft
-from app.text.editor import State
+from app.text.editor import State, last_sentence
 from app.text.keys import Action, Effect, Key
 from app.text.language.own_words import OwnWords
 from app.text.layouts.board import Board, Layout, Setup
+from app.text.messages import Messages
 from app.text.prior import key_prior
 from app.text.registry import LAYOUTS, OWN_BOARD
 from app.text.settings import TextSettings
@@ -50,25 +51,22 @@ class Writer:
         What was wrong with the user's words file or board, if anything.
     """
 
-    def __init__(
-        self,
-        layout: Layout,
-        settings: TextSettings,
-        own: OwnWords | None = None,
-        draft: Draft | None = None,
-    ) -> None:
-        self._layout, self._own, self._draft = layout, own, draft
+    def __init__(self, layout: Layout, settings: TextSettings, draft: Draft | None = None) -> None:
+        self._layout, self._own, self._draft = layout, layout.own, draft
         self._board = lru_cache(maxsize=64)(self._lay_out)
         self._presses = 0
         self.language = language = layout.language
         self.needs_cjk = language.code == "zh"
         self.can_call = layout.help_key is not None
         self._has_prior = settings.prior and self.can_call
-        words = [*language.labels.values(), *language.messages.values(), *layout.phrases]
+        self._messages = messages = layout.messages
+        words = [*language.labels.values(), *language.messages.values()]
+        words += ["".join([name, *group]) for name, group in messages.phrasebook.groups.items()]
         self.lettering = "".join([layout.lettering, *words])
         self.unfinished = draft.text if draft else ""
         self._transcript = Transcript(State(page=_OFFER if self.unfinished else ""))
-        self.warnings = tuple(w for part in (layout, own, draft) if part for w in part.warnings)
+        parts = (layout, layout.own, messages, draft)
+        self.warnings = tuple(w for part in parts if part for w in part.warnings)
 
     @property
     def text(self) -> str:
@@ -79,7 +77,10 @@ class Writer:
     def board(self) -> Board:
         """All that is now on show."""
         board = self._board(self._transcript.state)
-        if not self._transcript.exhausted:
+        place = self._layout.undo_key
+        if place is None or (undo := board.keys[place]).action != Action.UNDO:
+            return board
+        if not self._transcript.exhausted(undo):
             return board
         # Beyond its history, undo deletes characters. It is then recorded as the backspace that
         # it is, so that a replay gives the same text with a history of any length.
@@ -143,11 +144,13 @@ class Writer:
         return MendingCopy(goal, layout, self._board, self._transcript, exact_case=exact)
 
     def save_words(self) -> None:
-        """Keep the text and the words learned so far. A failure is only logged: writing goes on."""
+        """Keep the text, the messages and the words learned so far. A failure is only logged."""
         state = self._transcript.state
         try:
             if self._draft:
-                self._draft.save(self.unfinished if state.page == _OFFER else state.text)
+                self._draft.save(self.unfinished if state.page == _OFFER else state.whole)
+            self._messages.follow(state)
+            self._messages.save()
             if self._own:
                 self._own.follow(state)
                 self._own.save()
@@ -159,19 +162,36 @@ class Writer:
         if state.calling:
             return layout.call_question(self._board(replace(state, calling=False)))
         if state.page != _OFFER:
-            return layout.board(state)
+            board = layout.menu_board(state) if state.menu else layout.board(state)
+            editing = (state.text, state.after) if state.after else None
+            return replace(board, prompt=board.prompt or layout.talk.notice(state), editing=editing)
         labels = self.language.labels
-        yes = Key(labels["continue"], Action.RESTORE, self.unfinished)
+        yes = Key(labels["continue"], Action.RESTORE, self.unfinished, at=self._spoken_earlier())
         no = Key(labels["new"], Action.PAGE, "")
         question = layout.question(layout.board(State()), "ask_continue", yes, no)
         return replace(question, pending=self.unfinished)
 
+    def _spoken_earlier(self) -> int:
+        """Up to where the earlier run has spoken the unfinished text, as far as can be told."""
+        text = self.unfinished
+        if not self._messages.keeps_history:
+            return len(text[: text.rfind(last_sentence(text))].rstrip())
+        return self._messages.spoken_of(text)
+
 
 def _as_backspace(key: Key) -> Key:
-    return replace(key, action=Action.BACKSPACE, page="")
+    return replace(key, action=Action.BACKSPACE, page="", at=0)
 
 
-def open_layout(settings: TextSettings, labels: Sequence[str], own: OwnWords | None) -> Layout:
+def open_layout(
+    settings: TextSettings,
+    labels: Sequence[str],
+    *,
+    learn: bool = False,
+    words_file: Path | None = None,
+    history_file: Path | None = None,
+    phrases_file: Path | None = None,
+) -> Layout:
     """The layout that ``settings`` name, on a keyboard with one of ``labels`` per key."""
     entry = OWN_BOARD if settings.board else LAYOUTS[settings.layout]
     if entry.keys not in (None, len(labels)):
@@ -181,7 +201,10 @@ def open_layout(settings: TextSettings, labels: Sequence[str], own: OwnWords | N
         )
     module, name = entry.path.split(".")
     kind: type[Layout] = getattr(import_module(f"app.text.layouts.{module}"), name)
-    return kind(Setup(settings, tuple(labels), settings.resolved_language, own))
+    language = kind.language_for(settings)
+    own = OwnWords(words_file, language.streets.split()) if learn else None
+    messages = Messages(settings, language, history_file=history_file, phrases_file=phrases_file)
+    return kind(Setup(settings, tuple(labels), language, own, messages))
 
 
 def open_writer(
@@ -190,6 +213,8 @@ def open_writer(
     *,
     words_file: Path | None = None,
     draft_file: Path | None = None,
+    history_file: Path | None = None,
+    phrases_file: Path | None = None,
 ) -> Writer:
     """A writer with no text yet.
 
@@ -204,8 +229,17 @@ def open_writer(
     draft_file
         Where the text is kept, so that the next writer can offer it again. The plain layout, which
         is meant for studies, always starts empty.
+    history_file, phrases_file
+        Where the spoken messages and the user's own phrases are kept.
     """
-    writes_words = bool(settings.board) or settings.layout != "plain"
-    own = OwnWords(words_file) if settings.learn and writes_words else None
-    draft = Draft(draft_file) if draft_file and writes_words else None
-    return Writer(open_layout(settings, labels, own), settings, own, draft)
+    if settings.layout == "plain" and not settings.board:
+        return Writer(open_layout(settings, labels), settings)
+    layout = open_layout(
+        settings,
+        labels,
+        learn=settings.learn,
+        words_file=words_file,
+        history_file=history_file,
+        phrases_file=phrases_file,
+    )
+    return Writer(layout, settings, Draft(draft_file) if draft_file else None)

@@ -11,11 +11,14 @@ MARKED_KEYS, LEAST_MARKED = 3, 0.15
 
 def scene_of(board: Board, text: str, prompt: str) -> Scene:
     """Return what the display shows of a board, under ``text`` and a line of ``prompt``."""
+    before, after = board.editing or (text, "")
     return Scene(
         labels=tuple(key.label for key in board.keys),
         styles=tuple(key.style for key in board.keys),
         headers=board.headers,
-        text=text + board.pending,
+        text=before + board.pending,
+        after=after,
+        paragraph=board.paragraph,
         prompt=prompt,
         pictures=board.pictures,
         grid=board.grid,

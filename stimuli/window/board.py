@@ -1,4 +1,4 @@
-"""Painting a scene's text bar, headers, labels and marks."""
+"""Painting a scene's bar, headers, labels and marks."""
 
 import unicodedata
 
@@ -6,7 +6,8 @@ import numpy as np
 
 from stimuli.scene import Scene
 from stimuli.window import picture
-from stimuli.window.fitting import LEADING, fit_label, keep_end, keep_start
+from stimuli.window.bar import paint_bar
+from stimuli.window.fitting import LEADING, fit_label
 from stimuli.window.fonts import Typeface
 from stimuli.window.images import decode
 from stimuli.window.layout import HIDDEN, Layout, Rect
@@ -29,16 +30,14 @@ PICTURE = 0.5
 #: The share of a key's height that lies above the label of a picture.
 ABOVE_LABEL = 0.64
 
-# Font sizes and baselines, in pixels of a 1920 x 1080 screen.
-PROMPT_SIZE, PROMPT_BASELINE = 30, 44
-TEXT_SIZE, TEXT_BASELINE = 54, 108
+#: In pixels of a 1920 x 1080 screen.
 HEADER_SIZE = 28
 
 
 def paint_board(scene: Scene, layout: Layout, typeface: Typeface) -> Layer:
     """All but the keys and the panel. The keys go over its boxes and under its text."""
     layer = Layer(tint=_shade((255, 255, 255), scene))
-    _paint_bar(layer, scene, layout, typeface)
+    paint_bar(layer, scene, layout, typeface)
     _paint_marks(layer, scene, layout)
     for (_, key), header in zip(layout.shown(), scene.headers, strict=False):
         size = min(HEADER_SIZE * layout.unit, key.width / max(typeface.width(header), 1))
@@ -70,34 +69,6 @@ def _styles(scene: Scene) -> tuple[str, ...]:
 def _shade(colour: Colour, scene: Scene) -> Colour:
     red, green, blue = (round(part * DIMMED) if scene.dim else part for part in colour)
     return red, green, blue
-
-
-def _paint_bar(layer: Layer, scene: Scene, layout: Layout, typeface: Typeface) -> None:
-    bar, line, unit = layout.bar, layout.line, layout.unit
-    layer.fill(bar, picture.SLATE)
-    if scene.progress is not None:
-        thickness = max(2, round(6 * unit))
-        track = Rect(0, bar.bottom - thickness, bar.width, thickness)
-        layer.fill(track, picture.EDGE)
-        done = round(bar.width * min(max(scene.progress, 0), 1))
-        layer.fill(track._replace(width=done), picture.BLUE)
-
-    size = round(PROMPT_SIZE * unit)
-    if typeface.width(scene.prompt[:1000]) * size > line.width:
-        size = round(0.75 * size)
-    prompt = keep_start(typeface, scene.prompt, line.width / size)
-    layer.write(typeface.ink(prompt, size), line.x, PROMPT_BASELINE * unit, picture.MUTED)
-
-    size, baseline = round(TEXT_SIZE * unit), TEXT_BASELINE * unit
-    text = keep_end(typeface, scene.text.replace("\n", "↵"), line.width / size - 0.5)
-    ink = typeface.ink(text, size)
-    layer.write(ink, line.x, baseline, picture.WHITE)
-    if text:
-        # The caret shows a trailing space. It does not blink, since nothing else should flicker.
-        spaces = typeface.width(text[len(text.rstrip()) :]) * size
-        x = line.x + ink.left + ink.mask.shape[1] + spaces + 0.1 * size
-        caret = Rect(round(x), round(baseline - 0.82 * size), max(1, round(3 * unit)), size)
-        layer.fill(caret, picture.BLUE)
 
 
 def _paint_marks(layer: Layer, scene: Scene, layout: Layout) -> None:

@@ -103,7 +103,7 @@ def test_how_a_file_was_saved_changes_nothing(load, saved):
         ("# nothing", "the file is empty"),
         ("- a", "line 1: expected keys and values"),
         ("timing: [", "line 1: this is not valid YAML"),
-        ("keyboard: {labels: [\xe9]}".encode("latin-1"), "line 1: .* Save the file as UTF-8"),
+        (b"keyboard: {labels: [\xff\x90\x01]}", "line 1: .* Save the file as UTF-8"),
         ("decoder: {options: {a: " + "[" * 5000, "nested more than"),
         ("decoder: {options: &a {a: *a}}", "expand too far"),
         ("#" * 300_000, "larger than"),
@@ -113,6 +113,34 @@ def test_how_a_file_was_saved_changes_nothing(load, saved):
 def test_a_mistake_gets_one_message_with_its_line(load, text, message):
     with pytest.raises(UsageError, match=message):
         load(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "phrases"),
+    [
+        ("[“Yes, please”, ‘I’m ok, thanks’, no]", ["Yes, please", "I’m ok, thanks", "no"]),
+        (
+            "\n  - room #4 now # ours\n  - Note: call me\n  - 'a #b'",
+            ["room #4 now", "Note: call me", "a #b"],
+        ),
+    ],
+)
+def test_phrases_are_read_as_a_carer_types_them(load, text, phrases):
+    for encoding in ("utf-8", "cp1252"):
+        assert list(load(f"text:\n  phrases: {text}".encode(encoding)).text.phrases) == phrases
+
+
+def test_a_phrase_that_is_cut_gets_its_cause(load, monkeypatch):
+    said = []
+    monkeypatch.setattr(
+        "app.config.document.log.warning", lambda text, *values: said.append(text % values)
+    )
+    assert load("text:\n  phrase_groups:\n    TV:\n    - post #bbc").text.phrase_groups == {
+        "TV": ("post",)
+    }
+    assert "line 4: '#bbc' is taken for a comment" in said[0]
+    with pytest.raises(UsageError, match="not closed"):
+        load("text: {phrases: [“Yes, please]}")
 
 
 def test_an_alias_bomb_is_refused(load):

@@ -12,7 +12,7 @@ import numpy as np
 from app.text.editor import HAN, State
 from app.text.language.cache import Arrays, cached, pack, unpack
 from app.text.language.offensive import is_offensive
-from app.text.language.own_words import ANYWHERE, OwnWords
+from app.text.language.own_words import OwnWords
 from app.text.language.syllables import SYLLABLES
 
 _CHARACTERS = ["\u3007", *map(chr, range(0x4E00, 0x9FA6))]  # the Han characters of GBK
@@ -39,9 +39,13 @@ class Lexicon:
         self.syllables = arrays["syllables"]
         self.probability = arrays["probability"]
 
+    def entries(self, character: str) -> range:
+        """The entries of ``character``, one for each way to say it."""
+        return range(*(bisect_left(self.words, character + end) for end in ("", "\0")))
+
     def readings(self, character: str) -> dict[str, float]:
         """The share of each way to say ``character``; empty if it is unknown."""
-        entries = range(*(bisect_left(self.words, character + end) for end in ("", "\0")))
+        entries = self.entries(character)
         total = sum(self.probability[i] for i in entries)
         return {SYLLABLES[self.syllables[i, 0]]: self.probability[i] / total for i in entries}
 
@@ -64,11 +68,22 @@ class Chinese:
         self.lexicon = load_lexicon()
         self.readings = cache(self.lexicon.readings)
         self._first = self.lexicon.syllables[:, 0]
-        self._totals = np.bincount(self._first, self.lexicon.probability, len(SYLLABLES))
+        #: How often the writer's file has each entry. It is worked out once, however long that is.
+        self._stored = np.zeros(len(self._first))
+        for character, count in own.stored.items() if own else ():
+            if len(character) == 1 and (entries := self.lexicon.entries(character)):
+                shares = self.lexicon.probability[entries]
+                self._stored[entries] = count * shares / shares.sum()
+        self._total_stored = own.stored.total() if own else 0
+        self._totals, self._stored_totals = (
+            np.bincount(self._first, weights, len(SYLLABLES))
+            for weights in (self.lexicon.probability, self._stored)
+        )
 
     def syllable_chances(self, state: State) -> dict[str, float]:
         """How likely the next character is to have each syllable."""
-        chances = dict(zip(SYLLABLES, self._totals.tolist(), strict=True))
+        totals = self._totals + self._per_use(state) * self._stored_totals
+        chances = dict(zip(SYLLABLES, totals.tolist(), strict=True))
         for _, syllable, chance in self._in_context(state):
             chances[syllable] += chance
         return chances
@@ -77,12 +92,21 @@ class Chinese:
         """The characters and words that begin with one of ``syllables``, and their weights."""
         chances: defaultdict[str, float] = defaultdict(float)
         entries = np.flatnonzero(np.isin(self._first, [_SYLLABLE_INDEX[s] for s in syllables]))
-        for i, chance in zip(entries, self.lexicon.probability[entries].tolist(), strict=True):
+        weights = self.lexicon.probability[entries] + self._per_use(state) * self._stored[entries]
+        for i, chance in zip(entries, weights.tolist(), strict=True):
             chances[self.lexicon.words[i]] += chance
         for text, syllable, chance in self._in_context(state):
             if syllable in syllables:
                 chances[text] += chance
         return chances
+
+    def _per_use(self, state: State) -> float:
+        """The weight that a character gains each time that the writer uses it."""
+        if self._own is None:
+            return 0.0
+        self._own.follow(state)
+        share, half = _OWN_CHARACTERS
+        return share / (self._total_stored + self._own.fresh.total() + half)
 
     def _in_context(self, state: State) -> Iterator[tuple[str, str, float]]:
         """Text that is likelier here than elsewhere, its first syllable and the weight it gains."""
@@ -98,12 +122,11 @@ class Chinese:
                 yield lexicon.words[i][length:], SYLLABLES[lexicon.syllables[i, length]], chance
         if self._own is None:
             return
-        self._own.follow(state)
-        sources = [(self._own.after(ANYWHERE), *_OWN_CHARACTERS)]
+        sources = [(self._own.fresh, self._per_use(state))]
         if tail:
-            sources.append((self._own.after(tail[-1]), *_OWN_PAIRS))
-        for counts, share, half in sources:
-            weight = share / (counts.total() + half)
+            following, (share, half) = self._own.after(tail[-1]), _OWN_PAIRS
+            sources.append((following, share / (following.total() + half)))
+        for counts, weight in sources:
             for character, count in sorted(counts.items()):
                 for syllable, part in self.readings(character).items():
                     yield character, syllable, weight * count * part

@@ -1,30 +1,37 @@
 """The words that one person writes, and the text file that keeps them between runs."""
 
-import codecs
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
+from os.path import commonprefix
 from pathlib import Path
+from typing import TypeVar
 
-from app.errors import UsageError
-from app.text.editor import HAN, LETTER, State, open_word
-from app.textfiles import replacing
+from app.text.editor import ABBREVIATION, HAN, LETTER, WORD, State, finished, sentences
+from app.text.language.wholes import Index, runs, spelled
+from app.text.lists import ListFile, encode, entry_of, flaw
 
-VERSION = 1
-MAX_BYTES = 20_000_000
 #: In place of the word before: counts a word wherever it stands.
 ANYWHERE = ""
+#: In the same place: counts a name, address or number, which is offered whole.
+WHOLE = " "
 
 _TOKEN = rf"[{HAN}]|{LETTER}+(?:'{LETTER}+)*"
 _TOKENS = re.compile(_TOKEN)
-_STOPS = ".?!。？！"
-_TOKENS_AND_STOPS = re.compile(f"{_TOKEN}|[{_STOPS}]")
-_HEADER = re.compile(r"# ssvep-speller words, version (\d{1,9})")
-_ENTRY = re.compile(rf"(?:([1-9]\d{{0,8}})\s+)?(?:({_TOKEN}) )?({_TOKEN})")
-_LONGEST = 45  # letters; anything longer is no word, and would not fit a key
+_WORDS_AND_COMMAS = re.compile(rf"\b{ABBREVIATION}(?!\w)|{WORD}|,")
+#: Before a space, a number is a count only if a word or a pair follows, and not a street's name.
+_COUNT = re.compile(
+    rf"\s*([1-9]\d{{0,8}})(?:\s*\t\s*(?=\S)| +(?=(?:(?![A-ZÀ-Þ])(?:{_TOKEN}) )?(?:{_TOKEN})\s*\Z))"
+)
+_PLAIN_SIGNS = str.maketrans("’‘ʼ´`‐‑", "'''''--")
+#: Characters. Anything longer is no word or no address, and would not fit a key.
+_LONGEST_WORD, _LONGEST_WHOLE = 45, 120
 
-_Counts = defaultdict[str, Counter[str]]
+#: What stands before, such as `ANYWHERE` or a word, and what is counted.
+_Entry = tuple[str, str]
+_K = TypeVar("_K")
 
 
 def tokens(text: str) -> list[str]:
@@ -33,110 +40,160 @@ def tokens(text: str) -> list[str]:
 
 
 class OwnWords:
-    """Counts of words and word pairs: those in the file, plus those in the present text.
+    """Counts of words, word pairs and whole names: those in the file, plus those in the text.
 
     Counting what the text holds, not what was selected, means that whatever is undone or deleted
-    was never learned.
+    was never learned. The work for a selection grows with this run's text alone.
+
+    Parameters
+    ----------
+    path
+        The file.
+    streets
+        The language's words for a street.
+
+    Attributes
+    ----------
+    stored, fresh
+        How often each word stands anywhere in the file, and in this run's text.
+    wholes
+        The names, addresses and numbers.
     """
 
-    def __init__(self, path: Path | None = None) -> None:
-        self._path = path
-        self._counts: _Counts = defaultdict(Counter)
+    def __init__(self, path: Path | None = None, streets: Collection[str] = ()) -> None:
+        self._file, self._streets = ListFile(path, "words"), streets
+        self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._text = ""
-        self._pairs: Counter[tuple[str, str]] = Counter()
-        self._saved_pairs = self._pairs
-        self._other_lines: list[str] = []
-        self.warnings: list[str] = []
-        if path:
-            self._read(path)
+        self._sentences: list[str] = []
+        self._learned: Counter[_Entry] = Counter()
+        self._changed = False
+
+        entries, others = self._read()
+        for (before, word), count in entries.items():
+            self._counts[before][word] += count
+        self._as_read = encode([*others, *_lines(entries)])
+        self.warnings = self._file.warnings
+        self.stored = Counter(self._counts[ANYWHERE])
+        self.fresh: Counter[str] = Counter()
+        self.wholes = Index(spelled, self._counts[WHOLE])
 
     def follow(self, state: State) -> None:
         """Count the finished words of ``state`` in place of those of the state before."""
-        finished = state.text.removesuffix(open_word(state.text))[state.restored :]
-        text = ".".join(["", *state.cleared, finished])
-        if text == self._text:
+        if len(state.text) not in state.spoken:
+            state = replace(state, text=finished(state.text))
+        texts = [*state.cleared, state.whole[state.restored :]]
+        if (text := "\n".join(texts)) == self._text:
             return
-        pairs = Counter(pairwise(_TOKENS_AND_STOPS.findall(text)))
-        for pair in {pair for pair, _ in pairs.items() ^ self._pairs.items()}:
-            for before, word in _entries(*pair):
-                self._counts[before][word] += pairs[pair] - self._pairs[pair]
-                if not self._counts[before][word]:
-                    del self._counts[before][word]
-        self._text, self._pairs = text, pairs
+        new = [sentence for each in texts for sentence in sentences(each)]
+        same = len(commonprefix([self._sentences, new]))  # noqa: RUF071 (these are no paths)
+        changes = Counter(entry for each in new[same:] for entry in self._entries(each))
+        changes.subtract(entry for each in self._sentences[same:] for entry in self._entries(each))
+        self._text, self._sentences = text, new
+        for (before, word), change in changes.items():
+            if change:
+                self._count(before, word, change)
 
     def after(self, before: str) -> Counter[str]:
         """How often each word followed the lower-case word ``before``, or stood `ANYWHERE`."""
         return self._counts.get(before, Counter())
 
     def save(self) -> None:
-        """Called after every selection, most of which finish no word."""
-        if self._path and self._pairs.items() != self._saved_pairs.items():
-            with replacing(self._path) as file:
-                file.write(self._content())
-            self._saved_pairs = self._pairs
+        """Called after every selection. This run's lines follow the others, and add to them."""
+        if self._changed:
+            self._file.write(self._as_read, encode(_lines(self._learned)))
+            self._changed = False
 
-    def _content(self) -> bytes:
-        entries = sorted(
-            (bool(before), -count, f"{before} {word}".lstrip())
-            for before, words in self._counts.items()
-            for word, count in words.items()
-        )
-        lines = [f"# ssvep-speller words, version {VERSION}", *self._other_lines]
-        lines += [f"{-count}\t{words}" for _, count, words in entries]
-        return "\n".join([*lines, ""]).encode(errors="surrogateescape")
+    def _count(self, before: str, word: str, change: int) -> None:
+        self._changed = True
+        _add(self._learned, (before, word), change)
+        _add(self._counts[before], word, change)
+        if before == ANYWHERE:
+            _add(self.fresh, word, change)
+        elif before == WHOLE:
+            self.wholes.rank(word, self._counts[WHOLE].get(word))
 
-    def _read(self, path: Path) -> None:
-        damaged = []
-        for number, line in enumerate(_read_lines(path), start=1):
-            if header := _HEADER.fullmatch(line):
-                if int(header[1]) > VERSION:
-                    raise UsageError(
-                        f"{path} has format version {header[1]}, but this speller knows only "
-                        f"{VERSION}. Update the speller, or set text.learn to false."
-                    )
-            elif len(line) < 3 * _LONGEST and (entry := _ENTRY.fullmatch(line)):
-                count, before, word = entry.groups()
-                self._counts[_lower(before or ANYWHERE)][word] += int(count or 1)
-            elif line:
-                self._other_lines.append(line)
-                if not line.startswith("#"):
-                    damaged.append(number)
-        if damaged:
-            self.warnings.append(
-                f"{len(damaged)} line(s) of {path} cannot be read, first line {damaged[0]}. They "
-                "stay in the file, unused. A line holds a count and one or two words."
-            )
+    def _entries(self, sentence: str) -> Iterator[_Entry]:
+        """What is counted for one sentence."""
+        sentence = sentence.translate(_PLAIN_SIGNS)
+        matches = list(_WORDS_AND_COMMAS.finditer(sentence))
+        words = [match.group() for match in matches]
+        wholes = [
+            sentence[matches[first].start() : matches[last].end()]
+            for first, last in runs(words, self._streets)
+        ]
+        for before, word in pairwise(["", *(word for word in words if word != ",")]):
+            is_code = "@" not in word and any(map(str.isdigit, word))
+            if not before and word == word.capitalize() and not is_code:
+                word = _lower(word)  # a sentence's capital is no part of the spelling
+            if not _is_word(word):
+                # A short number is no quicker to pick than to write, nor is a run's part wanted.
+                if len(word) > 2 and word[-1] != "." and not any(word in run for run in wholes):
+                    wholes.append(word)
+                continue
+            yield ANYWHERE, word
+            if _is_word(before):
+                yield _lower(before), word
+        for whole in map(entry_of, wholes):
+            if not _flaw(whole):
+                yield WHOLE, whole
+
+    def _read(self) -> tuple[Counter[_Entry], list[str]]:
+        """The file's entries, and its comments and skipped lines."""
+        entries: Counter[_Entry] = Counter()
+        others = []
+        for number, line in self._file.lines:
+            plain = line.translate(_PLAIN_SIGNS)
+            counted = _COUNT.match(plain)
+            text = entry_of(plain[counted.end() :] if counted else plain)
+            count = int(counted[1]) if counted else 1
+            if text.startswith("#"):
+                others.append(line.strip())
+            elif _is_word(text):
+                entries[ANYWHERE, text] += count
+            elif counted and _is_pair(text):
+                before, word = text.split()
+                entries[before, word] += count
+            elif text and (cause := _flaw(text)):
+                others.append(line.strip())
+                self._file.skip(number, cause)
+            elif text:
+                entries[WHOLE, text] += count
+        return entries, others
 
 
-def _read_lines(path: Path) -> list[str]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except FileNotFoundError:
-        return []
-    except OSError as error:
-        raise UsageError(
-            f"Cannot read {path} ({error.strerror}). Mend that, or set text.learn to false."
-        ) from error
-    if len(data) > MAX_BYTES:
-        raise UsageError(f"{path} is too large for a list of words. Shorten it or move it away.")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise UsageError(f"{path} is in UTF-16. Save it as UTF-8.")
-    # Bytes that are not UTF-8 survive this way, to be written back as they were.
-    return [line.strip() for line in data.decode("utf-8-sig", "surrogateescape").split("\n")]
+def _lines(entries: Mapping[_Entry, int]) -> list[str]:
+    """Words first, then pairs, then wholes, each by their counts."""
+    rows = sorted(
+        (before == WHOLE, bool(before), -count, f"{before} {word}".lstrip())
+        for (before, word), count in entries.items()
+    )
+    # With a count before it, a whole of two plain words would be read back as a pair.
+    return [
+        text if whole and _is_pair(text) else f"{-count}\t{text}" for whole, _, count, text in rows
+    ]
 
 
-def _entries(before: str, word: str) -> Iterator[tuple[str, str]]:
-    """What is counted for a word that follows another word or a sentence's end."""
-    if word in _STOPS or len(word) > _LONGEST:
-        return
-    if before in _STOPS:
-        # A sentence's capital is no part of the spelling.
-        yield ANYWHERE, _lower(word) if word == word.capitalize() else word
-        return
-    yield ANYWHERE, word
-    if len(before) <= _LONGEST:
-        yield _lower(before), word
+def _add(counts: Counter[_K], key: _K, change: int) -> None:
+    counts[key] += change
+    if not counts[key]:
+        del counts[key]
+
+
+def _flaw(text: str) -> str | None:
+    """Why ``text`` is neither a word nor a name, address or number, if it is not."""
+    if cause := flaw(text, _LONGEST_WHOLE):
+        return cause
+    return None if spelled(text) else "they have no letter or digit"
+
+
+def _is_word(text: str) -> bool:
+    return len(text) <= _LONGEST_WORD and _TOKENS.fullmatch(text) is not None
+
+
+def _is_pair(text: str) -> bool:
+    """Whether ``text`` has the form in which a pair is written: its first word has no capital."""
+    first, _, second = text.partition(" ")
+    return _is_word(first) and _is_word(second) and first == _lower(first)
 
 
 def _lower(word: str) -> str:

@@ -2,19 +2,19 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import repeat
 from string import ascii_lowercase
-from typing import Protocol
 
 import numpy as np
 
 from app.text.editor import TAIL, State, last_sentence, letters_of, open_word, starts_sentence
-from app.text.language.own_words import ANYWHERE, OwnWords, tokens
+from app.text.language.own_words import OwnWords, tokens
 from app.text.language.trigrams import SENTENCE_START, load_trigrams
 from app.text.language.unigrams import load_unigrams
+from app.text.language.vocabulary import Extended, WordModel
 from app.text.locales import Language
 
 _AFTER_ALL_LETTERS = "\U0010ffff"
@@ -27,25 +27,6 @@ _OWN_WORDS = (0.15, 200)
 _OWN_PAIRS = (0.6, 8)
 
 _Vocabulary = tuple[np.ndarray, np.ndarray, np.ndarray]
-
-
-class WordModel(Protocol):
-    """A language model over a vocabulary that is sorted by `letters_of`."""
-
-    #: Each word as it is written.
-    spellings: list[str]
-    #: Each word as it is typed.
-    letters: list[str]
-
-    @property
-    def index(self) -> Mapping[str, int]:
-        """The place of each word, given in lower case."""
-
-    def is_rare(self, index: int) -> bool:
-        """Whether a word is used no more often than a common first name."""
-
-    def probabilities(self, history: Sequence[str]) -> np.ndarray:
-        """One per word, after the lower-case words of ``history``."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +81,11 @@ class Predictor:
         self._model: WordModel = (
             load_trigrams() if language.code == "en" else load_unigrams(language)
         )
+        #: How often each word stands in the writer's file, and all of them together.
+        self._stored, self._total_stored = np.zeros(len(self._model.letters)), 0
+        if own and own.stored:
+            self._model = extended = Extended(self._model, own.stored)
+            self._stored, self._total_stored = extended.counts, own.stored.total()
         self._spellings = np.array(self._model.spellings, dtype=object)
         self._letters = np.array(self._model.letters, dtype=object)
         self._extended = lru_cache(maxsize=2)(self._extend)
@@ -116,8 +102,11 @@ class Predictor:
                 found.p[found.starting(letter)] *= 1e-3
         return found
 
-    def predict(self, state: State, count: int) -> Prediction:
-        """Offer up to ``count`` words for the one being written."""
+    def predict(self, state: State, room: Callable[[int], int]) -> Prediction:
+        """Offer words for the one being written.
+
+        ``room`` gives the number of keys for them, now and so many letters ago.
+        """
         found = self.candidates(state)
         typed, spellings, p = found.typed, found.spellings, found.p
         # Offers are replayed letter by letter, because a writer who went on typing did not want
@@ -129,7 +118,7 @@ class Predictor:
             for i in found.exactly(prefix):
                 if spellings[i] == typed[:length].lower():
                     end, p[i] = float(p[i]), 0  # the space key writes this one
-            best = matches.start + largest(p[matches], count)
+            best = matches.start + largest(p[matches], room(len(typed) - length))
             offers = {found.elision + spellings[i]: float(p[i]) for i in best}
             p[best] *= 1e-9
 
@@ -148,22 +137,23 @@ class Predictor:
         if self._own is None:
             return self._letters, self._spellings, p
         self._own.follow(state)
-        sources = [(self._own.after(ANYWHERE), *_OWN_WORDS)]
-        if words:
-            sources.append((self._own.after(words[-1]), *_OWN_PAIRS))
-        return self._blend(p, sources)
+        return self._blend(p, self._own.fresh, self._own.after(words[-1]) if words else Counter())
 
-    def _blend(self, p: np.ndarray, sources: list[tuple[Counter[str], float, int]]) -> _Vocabulary:
+    def _blend(self, p: np.ndarray, fresh: Counter[str], following: Counter[str]) -> _Vocabulary:
         """Give the writer's own counts their shares of ``p``, and add the words that it lacks."""
+        uses, pairs = self._total_stored + fresh.total(), following.total()
+        per_use, per_pair = (
+            share / (total + half)
+            for total, (share, half) in ((uses, _OWN_WORDS), (pairs, _OWN_PAIRS))
+        )
+        p *= (1 - per_use * uses) * (1 - per_pair * pairs)
+        own = self._stored * per_use
         # Most of a writer's words are in the model just as they are spelled. The rest are few.
         index, unusual = self._model.index, defaultdict[str, float](float)
-        own = np.zeros_like(p)
-        for counts, share, half in sources:
-            total = counts.total()
-            p *= 1 - share * total / (total + half)
+        for counts, each in ((fresh, per_use), (following, per_pair)):
             spelled = list(counts)
             places = np.fromiter(map(index.get, spelled, repeat(-1)), int, len(spelled))
-            gains = np.fromiter(counts.values(), float, len(spelled)) * (share / (total + half))
+            gains = np.fromiter(counts.values(), float, len(spelled)) * each
             own[places[places >= 0]] += gains[places >= 0]
             for place in np.flatnonzero(places < 0).tolist():
                 unusual[spelled[place]] += gains[place]
@@ -176,7 +166,7 @@ class Predictor:
                 new[lower] = word, gain + new.get(lower, ("", 0))[1]
                 continue
             # "Anna" keeps her capital, but one "The Hague" must not change every "the".
-            if gain >= own[i] and self._model.is_rare(i):
+            if gain >= own[i] and word != self._spellings[i] and self._model.is_rare(i):
                 respelled[i] = word
             p[i] += gain
         p += own

@@ -65,9 +65,3 @@ def suggestion(word: str, state: State) -> Key:
     else:
         word = capitalise(word, typed[0].isupper() if typed else wants_capital(state))
     return Key(word, Action.STEM if word.endswith("'") else Action.WORD, word)
-
-
-def phrase(text: str, state: State) -> Key:
-    """The key that writes one of the user's phrases."""
-    text = capitalise(text, wants_capital(state))
-    return Key(text, Action.PHRASE, text)

@@ -1,15 +1,20 @@
 """What the layouts have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from math import ceil
 from typing import NamedTuple
 
 from app.errors import UsageError
+from app.text.completion import Completer
 from app.text.editor import State
 from app.text.keys import BLANK, Action, Key
 from app.text.language.own_words import OwnWords
+from app.text.layouts.places import Place, spread
+from app.text.layouts.talk import TALK, Talk
 from app.text.locales import Language
+from app.text.messages import Messages
 from app.text.settings import TextSettings
 
 _COMMANDS = {
@@ -21,7 +26,11 @@ _COMMANDS = {
     "speak": Action.SPEAK,
     "pause": Action.PAUSE,
     "help": Action.ASK_TO_CALL,
+    "to_end": Action.TO_END,
+    "back": Action.MENU,
 }
+#: A menu has room for whole messages on its keys only if they are no more than this.
+_MENU_KEYS = 35
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,10 @@ class Board:
     asks: bool = False
     #: Shown after the text, but not yet part of it.
     pending: str = ""
+    #: The text before and after the cursor, while that is not at the end.
+    editing: tuple[str, str] | None = None
+    #: Whether the text takes several lines. The published spellers show one.
+    paragraph: bool = True
 
     @property
     def shown(self) -> list[int]:
@@ -66,18 +79,21 @@ class Setup(NamedTuple):
     language: Language
     #: The writer's own words, if they are to be used.
     own: OwnWords | None
+    messages: Messages
 
 
 class Layout(ABC):
     """Base class of layouts, which decide what keys are on show in each state of the editor.
 
     The writer adds what all have in common: the confirmation of a call for help, the offer of an
-    unfinished text, and the board in the idle state.
+    unfinished text, the board in the idle state, and the menus for a conversation.
     """
 
     #: Where the help key and the undo key stand. A layout without the first cannot call.
     help_key: int | None = None
     undo_key: int | None = None
+    #: Where the key stands that closes a menu. None: menus have a grid of their own.
+    back_key: int | None = None
     #: Whether a copy must match the case of its text.
     copies_case = False
     #: Whether any text of its characters can be written, and not only certain words.
@@ -94,16 +110,57 @@ class Layout(ABC):
         self.commands["backspace"] = Key("←", Action.BACKSPACE)
         if not settings.speech:
             self.commands["speak"] = BLANK
-        phrases = self.language.phrases if settings.phrases is None else settings.phrases
-        self.phrases = [phrase.strip() for phrase in phrases]
+        self.size, self.own, self.messages = len(setup.labels), setup.own, setup.messages
+        self.talk = Talk(self.language, self.messages, self.commands, speech=settings.speech)
+        self.commands[TALK] = self.talk.link(TALK)
+        self.commands["yes"], self.commands["no"] = self.talk.answers
+        self.completer = Completer(self.messages, setup.own) if settings.suggestions else None
         #: What the user should know about this layout's files.
         self.warnings: list[str] = []
         #: Text that later pages show, for which the display needs a font.
         self.lettering = ""
 
+    @classmethod
+    def language_for(cls, settings: TextSettings) -> Language:
+        """The language in which the layout is to be made."""
+        return settings.resolved_language
+
     @abstractmethod
     def board(self, state: State) -> Board:
         """The same state always gives the same board, so undo restores that too."""
+
+    def menu_board(self, state: State) -> Board:
+        """The menu that is open, with undo, help and the way back beside it."""
+        assert self.undo_key is not None
+        assert self.help_key is not None
+        fixed = {self.undo_key: "undo", self.help_key: "help"}
+        others = [index for index in range(self.size) if index not in fixed]
+        others = others[: _MENU_KEYS + 1] if self.back_key is None else others
+        back = others[-1] if self.back_key is None else self.back_key
+        fixed[back] = "back"
+        others.remove(back)
+
+        menu = self.talk.menu(state, len(others))
+        items = spread(menu.items, Place.of(state.menu), len(others), Action.MENU)
+        placed = dict(zip(others, items, strict=False))
+        placed |= {index: self.commands[name] for index, name in fixed.items()}
+        return Board(
+            tuple(placed.get(index, BLANK) for index in range(self.size)),
+            grid=_menu_grid(others, list(fixed)) if self.back_key is None else (),
+            prompt=menu.prompt,
+        )
+
+    def speak_key(self, state: State) -> Key:
+        """The speak key, in whose place the way back to the end stands while the user edits."""
+        return self.commands["to_end" if state.after else "speak"]
+
+    def completions(self, state: State, count: int, ahead: Sequence[str] = ()) -> list[Key]:
+        """Up to ``count`` keys that finish a whole message, name or number."""
+        return self.completer.offers(state, count, ahead) if self.completer else []
+
+    def numbers(self, state: State, count: int) -> list[Key]:
+        """The same for a page of digits."""
+        return self.completer.numbers(state, count) if self.completer else []
 
     def can_write(self, character: str) -> bool:
         """Whether some key writes ``character``. It is asked only if the layout `spells`."""
@@ -162,7 +219,18 @@ class Layout(ABC):
         for place, name in fixed.items():
             if place is not None:
                 keys[place] = self.commands[name]
-        return Board(tuple(keys), grid=board.grid, prompt=self.language.say(message), asks=True)
+        prompt = self.language.say(message)
+        return Board(tuple(keys), grid=board.grid, prompt=prompt, asks=True, editing=board.editing)
+
+
+def _menu_grid(items: list[int], commands: list[int]) -> tuple[tuple[int | None, ...], ...]:
+    """Keys in rows, with three ``commands`` down the right edge."""
+    height = 3 if len(items) <= 18 else 5
+    edge: list[int | None] = [*commands]
+    edge[1:1] = [None] * (height - len(edge))
+    cells = iter(items)
+    width = ceil(len(items) / height)
+    return tuple((*(next(cells, None) for _ in range(width)), command) for command in edge)
 
 
 def refuse_unwritable(missing: Iterable[str], remedy: str) -> None:

@@ -1,6 +1,5 @@
 """A user's own pages from an Open Board Format file, with the speller's commands beside them."""
 
-from dataclasses import replace
 from math import ceil
 from pathlib import Path
 
@@ -8,10 +7,14 @@ from app.errors import UsageError
 from app.text.editor import State
 from app.text.keys import BLANK, Action, Key
 from app.text.layouts.board import Board, Layout, Setup
-from app.text.locales import language_codes
-from app.text.obf import Button, Page, read_boards
+from app.text.locales import Language, load_language
+from app.text.obf import Button, Buttons, Page, is_keyboard, read_boards, read_locale
+from app.text.settings import TextSettings
 
-_COMMANDS = {":space": "space", ":backspace": "backspace", ":clear": "clear", ":speak": "speak"}
+#: A menu for a conversation needs undo, help, the way back and two keys to choose between.
+_FEWEST_FOR_MENUS = 5
+#: While the user edits, the first of these keys gives its place to the way back to the end.
+_GIVING_WAY = (Action.SPEAK, Action.PAUSE, Action.MENU)
 
 
 class OpenBoard(Layout):
@@ -20,12 +23,16 @@ class OpenBoard(Layout):
     help_key, undo_key = 0, 1
     spells = False
 
+    @classmethod
+    def language_for(cls, settings: TextSettings) -> Language:
+        """That of ``text.language``, or else the one that the file claims."""
+        return load_language(settings.language or read_locale(_path(settings)) or "en")
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        path = Path(str(setup.settings.board)).expanduser()
+        path = _path(setup.settings)
         found = read_boards(path, self.language.code)
-        self._say = Action.SAY if setup.settings.speech else Action.PHRASE
-        self._not_understood: list[str] = []
+        self._buttons = Buttons(self.language, self.commands, speech=setup.settings.speech)
         if not _buttons(found.pages[""]):
             raise UsageError(f"{path} has no button on its first page. Add one.")
 
@@ -41,40 +48,53 @@ class OpenBoard(Layout):
                 f"{', '.join(key.label for key in commands)}. The keyboard has only {codes} codes. "
                 "Extend a preset with more, such as words40 or words120, or remove buttons."
             )
-        optional = [self.commands[name] for name in ("speak", "pause")]
-        commands += [key for key in optional if key != BLANK][: codes - needed]
+        # Where codes are short, the key for a conversation goes last: it leads to the other two.
+        optional = [self.commands[name] for name in ("speak", "pause", "talk")]
+        optional = [key for key in optional[: 2 + (codes >= _FEWEST_FOR_MENUS)] if key != BLANK]
+        while len(optional) > codes - needed:
+            optional.pop(max(0, len(optional) - 2) if codes >= _FEWEST_FOR_MENUS else -1)
+        self._commands = commands + optional
 
-        self._boards = {
-            name: self._arrange(name, page, commands, codes) for name, page in found.pages.items()
+        self._pages = found.pages
+        self._keyboards = {
+            name for name, page in found.pages.items() if is_keyboard(_buttons(page))
         }
-        keys = [key for board in self._boards.values() for key in board.keys]
+        keys = [key for name in found.pages for key in self.board(State(page=name)).keys]
         self.lettering = "".join({character for key in keys for character in key.label})
-        self.has_space = any(key.action in (self._say, Action.SPACE) for key in keys)
+        self.has_space = any(
+            key.action in (Action.SAY, Action.PHRASE, Action.SPACE) for key in keys
+        )
         self.warnings += found.warnings
-        if self._not_understood:
+        buttons = [button for page in found.pages.values() for button in _buttons(page)]
+        if unknown := [button.label for button in buttons if not self._buttons.understands(button)]:
             self.warnings.append(
-                f"{path.name}: {len(self._not_understood)} button(s), such as "
-                f"{self._not_understood[0]!r}, have actions that the speller leaves out."
+                f"{path.name}: {len(unknown)} button(s), such as {unknown[0]!r}, have actions that "
+                "the speller leaves out."
             )
-        if not setup.settings.language and found.locale in set(language_codes()) - {"en"}:
+        if not setup.settings.language and self.language.code == "en" and _is_foreign(buttons):
             self.warnings.append(
-                f"{path.name} says that its language is {found.locale}. If so, set text.language "
-                f"to {found.locale}, for the voice and the speller's own keys."
+                f"{path.name} does not seem to be in English, but names no other language, so the "
+                "English voice speaks. Set text.language to its code, such as de or uk."
             )
 
     def board(self, state: State) -> Board:
         """The page of ``state``."""
-        return self.confirm_clear(self._boards[state.page], state)
+        page, keyboard = self._pages[state.page], state.page in self._keyboards
+        commands = list(self._commands)
+        if state.after:
+            places = [i for i, key in enumerate(commands) if key.action in _GIVING_WAY]
+            commands[places[0]] = self.commands["to_end"]
+        keys = [self._buttons.key(button, state, keyboard=keyboard) for button in _buttons(page)]
+        return self.confirm_clear(self._arrange(page, commands, keys), state)
 
     def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
         """Page turns may, and so may the keys that mend an automatic space."""
         return key.action in (Action.PAGE, Action.SPACE, Action.BACKSPACE)
 
-    def _arrange(self, here: str, page: Page, commands: list[Key], codes: int) -> Board:
+    def _arrange(self, page: Page, commands: list[Key], own: list[Key]) -> Board:
         """The commands fill columns on the right, from help in the bottom corner upwards."""
-        buttons = _buttons(page)
-        keys = [*commands, *(self._key(button, here) for button in buttons)]
-        numbers = iter(range(len(commands), codes))
+        buttons, keys = _buttons(page), [*commands, *own]
+        numbers = iter(range(len(commands), self.size))
         height = len(page.rows)
         grid = []
         for row, cells in enumerate(page.rows):
@@ -86,29 +106,19 @@ class OpenBoard(Layout):
                     *(number if number < len(commands) else None for number in beside),
                 )
             )
-        spare = codes - len(keys)
+        spare = self.size - len(keys)
         pictures = (*[None] * len(commands), *(b.picture for b in buttons), *[None] * spare)
         return Board((*keys, *[BLANK] * spare), grid=tuple(grid), pictures=pictures)
 
-    def _key(self, button: Button, here: str) -> Key:
-        """One key can write or command once, and then turn the page."""
-        target = "" if ":home" in button.actions else button.link
-        page = here if target is None else target
-        actions = [action for action in button.actions if action != ":home"]
-        if not actions:
-            if target is not None:
-                return Key(button.label, Action.PAGE, target)
-            return Key(
-                button.label, self._say if button.says else Action.NOTHING, button.says, page
-            )
-        spelled = [" " if a == ":space" else a[1:] for a in actions if a[0] == "+" or a == ":space"]
-        if len(spelled) == len(actions) and (text := "".join(spelled)).strip():
-            return Key(button.label or text, Action.TYPE, text, page)
-        if len(actions) > 1 or actions[0] not in _COMMANDS:
-            self._not_understood.append(button.label)
-        command = self.commands.get(_COMMANDS.get(actions[0], ""), BLANK)
-        page = here if command.action == Action.ASK_TO_CLEAR else page
-        return replace(command, label=button.label or command.label, page=page)
+
+def _path(settings: TextSettings) -> Path:
+    return Path(str(settings.board)).expanduser()
+
+
+def _is_foreign(buttons: list[Button]) -> bool:
+    """Whether more labels have letters beyond a to z than loan words would account for."""
+    foreign = [any(c.isalpha() and not c.isascii() for c in each.says) for each in buttons]
+    return sum(foreign) > len(buttons) / 25
 
 
 def _buttons(page: Page) -> list[Button]:

@@ -5,16 +5,17 @@ The arrangement follows Fig. 9 of Chen et al. (2022).
 
 import string
 from collections.abc import Mapping, Sequence
-from itertools import groupby
+from dataclasses import replace
+from itertools import chain, groupby, islice, repeat
 from math import ceil
 
 from app.errors import UsageError
+from app.text.completion import CHANCE
 from app.text.editor import State
 from app.text.keys import BLANK, Action, Key
 from app.text.language.chinese import Chinese
 from app.text.language.syllables import SYLLABLES
 from app.text.layouts.board import Board, Layout, Setup
-from app.text.settings import MAX_PHRASES
 
 ROWS = 6
 COLUMNS = 19  # and one more, of commands
@@ -24,6 +25,8 @@ _SYLLABLES_PER_KEY = 4
 #: More words than this would push rare characters many pages back.
 _MOST_WORDS = 120
 _SIGNS_PAGE = "signs"
+#: How many phrases stand before the signs, and how many whole messages before the candidates.
+_PHRASES, _MESSAGES = 20, 3
 _SIGNS = "，？！、：；“”‘’（）《》…—·.,?!:-/@%+=" + string.digits + string.ascii_letters
 _STOP = Key("。", Action.SIGN, "。")
 
@@ -62,10 +65,8 @@ class Pinyin(Layout):
         initials = (dict.fromkeys(key.text[0].upper() for key in column) for column in columns)
         self._headers = (*(" ".join(letters) for letters in initials), "")
 
-        self._signs = [Key(phrase, Action.PICK, phrase) for phrase in self.phrases]
-        self._signs += [BLANK] * (MAX_PHRASES - len(self.phrases))
         # Chinese punctuation leads back to the syllables; digits and Latin letters come in runs.
-        self._signs += [
+        self._signs = [
             Key(sign, Action.TYPE if sign.isascii() else Action.SIGN, sign) for sign in _SIGNS
         ]
         self._signs += [self.commands[name] for name in ("space", "backspace", "delete", "clear")]
@@ -85,7 +86,10 @@ class Pinyin(Layout):
     def board(self, state: State) -> Board:
         """The syllables, a syllable key's candidates, or the signs."""
         if state.page == _SIGNS_PAGE:
-            keys = self._arrange(self._signs, _STOP, self.commands["speak"], self._back)
+            offers = self.numbers(state, _MESSAGES)
+            phrases = islice(chain(self.talk.replies(state), repeat(BLANK)), _PHRASES - len(offers))
+            first = [*(replace(key, page="") if key != BLANK else key for key in phrases), *offers]
+            keys = self._arrange([*first, *self._signs], _STOP, self.speak_key(state), self._back)
             self.guard_clear(keys, state)
             return Board(tuple(keys))
         if state.page:
@@ -94,7 +98,7 @@ class Pinyin(Layout):
         by_syllable = self._chinese.syllable_chances(state)
         chances = {key: sum(by_syllable[s] for s in key.text.split()) for key in self._syllables}
         chances |= {self._more: 0.07, _STOP: 0.05}
-        keys = self._arrange(self._syllables, _STOP, self.commands["speak"], self._more)
+        keys = self._arrange(self._syllables, _STOP, self.speak_key(state), self._more)
         return Board(tuple(keys), self._headers, chances)
 
     def _candidates(self, state: State) -> Board:
@@ -102,18 +106,22 @@ class Pinyin(Layout):
         start = state.page.count("+") * PAGE_SIZE
         weights = self._chinese.candidates(state, name.split())
         ranked = _limit_words(weights, self._most_words)
-        shown = [Key(text, Action.PICK, text) for text in ranked[start : start + PAGE_SIZE]]
+        end = start + PAGE_SIZE
+        messages = self.completions(state, _MESSAGES, ["".join(t for t in ranked if len(t) == 1)])
+        offers = [*messages, *(Key(text, Action.PICK, text) for text in ranked[:end])]
+        shown = offers[start:end]
         previous = Key("上页", Action.PAGE, state.page[:-1]) if start else BLANK
-        more = len(ranked) > start + PAGE_SIZE
+        more = len(messages) + len(ranked) > end
         following = Key("下页", Action.PAGE, state.page + "+") if more else BLANK
         keys = self._arrange(shown, following, previous, self._back)
-        return Board(tuple(keys), chances={key: weights[key.text] for key in shown})
+        likely = CHANCE * sum(weights.values())
+        return Board(tuple(keys), chances={key: weights.get(key.text, likely) for key in shown})
 
     def _arrange(self, keys: Sequence[Key], third: Key, fourth: Key, last: Key) -> list[Key]:
         """``keys`` in reading order, with six commands down the right edge."""
-        undo, call, pause = (self.commands[name] for name in ("undo", "help", "pause"))
+        undo, call, talk = (self.commands[name] for name in ("undo", "help", "talk"))
         board = [*keys, *[BLANK] * (PAGE_SIZE - len(keys))]
-        for row, command in enumerate([undo, call, third, fourth, pause, last]):
+        for row, command in enumerate([undo, call, third, fourth, talk, last]):
             board.insert(row * (COLUMNS + 1) + COLUMNS, command)
         return board
 

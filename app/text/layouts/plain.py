@@ -27,7 +27,8 @@ class Plain(Layout):
             tuple(
                 _NAMED.get(name.lower(), Key(label, action, name)) if name else BLANK
                 for label, name in zip(labels, names, strict=True)
-            )
+            ),
+            paragraph=False,
         )
         actions = [key.action for key in self._board.keys]
         self.undo_key = actions.index(Action.UNDO) if Action.UNDO in actions else None

@@ -1,12 +1,14 @@
 """The word boards with a key for every letter, ``words40`` and ``words120``."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import ClassVar
 
+from app.text.completion import CHANCE
 from app.text.editor import State
 from app.text.keys import BLANK, Action, Key
 from app.text.language.prediction import Prediction, Predictor
-from app.text.layouts.alphabetic import Alphabetic, phrase, suggestion
+from app.text.layouts.alphabetic import Alphabetic, suggestion
 from app.text.layouts.board import Board, Setup
 
 _DETOURS = {Action.PAGE, Action.SPACE, Action.BACKSPACE}
@@ -49,11 +51,6 @@ class Words(Alphabetic):
             "extras": Key(" ".join(extras[:3]), Action.PAGE, "extras"),
             "letters": Key("abc", Action.PAGE, ""),
         }
-        phrases = iter(self.phrases)
-        self._phrases = {
-            name: [next(phrases, "") for _ in range(page.count("P"))]
-            for name, page in self._pages.items()
-        }
 
     def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
         """Page turns may, and so may the keys that mend an automatic space or capital."""
@@ -63,15 +60,20 @@ class Words(Alphabetic):
         """The page of ``state``, with the suggestions for its text."""
         prediction = Prediction({}, {}, 0.0)
         if self._predictor and not state.page:
-            prediction = self._predictor.predict(state, self._offers)
+            prediction = self._predictor.predict(
+                state, lambda ago: self._offers - len(self._wholes(state, ago))
+            )
         offers = {suggestion(word, state): chance for word, chance in prediction.words.items()}
+        wholes = self.numbers(state, self._offers) if state.page else self._wholes(state)
+        offers |= dict.fromkeys(wholes, CHANCE)
         chances = {self.character(c, state): chance for c, chance in prediction.letters.items()}
         if chances:
             chances[self.commands["space"]] = prediction.end
 
         slots: dict[str, Iterator[Key]] = {
             "W": iter(offers),
-            "P": (phrase(text, state) for text in self._phrases[state.page] if text),
+            "P": self.talk.replies(state),
+            "speak": iter([self.speak_key(state)]),
         }
         keys = [
             next(slots[name], BLANK)
@@ -82,20 +84,26 @@ class Words(Alphabetic):
         self.guard_clear(keys, state)
         return Board(tuple(keys), chances=chances | offers)
 
+    def _wholes(self, state: State, ago: int = 0) -> list[Key]:
+        """The messages and names that take the last words' places, now or so many letters ago."""
+        earlier = replace(state, text=state.text[:-ago]) if ago else state
+        return self.completions(earlier, self._offers // 3)
+
 
 class Words40(Words):
     """The alphabet and six suggestions, with all else on further pages."""
 
+    back_key = 38
     pages: ClassVar = {
         "": """
             W W W W W W backspace undo
             a b c d e f g h
             i j k l m n o p
             q r s t u v w x
-            y z space . help speak pause digits
+            y z space . help speak talk digits
         """,
         "digits": """
-            P P P P P P backspace undo
+            W W W W W W backspace undo
             1 2 3 4 5 6 7 8
             9 0 ? ! ' - : "
             ( ) / N N ; shift delete
@@ -106,7 +114,7 @@ class Words40(Words):
             P P P P P P P P
             + = * # _ < > ~
             [ ] { } \ | ^ `
-            £ € space ° help speak pause letters
+            £ € space ° help speak talk letters
         """,
         "extras": """
             X X X X X X backspace undo
@@ -124,7 +132,7 @@ class Words120(Words):
     pages: ClassVar = {
         "": r"""
             W W W W W           W W W W W W W W W W      W W W W W
-            P P P P P           P P P P P P P P P P      P P P P P
+            P P P P P           P P P P P P P P P P      P P P P talk
             ` ~ # $ %           1 2 3 4 5 6 7 8 9 0      backspace undo delete + =
             ^ & * < >           q w e r t y u i o p      ( ) / \ help
             [ ] { } _           a s d f g h j k l '      " : ; @ speak

@@ -6,14 +6,19 @@ m-p     q-t     u-z
 undo    more    help
 """
 
+from dataclasses import replace
+from typing import ClassVar
+
 import numpy as np
 
+from app.text.completion import CHANCE
 from app.text.editor import State, first_word, letters_of, open_word
 from app.text.keys import BLANK, Action, Key
 from app.text.language.prediction import Candidates, Predictor, largest
 from app.text.layouts.alphabetic import suggestion
 from app.text.layouts.board import Board, Setup
-from app.text.layouts.menus import FewKeys, Place, even_parts, group
+from app.text.layouts.menus import FewKeys
+from app.text.layouts.places import Place, spread
 
 GROUPS = ("abcd", "efgh", "ijkl", "mnop", "qrst", "uvwxyz")
 _GROUP_OF = {letter: str(number) for number, letters in enumerate(GROUPS) for letter in letters}
@@ -24,7 +29,11 @@ _SLOTS = 9  # the keys above the bottom row
 class Words12(FewKeys):
     """A place's notes are the numbers of the groups that have been selected for the word."""
 
-    undo_key, help_key = 9, 11
+    undo_key, back_key, help_key = 9, 10, 11
+    menus: ClassVar = {
+        "menu": "yes no speak . ? space backspace talk more",
+        "more": ", ! ' - digits signs delete shift clear",
+    }
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -49,9 +58,7 @@ class Words12(FewKeys):
         elif place.menu == "spell":
             keys = self._letters(state, groups)
         else:
-            items = self.menu(place.menu, state)
-            parts = even_parts(place.start, place.stop or len(items), _SLOTS)
-            keys = [group(items, Place(place.menu, *part)) for part in parts]
+            keys = spread(self.menu(place.menu, state), place, _SLOTS, Action.GROUP)
         keys += [BLANK] * (_SLOTS - len(keys))
         keys += [self.commands["undo"], middle, self.commands["help"]]
         board = Board(tuple(keys), chances=chances, pending="•" * len(groups))
@@ -80,6 +87,8 @@ class Words12(FewKeys):
             ]
             if groups and len(offers) < _OFFERS:
                 offers[self._spell_key(groups)] = 0.0
+        else:
+            offers = dict.fromkeys(self._set_aside(state, groups), CHANCE)
         for number, letters in enumerate(GROUPS):
             # Without suggestions, each letter is spelled as soon as its group is known.
             place = Place("" if self._predictor else "spell", notes=f"{groups}{number}")
@@ -109,12 +118,18 @@ class Words12(FewKeys):
                 prefixes = [p for p in longer if (span := found.starting(p)).stop > span.start]
             elif found.typed:  # what was spelled out needs a key that ends it
                 offers[suggestion(open_word(state.text), state)] = found.p.sum()
-            matches = _starting(found, prefixes)
+            matches, others = _starting(found, prefixes), self._set_aside(state, groups[:length])
             for i in matches[largest(found.p[matches], _OFFERS)]:
-                if len(offers) < _OFFERS:
+                if len(offers) + len(others) < _OFFERS:
                     offers[suggestion(found.elision + found.spellings[i], state)] = found.p[i]
                     found.p[i] *= 1e-9
-        return offers, prefixes
+        return offers | dict.fromkeys(others, CHANCE * (sum(offers.values()) or 1)), prefixes
+
+    def _set_aside(self, state: State, groups: str) -> list[Key]:
+        """What takes the last suggestion's place: the way to the end, or a message or name."""
+        if state.after and not groups:
+            return [self.commands["to_end"]]
+        return self.completions(state, 1, [GROUPS[int(number)] for number in groups])
 
     def _more_words(self, state: State, groups: str) -> list[Key]:
         """The words that the groups spell whole, then longer ones, and the key to spell another."""
@@ -127,7 +142,14 @@ class Words12(FewKeys):
             for i in some[largest(found.p[some], _SLOTS)]
         ]  # fmt: skip
         words = dict.fromkeys(suggestion(found.elision + found.spellings[i], state) for i in ranked)
-        return [*[*words, *[BLANK] * _SLOTS][: _SLOTS - 1], self._spell_key(groups)]
+        # Yes and no stand where the menu between words has them.
+        answers = (replace(key, page=Place(notes=groups).page) for key in self.talk.answers)
+        keys = [*answers, *words, *[BLANK] * _SLOTS][: _SLOTS - 2]
+        return [
+            *keys,
+            replace(self.commands["talk"], page=Place(notes=groups).page),
+            self._spell_key(groups),
+        ]
 
     def _letters(self, state: State, groups: str) -> list[Key]:
         """The letters of the first group, which lead on to those of the next."""

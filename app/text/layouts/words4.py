@@ -1,26 +1,30 @@
-"""The board ``words4``: three keys narrow the alphabet down, and the fourth is undo.
+"""The board ``words4``: three keys narrow the alphabet down, and the fourth leads to undo.
 
 Each selection should tell as much as it can, so the language model cuts the alphabet into runs that
 are about equally likely, and gives a word a key of its own when it is as likely as a run.
 
 There is no room for a help key on every page. So the third key always leads to a page that has help
-in the same place, and two selections of that key reach it from anywhere.
+in the same place, and two selections of that key reach it from anywhere. Nor is there room for yes
+and no, so among the letters they share the fourth key with undo, which then takes that key twice.
 """
 
 from dataclasses import replace
 from itertools import combinations, pairwise
 from math import log, sqrt
 from string import ascii_lowercase
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from app.text.editor import State, first_word, letters_of, starts_sentence
+from app.text.completion import CHANCE
+from app.text.editor import State, apply, first_word, letters_of, open_word, starts_sentence
 from app.text.keys import BLANK, Action, Key
 from app.text.language.prediction import Predictor, largest
 from app.text.layouts.alphabetic import suggestion
 from app.text.layouts.board import Board, Setup
-from app.text.layouts.menus import FewKeys, Place, even_parts, group
+from app.text.layouts.menus import FewKeys
+from app.text.layouts.places import Place, spread
+from app.text.layouts.talk import TALK
 
 #: The share of the probability that is spread over all items, for words that the model lacks.
 _UNKNOWN = 0.01
@@ -29,6 +33,10 @@ _STOP, _MENU = 0.06, 0.06
 #: What the third key costs, in nats, by leading to a page with only two keys for writing. With
 #: such pages, the number of texts within reach grows by 1 + sqrt(3) with each selection.
 _THIRD_KEY = log((1 + sqrt(3)) / 2)
+#: The menu behind the fourth key.
+_ANSWERS = "answers"
+#: In a place's notes: a whole message or name was offered.
+_WHOLE = "…"
 
 
 class _Word(NamedTuple):
@@ -44,11 +52,18 @@ class Words4(FewKeys):
     """A place's notes are the words that were offered for this one, and passed over."""
 
     help_key, undo_key = 2, 3
+    menus: ClassVar = {
+        "menu": ". , ? space backspace delete speak pause more",
+        "more": "digits signs ! ' - shift clear",
+    }
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._predictor = Predictor(self.language, setup.own)
         self._suggests = setup.settings.suggestions
+        labels = self.language.labels
+        undo = labels["undo"].replace("-\n", "")
+        self._fourth = self.talk.link(_ANSWERS, f"{undo}\n{labels['yes']}, {labels['no']} …")
 
     def menu(self, name: str, state: State) -> list[Key]:
         """All the items of a menu, and last the way back to the letters."""
@@ -58,19 +73,42 @@ class Words4(FewKeys):
         """Runs of the alphabet and likely words, or the parts of a menu."""
         place = Place.of(state.page)
         slots = 2 if place.help else 3
-        chances: list[float] = []
         if place.menu:
-            items = self.menu(place.menu, state)
-            parts = even_parts(place.start, place.stop or len(items), slots)
-            keys = [group(items, Place(place.menu, *part)) for part in parts]
-        else:
-            keys, chances = self._writing(state, place, slots)
-        keys += [BLANK] * (slots - len(keys))
-        keys[2:] = [self.commands["help"] if place.help or keys[2] == BLANK else _to_help(keys[2])]
-        board = Board(
-            (*keys, self.commands["undo"]), chances=dict(zip(keys, chances, strict=False))
-        )
-        return self.confirm_clear(board, state)
+            keys = spread(self.menu(place.menu, state), place, slots, Action.GROUP)
+            return self.confirm_clear(Board(self._four(keys, place, state)), state)
+        first = self._set_aside(state, place)
+        if first and first[0].action == Action.COMPLETE:
+            place = place._replace(notes=f"{place.notes} {_WHOLE}")
+        keys, chances = self._writing(state, place, slots - len(first))
+        shown = (*self._four([*first, *keys], place, state)[:3], self._fourth)
+        weights = dict(zip(shown, [CHANCE] * len(first) + chances, strict=False))
+        return self.confirm_clear(Board(shown, chances=weights), state)
+
+    def menu_board(self, state: State) -> Board:
+        """Yes and no, or the parts of another menu for a conversation."""
+        place = Place.of(state.menu)
+        if place.menu == _ANSWERS:
+            more = self.talk.link(TALK, self.language.labels["more"])
+            keys = self._four([*self.talk.answers, more], place, state)
+            return Board((*keys[:3], replace(keys[3], at=1)))
+        menu = self.talk.menu(state, 3)
+        items = [key for key in menu.items if place.menu != TALK or key not in self.talk.answers]
+        parts = spread([*items, self.commands["back"]], place, 3 - place.help, Action.MENU)
+        return Board(self._four(parts, place, state), prompt=menu.prompt)
+
+    def _four(self, keys: list[Key], place: Place, state: State) -> tuple[Key, ...]:
+        """Up to three keys and undo. The third is help, or leads to a page that has it."""
+        first, second, third = [*keys, *[BLANK] * 3][:3]
+        third = self.commands["help"] if place.help or third == BLANK else _to_help(third, state)
+        return first, second, third, self.commands["undo"]
+
+    def _set_aside(self, state: State, place: Place) -> list[Key]:
+        """What takes the first key before a letter: the way to the end, or a whole message."""
+        if place.stop:
+            return []
+        if state.after and not open_word(state.text):
+            return [self.commands["to_end"]]
+        return [] if place.help or _WHOLE in place.notes else self.completions(state, 1)
 
     def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
         """Of the runs of the alphabet, that with the next letter may, and so may the menu's."""
@@ -124,7 +162,7 @@ class Words4(FewKeys):
         typed, p = found.typed, found.p
         prefix = letters_of(typed)
         total = p[found.narrow(typed)].sum() or 1.0
-        for word in passed:
+        for word in set(passed) - {_WHOLE}:
             word = word.removeprefix(found.elision)
             p[[i for i in found.exactly(letters_of(word)) if found.spellings[i] == word]] = 0
 
@@ -161,10 +199,10 @@ def _run(items: list[Key], place: Place) -> Key:
     return Key("\n".join(filter(None, (first, second))), Action.GROUP, place.page)
 
 
-def _to_help(key: Key) -> Key:
+def _to_help(key: Key, state: State) -> Key:
     """``key``, leading to a page that has the help key."""
-    if key.action in (Action.PAGE, Action.GROUP):
+    if key.action in (Action.PAGE, Action.GROUP, Action.MENU) and key.text:
         return replace(key, text=Place.of(key.text)._replace(help=True).page)
     if key.action == Action.ASK_TO_CLEAR:  # the question has it
         return key
-    return replace(key, page=Place.of(key.page or "")._replace(help=True).page)
+    return replace(key, page=Place.of(apply(state, key).page)._replace(help=True).page)

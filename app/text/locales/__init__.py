@@ -1,5 +1,6 @@
 """What differs between languages. Each is one YAML file in this folder, named by its code."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,13 +11,16 @@ import yaml
 VERSION = "1"
 
 _FOLDER = resources.files(__name__)
+_TAG = re.compile(
+    r"([a-z]{2,3})(?:[-_][a-z]{4})?(?:[-_]([a-z]{2}|\d{3}))?", re.IGNORECASE | re.ASCII
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Language:
     """One language's file. Labels and messages that it lacks are the English ones."""
 
-    #: The file's name, which is also the language's code in wordfreq.
+    #: The file's name, which is also the language's code in wordfreq; or a code such as "pt-BR".
     code: str
     #: The text of each command key.
     labels: Mapping[str, str]
@@ -48,6 +52,8 @@ class Language:
     capital_nouns: bool = False
     #: Words to capitalise although that dictionary also has them in lower case.
     nouns: str = ""
+    #: The words for a street, by which an address is known although it has no capitals.
+    streets: str = ""
     #: A verbose regular expression for the words that are not suggested until they were used.
     offensive: str = ""
 
@@ -57,14 +63,26 @@ class Language:
 
 
 def language_codes() -> list[str]:
-    """The codes that ``text.language`` may name."""
+    """The codes of the languages that have a file."""
     names = (file.name for file in _FOLDER.iterdir())
     return sorted(name.removesuffix(".yaml") for name in names if name.endswith(".yaml"))
 
 
+def language_tag(text: str) -> str:
+    """A code such as "pt_br" in its usual form, "pt-BR"; empty if ``text`` is none."""
+    match = _TAG.fullmatch(text.strip())
+    return "-".join(filter(None, (match[1].lower(), (match[2] or "").upper()))) if match else ""
+
+
 @cache
 def load_language(code: str) -> Language:
-    """The language with this code, one of `language_codes`."""
+    """The language with this code. One that has no file gets English labels, and no words."""
+    if code not in language_codes():
+        tag = language_tag(code) or "en"
+        if (base := tag.partition("-")[0]) in language_codes():
+            return load_language(base)
+        english = load_language("en")
+        return Language(tag, english.labels, english.messages, latin=False)
     text = (_FOLDER / f"{code}.yaml").read_text(encoding="utf-8")
     values = yaml.load(text, yaml.BaseLoader)  # all is text: "no" is a word here, not False
     if values.pop("version") != VERSION:

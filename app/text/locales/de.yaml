@@ -31,6 +31,7 @@ offensive: |
   .*(fick|fotze|scheiß|scheiss|arsch(?<!marsch)(?<!barsch)(?!all|ein|rift|ul|aft|utz)|wichs|schlampe).*
   | hure.* | nutte.* | neger.* | kanake.* | schwuchtel.* | zigeuner.* | spast(i|is|en)? | mongo
   | titten? | muschi.* | missgeburt.*
+streets: straße strasse str weg platz allee gasse ring damm
 phrases:
   - ja
   - nein
@@ -68,7 +69,29 @@ labels:
   no: nein
   continue: fortsetzen
   new: "neuer\nText"
+  talk: "ja, nein,\nmehr"
+  history: Verlauf
+  edit: "Text\nändern"
+  to_end: "zum\nEnde"
+  earlier: frühere
+  replace: ersetzen
+  insert: "davor\nschreiben"
+  remove: "ein Wort\nlöschen"
+  say_again: "nochmal\nsagen"
+  reuse: ändern
+  save: "als Satz\nspeichern"
+  drop: "Satz\nentfernen"
+  forget: löschen
 messages:
+  pick_message: Welche Nachricht?
+  no_messages: Es wurde noch nichts gesprochen.
+  pick_replace: Welches Wort möchten Sie ersetzen?
+  pick_insert: Vor welchem Wort möchten Sie schreiben?
+  pick_remove: Welches Wort möchten Sie löschen?
+  did_reply: "Gesagt: {text}"
+  did_keep: "Als Satz gespeichert: {text}"
+  did_drop: "Aus den Sätzen entfernt: {text}"
+  did_forget: Aus dem Verlauf gelöscht. „Rückgängig“ holt es zurück.
   ask_call: Hilfe rufen?
   calling: Hilfe ist gerufen. Der Alarm ertönt, bis jemand antwortet.
   answered: Jemand hat auf Ihren Ruf geantwortet.

@@ -1,7 +1,8 @@
 # English. The keys of this file are described in the class Language.
 version: 1
-voices: {espeak-ng: en, espeak: en}
+voices: {espeak-ng: en, espeak: en, windows: en-GB}
 signs: £€°
+streets: street road lane avenue drive close way square court place crescent gardens terrace rd ave
 phrases:
   - yes
   - no
@@ -39,13 +40,35 @@ labels:
   no: no
   continue: continue
   new: "new\ntext"
+  talk: "yes, no,\nmore"
+  history: history
+  edit: "edit\ntext"
+  to_end: "to the\nend"
+  earlier: earlier
+  replace: replace
+  insert: "write\nbefore"
+  remove: "delete\na word"
+  say_again: "say\nagain"
+  reuse: edit
+  save: "save as\nphrase"
+  drop: "remove\nphrase"
+  forget: delete
 messages:
+  pick_message: Which message?
+  no_messages: Nothing has been spoken yet.
+  pick_replace: Which word do you want to replace?
+  pick_insert: Before which word do you want to write?
+  pick_remove: Which word do you want to delete?
+  did_reply: "Said: {text}"
+  did_keep: "Saved as a phrase: {text}"
+  did_drop: "No longer a phrase: {text}"
+  did_forget: Deleted from the history. Undo brings it back.
   ask_call: Call for help?
   calling: Help has been called. The alarm sounds until someone answers.
   answered: Someone has answered your call.
   ask_clear: Clear the whole text?
   ask_continue: Continue this unfinished text?
-  resting: Resting. Keep looking at any key to go on.
+  resting: Resting. Keep looking at the marked key to go on.
   paused: Paused. Keep looking at the marked key to go on.
   awake: Awake. Look at your next key.
   preparing: Preparing...

@@ -10,6 +10,7 @@ offensive: |
   put[oa]s? | put(ada|it[oa])s? | hijo?e?puta.* | mierd.* | jod(er|e|es|an|id[oa]s?|ete) | coños?
   | cabr(ón|ona|ones|onas) | gilipoll.* | pendej.* | ching(a|ar|ad[oa]s?|ón) | foll(ar|ad[oa]|ando)
   | pollas? | vergas? | maric(a|as|ón|ones) | bolleras? | sudacas? | negratas? | subnormal(es)? | zorras?
+streets: calle avenida plaza paseo camino carretera ronda
 phrases:
   - sí
   - no
@@ -47,7 +48,29 @@ labels:
   no: no
   continue: continuar
   new: "texto\nnuevo"
+  talk: "sí, no,\nmás"
+  history: historial
+  edit: "corregir\nel texto"
+  to_end: "ir al\nfinal"
+  earlier: anteriores
+  replace: cambiar
+  insert: "escribir\nantes"
+  remove: "quitar una\npalabra"
+  say_again: repetir
+  reuse: editar
+  save: "guardar\nfrase"
+  drop: "quitar\nfrase"
+  forget: borrar
 messages:
+  pick_message: ¿Qué mensaje?
+  no_messages: Todavía no se ha dicho nada.
+  pick_replace: ¿Qué palabra quiere cambiar?
+  pick_insert: ¿Antes de qué palabra quiere escribir?
+  pick_remove: ¿Qué palabra quiere quitar?
+  did_reply: "Dicho: {text}"
+  did_keep: "Frase guardada: {text}"
+  did_drop: "Frase quitada: {text}"
+  did_forget: Borrado del historial. «Deshacer» lo recupera.
   ask_call: ¿Pedir ayuda?
   calling: Se ha pedido ayuda. La alarma suena hasta que alguien responda.
   answered: Alguien ha respondido a su llamada.

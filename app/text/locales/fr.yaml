@@ -13,6 +13,7 @@ offensive: |
   putains? | putes? | merd(e|es|ique|eux) | emmerd.* | conn(ard|asse|erie)s? | cons? | connes? | salop.*
   | salauds? | encul.* | enfoirée?s? | niqu(e|er|é|ez) | bites? | couill.* | chi(er|ant|ante) | pédés?
   | gouines? | tapettes? | nègres? | négr(o|esse)s? | bougnoules? | youpins? | bâtards? | branl(er|eur|ette)s?
+streets: rue avenue boulevard place chemin allée impasse quai route
 phrases:
   - oui
   - non
@@ -50,7 +51,29 @@ labels:
   no: non
   continue: continuer
   new: "nouveau\ntexte"
+  talk: "oui, non,\nplus"
+  history: historique
+  edit: "corriger\nle texte"
+  to_end: "aller à\nla fin"
+  earlier: avant
+  replace: remplacer
+  insert: "écrire\navant"
+  remove: "effacer\nun mot"
+  say_again: redire
+  reuse: modifier
+  save: "garder la\nphrase"
+  drop: "retirer la\nphrase"
+  forget: supprimer
 messages:
+  pick_message: Quel message ?
+  no_messages: Rien n'a encore été dit.
+  pick_replace: Quel mot voulez-vous remplacer ?
+  pick_insert: Avant quel mot voulez-vous écrire ?
+  pick_remove: Quel mot voulez-vous effacer ?
+  did_reply: "Dit : {text}"
+  did_keep: "Phrase gardée : {text}"
+  did_drop: "Phrase retirée : {text}"
+  did_forget: Supprimé de l'historique. « Annuler » le rétablit.
   ask_call: Appeler à l'aide ?
   calling: L'appel est lancé. L'alarme sonne jusqu'à ce que quelqu'un réponde.
   answered: Quelqu'un a répondu à votre appel.

@@ -25,7 +25,29 @@ labels:
   no: 不是
   continue: 接着写
   new: 重新写
+  talk: 对话
+  history: 记录
+  edit: 修改
+  to_end: 到末尾
+  earlier: 更早
+  replace: 替换
+  insert: 插入
+  remove: 删字
+  say_again: 再说
+  reuse: 编辑
+  save: "存为\n常用语"
+  drop: "移出\n常用语"
+  forget: 删除
 messages:
+  pick_message: 选哪一条？
+  no_messages: 还没有说过话。
+  pick_replace: 要替换哪个字？
+  pick_insert: 要在哪个字前面写？
+  pick_remove: 要删除哪个字？
+  did_reply: 已说：{text}
+  did_keep: 已存为常用语：{text}
+  did_drop: 已移出常用语：{text}
+  did_forget: 已从记录中删除。撤销可以恢复。
   ask_call: 要呼叫帮助吗？
   calling: 已呼叫。铃声会一直响到有人应答。
   answered: 已有人应答您的呼叫。

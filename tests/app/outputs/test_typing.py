@@ -188,6 +188,8 @@ def test_the_window_takes_no_typed_key_for_a_command_however_late_it_looks(sessi
     [
         ([edit("Hi. I want tea. Now")], ". Now", True),
         ([edit("Hi. I want"), edit("Hi. I want milk")], "I want milk", False),
+        ([edit("Hi. I do want tea")], "I do want tea", False),
+        ([edit("Oh hi. I want tea")], "Oh hi. I want tea", False),
         ([edit("Hi.")], "", True),
         ([edit(""), edit("Hi. I want tea")], "Hi. I want tea", False),
         ([edit(""), edit("Hi. I want tea", erased=(3,))], "", True),

@@ -3,14 +3,15 @@
 import pytest
 
 from app.text import TextSettings, open_writer
+from app.text.editor import apply
 from app.text.registry import LAYOUTS
 
 
 @pytest.fixture
 def new_writer():
-    def make(layout, *, words_file=None, draft_file=None, **settings):
+    def make(layout, **settings):
         labels = [""] * LAYOUTS[layout].keys
-        files = {"words_file": words_file, "draft_file": draft_file}
+        files = {name: settings.pop(name) for name in list(settings) if name.endswith("_file")}
         return open_writer(TextSettings(layout, **settings), labels, **files)
 
     return make
@@ -40,3 +41,26 @@ def select():
         return effect
 
     return press
+
+
+@pytest.fixture
+def reach():
+    """Take the shortest way through pages and menus to a key, and select it.
+
+    Returns the number of selections, and the last effect.
+    """
+
+    def go(writer, action, text=None, *, through=("menu", "page")):
+        ways, seen = [(writer._transcript.state, ())], set()
+        for state, way in ways:
+            for index, key in enumerate(writer._board(state).keys):
+                if key.action == action and text in (None, key.text):
+                    effects = [writer.press(each, 0) for each in (*way, index)]
+                    return len(effects), effects[-1]
+                is_syllable = key.action == "page" and key.style == "plain"
+                if key.action in through and not is_syllable and key.text not in seen:
+                    seen.add(key.text)
+                    ways.append((apply(state, key), (*way, index)))
+        raise LookupError(f"no key for {action} {text}")
+
+    return go

@@ -25,10 +25,17 @@ choices = st.lists(st.tuples(st.booleans(), st.integers(0, 119)), max_size=12)
 
 def index_of(writer, choice):
     command, number = choice
+    keys = writer.keys
     indices = [
-        i for i, key in enumerate(writer.keys) if key.style in ("command", "alert") or not command
+        i for i in writer.board.shown if keys[i].style in ("command", "alert") or not command
     ]
     return indices[number % len(indices)]
+
+
+def undo(writer):
+    if "undo" not in actions(writer):  # words4 has it behind its fourth key
+        writer.press(3, 98)
+    return writer.press(actions(writer).index("undo"), 99)
 
 
 def snapshot(writer):
@@ -44,10 +51,15 @@ def test_undo_restores_the_state_before_any_selection(new_writer, layout, choice
         if writer.keys[index].action not in ("undo", "ask_to_call"):
             trail.append((trial, snapshot(writer)))
             writer.press(index, trial)
-    for trial, before in reversed(trail):
+    while trail:
+        if layout == "words4" and writer.keys[3].at:  # it passes over the key that led to it
+            trail.pop()
+        trial, before = trail.pop() if trail else (None, snapshot(new_writer(layout)))
         writer._board.cache_clear()  # the board must come out the same when worked out anew
-        effect = writer.press([key.action for key in writer.keys].index("undo"), 99)
-        assert (effect.erased, snapshot(writer)) == ((trial,), before)
+        assert (undo(writer).erased, snapshot(writer)) == (
+            () if trial is None else (trial,),
+            before,
+        )
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -69,7 +81,7 @@ def test_a_copy_ends_right_despite_wrong_selections(new_writer, layout, data, er
         prior = writer.prior
         assert len(writer.keys) == len(prior) == REGISTRY[layout].keys
         assert prior.sum() == pytest.approx(1)
-        prior = prior[[key.action != "call" for key in writer.keys]]
+        prior = prior[[i for i in writer.board.shown if writer.keys[i].action != "call"]]
         assert prior.max() <= MAX_RATIO * prior.min() * 1.0001
     fold = str if layout.endswith("120") else str.lower
     assert fold(writer.text.rstrip()) == fold(goal.rstrip())
@@ -86,23 +98,11 @@ def test_random_letters_and_digits_can_be_written(new_writer, write, layout):
 
 
 @pytest.mark.parametrize("layout", LARGE)
-def test_speak_and_pause_are_on_the_first_page(new_writer, layout):
-    assert {"speak", "pause", "undo"} <= {key.action for key in new_writer(layout).keys}
+def test_speak_is_on_the_first_page(new_writer, layout):
+    assert {"speak", "undo"} <= {key.action for key in new_writer(layout).keys}
     writer = new_writer(layout, speech=False, prior=False)
     assert "speak" not in {key.action for key in writer.keys}
     assert writer.prior is None
-
-
-@pytest.mark.parametrize("layout", LARGE)
-def test_every_phrase_has_a_key(new_writer, write, layout):
-    phrases = tuple(f"Call room {number}" for number in range(10, 30))
-    writer = new_writer(layout, phrases=phrases, suggestions=False)
-    labels = set()
-    for _ in range(3):
-        labels |= {key.label for key in writer.keys}
-        turns = [i for i, key in enumerate(writer.keys) if key.text in ("digits", "signs")]
-        writer.press(turns[0] if turns else 0, 0)
-    assert labels >= set(phrases)
 
 
 def actions(writer):
@@ -114,7 +114,7 @@ def actions(writer):
 def test_undo_and_help_are_at_hand_in_any_state(new_writer, layout, choices):
     writer = new_writer(layout)
     for trial, choice in enumerate(choices):
-        assert {"undo", "cancel_call"} & set(actions(writer))
+        assert {"undo", "cancel_call"} & set(actions(writer)) or "undo" in writer.keys[3].label
         writer.press(index_of(writer, choice), trial)
     if layout == "words4" and "ask_to_call" not in actions(writer):
         writer.press(2, 0)
@@ -122,7 +122,7 @@ def test_undo_and_help_are_at_hand_in_any_state(new_writer, layout, choices):
     # A gaze that lingers on the help key neither calls nor withdraws the question.
     assert not any(writer.press(place, 0).call for _ in range(3))
     confirm = actions(writer).index("call")
-    assert writer.prior.argmin() == confirm
+    assert writer.prior[writer.board.shown].min() == writer.prior[confirm]
     assert writer.press(confirm, 0).call
     assert (writer.text, "call" in actions(writer)) == (text, False)
 
@@ -144,9 +144,8 @@ def test_a_call_is_no_part_of_the_writing(new_writer, select):
 
 
 @pytest.mark.parametrize("layout", ["words4", "words12"])
-def test_every_command_and_phrase_is_in_the_menus(new_writer, layout):
-    phrases = tuple(f"Call room {number}" for number in range(10, 30))
-    writer, seen, found = new_writer(layout, phrases=phrases, suggestions=False), set(), set()
+def test_every_command_is_in_the_menus(new_writer, layout):
+    writer, seen, found = new_writer(layout, suggestions=False), set(), set()
 
     def explore():
         for index, key in enumerate(writer.keys):
@@ -155,11 +154,11 @@ def test_every_command_and_phrase_is_in_the_menus(new_writer, layout):
                 seen.add(key.text)
                 writer.press(index, 0)
                 explore()
-                writer.press(actions(writer).index("undo"), 0)
+                undo(writer)
 
     explore()
-    commands = {"speak", "pause", "shift", "backspace", "delete_word", "ask_to_clear", "space"}
-    assert found >= {*commands, *phrases, *string.digits, *string.punctuation}
+    commands = {"speak", "shift", "backspace", "delete_word", "ask_to_clear", "space"}
+    assert found >= {*commands, *string.digits, *string.punctuation}
 
 
 @pytest.mark.parametrize("layout", ["words4", "words12", "words40"])
@@ -190,7 +189,5 @@ def test_mistakes_are_named(new_writer):
         new_writer("words40").copy("a你")
     with pytest.raises(UsageError, match="Shorten"):
         new_writer("words40").copy("a" * 20_000)
-    with pytest.raises(UsageError, match="21 phrases"):
-        TextSettings(phrases=("a",) * 21)
     with pytest.raises(UsageError, match="one line"):
         TextSettings(phrases=("a\nb",))

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.text import Effect, Key, TextSettings, Transcript, correct_characters, open_writer
+from app.text.editor import State, last_sentence
 from app.text.keys import Action
 from app.text.transcript import HISTORY
 
@@ -53,16 +54,65 @@ def test_undo_takes_back_a_whole_word_and_names_its_trial():
 
 
 @pytest.mark.parametrize(
-    ("text", "spoken"),
+    ("steps", "spoken"),
     [
-        ("Hello. It is 3.5 m long", "It is 3.5 m long"),
-        ("Hello. How are you? ", "How are you?"),
-        ("你好。我很好。", "我很好。"),
-        ("", None),
+        (["type:Not Dr. Lee "], "Not Dr. Lee"),
+        (["type:Hello. How are you? "], "Hello. How are you?"),
+        (["type:你好。", "speak", "type:我很好。"], "我很好。"),
+        (["word:Hello", "speak", "word:Anna"], "Anna"),
+        (["word:Hello", "speak", "sign:.", "word:Come"], "Come"),
+        (["word:One", "speak", "word:two", "speak"], "two"),  # nothing new, so the last again
+        (["word:One", "speak", "word:two", "speak", "sign:?"], "two?"),
+        (["word:Hi", "speak", "type:no tea", "speak", "delete_word", "word:milk"], "no milk"),
+        (["type:no wat", "speak", "type:er"], "no water"),
+        (["word:One", "speak", "undo", "word:two"], "One two"),
+        (["word:One", "speak", "clear", "word:One", "word:two"], "One two"),
+        (["word:One", "reply:yes"], "One"),
+        ([], None),
     ],
 )
-def test_speak_reads_the_last_sentence(text, spoken):
-    assert typed(f"type:{text}", "speak") == (text, Effect(speak=spoken))
+def test_speak_reads_all_that_was_not_spoken(steps, spoken):
+    assert typed(*steps, "speak")[1].speak == spoken
+
+
+@pytest.mark.parametrize(
+    ("text", "last"),
+    [
+        ("Hi. Not Dr. Lee", "Not Dr. Lee"),
+        ("Ja. Nicht z. B. Tee", "Nicht z. B. Tee"),
+        ("I. Go", "Go"),
+    ],
+)
+def test_an_abbreviation_ends_no_sentence(text, last):
+    assert last_sentence(text) == last
+
+
+@pytest.mark.parametrize(
+    ("text", "action", "word", "new", "result"),
+    [
+        ("Call Bob, please ", "replace", "Bob", "Tom", "Call Tom, please "),
+        ("Call Bob, please ", "insert", "Bob", "old", "Call old Bob, please "),
+        ("Call Bob, please ", "insert", "Call", "Do", "Do Call Bob, please "),
+        ("Call Bob, please ", "replace", "please", "now", "Call Bob, now "),
+        ("Call Bob, please ", "remove", "Bob", "now", "Call, please now "),
+        ("Call Bob, please ", "remove", "Call", None, "Bob, please "),
+        ("Hi, Bob. Come", "remove", "Bob", None, "Hi. Come"),
+        ("Hi. Bob. Come", "remove", "Bob", None, "Hi. Come"),
+        ("a (big dog) ran", "remove", "big", None, "a (dog) ran"),
+        ("我很好。", "remove", "很", None, "我好。"),
+        ("x" * 300 + " y " + "z " * 300, "remove", "y", None, "x" * 300 + " " + "z " * 300),
+    ],
+)
+def test_a_word_in_the_middle_is_edited_and_that_is_undone(text, action, word, new, result):
+    keys = [Key("", action, word, at=text.index(word)), *([Key("", "word", new)] if new else [])]
+    transcript, trail = Transcript(State(text)), []
+    for key in [*keys, Key("", "to_end")]:
+        trail.append(transcript.state)
+        transcript.press(key, 0)
+    assert (transcript.text, transcript.state.after) == (result, "")
+    for state in reversed(trail):
+        transcript.press(Key("", "undo"), 0)
+        assert transcript.state == state
 
 
 @pytest.mark.parametrize(
@@ -109,7 +159,13 @@ def test_pause_leaves_the_text():
     assert typed("type:a", "pause") == ("a", Effect(pause=True))
 
 
-@given(st.lists(st.builds(Key, st.just(""), st.sampled_from(Action), st.text(max_size=3))))
+@given(
+    st.lists(
+        st.builds(
+            Key, st.just(""), st.sampled_from(Action), st.text(max_size=3), at=st.integers(0, 4)
+        )
+    )
+)
 def test_any_keys_apply_in_any_order_and_can_all_be_undone(keys):
     transcript = Transcript()
     for trial, key in enumerate([*keys, *[Key("", "undo")] * len(keys)]):

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import unicodedata
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ from hypothesis import strategies as st
 from app.errors import UsageError
 from app.text.editor import State, apply
 from app.text.language.cache import cached
-from app.text.language.own_words import ANYWHERE, OwnWords
+from app.text.language.own_words import ANYWHERE, WHOLE, OwnWords
+from app.textfiles import decode_as_saved
 
 
 @pytest.fixture
@@ -53,22 +55,82 @@ def test_learning_can_be_switched_off(new_writer, write, path):
     assert path.read_text(encoding="utf-8") == "Zorblat\n"
 
 
-def test_damaged_lines_are_reported_and_kept(new_writer, write, path):
-    path.write_bytes(b"\xef\xbb\xbf# mine\r\n3\tZorblat\r\n2\tcaf\xe9\r\n-1 x y z\r\nQuuxly\r\n")
+def test_a_skipped_line_gets_its_cause_and_is_kept(new_writer, write, path):
+    skipped = [b"\xff\x90\x81", b"???", b"x" * 200]
+    path.write_bytes(b"\r\n".join([b"\xef\xbb\xbf# mine", b"3\tZorblat", *skipped, b"Quuxly"]))
     writer = new_writer("words40", words_file=path)
-    assert "2 line(s)" in writer.warnings[0]
+    causes = ["line 3: their encoding", "line 4: they have no letter", "line 5: they have more"]
+    assert all(cause in text for cause, text in zip(causes, writer.warnings, strict=True))
     assert {"Zorblat", "Quuxly"} <= set(write(writer, "zorblat quuxly"))
     writer.save_words()
-    assert {b"# mine", b"2\tcaf\xe9", b"-1 x y z"} <= set(path.read_bytes().splitlines())
+    assert {b"# mine", *skipped} <= set(path.read_bytes().splitlines())
+
+
+NAMES = ["Anne-Marie", "co-codamol", "O'Dwyer", "Renée", "B12", "Maryla Orr", "12 High Street"]
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
-    [(b"# ssvep-speller words, version 2\n", "version 2"), ("a".encode("utf-16"), "UTF-16")],
+    ("encoding", "form", "end"),
+    [
+        ("utf-8", "NFD", "\n"),
+        ("utf-8-sig", "NFC", "\r\n"),
+        ("utf-16", "NFC", "\r\n"),
+        ("utf-16-be", "NFC", "\n"),
+        ("cp1252", "NFC", "\r\n"),
+        ("mac_roman", "NFC", "\r"),
+    ],
 )
-def test_a_file_that_cannot_be_understood_is_refused(new_writer, path, content, message):
-    path.write_bytes(content)
-    with pytest.raises(UsageError, match=message):
+def test_names_are_read_as_people_save_them(new_writer, write, path, encoding, form, end):
+    text = unicodedata.normalize(form, end.join(NAMES).replace("'", "’"))
+    path.write_bytes(text.encode(encoding))
+    for run in range(2):  # the second reads what the first has saved
+        writer = new_writer("words120", words_file=path)
+        assert len(writer.warnings) == (run == 0 and not encoding.startswith("utf"))
+        write(writer, "Q ")
+        for name in NAMES:
+            labels = write(writer, f"{name} ")
+            assert (labels[-1], len(labels) <= 4) == (name, True)
+        assert writer.text == f"Q {' '.join(NAMES)} "
+        writer.save_words()
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("José\nsœur\nGrüße\ncréée", "cp1252"),
+        ("José\nGrüße\nseñor", "mac_roman"),
+        ("我想喝水\n谢谢", "gbk"),
+        ("я хочу пити\nні", "cp1251"),
+    ],
+)
+def test_an_older_encoding_is_told_from_the_text(text, encoding):
+    assert decode_as_saved(b"\xc3\xa9\n" + text.encode(encoding))[0] == f"é\n{text}"
+
+
+@pytest.mark.parametrize(
+    ("text", "wholes"),
+    [
+        ("Mail jo.smith@nhs.net now", {"jo.smith@nhs.net"}),
+        ("Ring 07700 900123 or +44 20 7946 0000.", {"07700 900123", "+44 20 7946 0000"}),
+        ("It is 12 High Street, Leeds LS1 4AB.", {"12 High Street, Leeds LS1 4AB"}),
+        ("go to 12 high street today", {"12 high street"}),
+        ("Call Mary Ann and Dr. Lee and Anne-Marie", {"Mary Ann", "Dr. Lee", "Anne-Marie"}),
+        ("Then I want 2 eggs", set()),
+    ],
+)
+def test_addresses_numbers_and_names_are_learned_whole(path, text, wholes):
+    own = OwnWords(path, ["street"])
+    own.follow(State(text + " "))
+    own.save()
+    reopened = OwnWords(path)
+    assert set(reopened.after(WHOLE)) == wholes
+    assert not {"smith", "nhs", "Marie"} & set(reopened.stored)
+    assert not reopened.after("want"), "no pair reaches across a number"
+
+
+def test_a_newer_file_is_refused(new_writer, path):
+    path.write_bytes(b"# ssvep-speller words, version 2\n")
+    with pytest.raises(UsageError, match="version 2"):
         new_writer("words40", words_file=path)
 
 
@@ -80,7 +142,7 @@ def test_a_failed_save_does_not_stop_the_writing(new_writer, write, tmp_path, ca
     assert "not saved" in caplog.text
 
 
-@given(texts=st.lists(st.text("abİß' .你2", max_size=20), min_size=1, max_size=5))
+@given(texts=st.lists(st.text("abİß' .你2-A,", max_size=20), min_size=1, max_size=5))
 def test_counts_depend_on_the_last_text_alone_and_survive_the_file(path, texts):
     path.unlink(missing_ok=True)
     wandering, direct = OwnWords(path), OwnWords()

@@ -117,6 +117,99 @@ def test_labels_follow_the_language(obf, encoding):
     assert rows(opened(path, keys=3, language="es")) == [["más", "deshacer", "ayuda"]]
 
 
+def ending(action):
+    return {"label": action, "action": action}
+
+
+@pytest.mark.parametrize(
+    ("buttons", "language", "text", "spoken"),
+    [
+        (["I", "am", "walk", ending("+ing")], "en", "I am walking", "walking"),
+        (["I", "am", "cold", "."], "en", "I am cold.", None),
+        (["j'", "ai", "soif"], "fr", "j'ai soif", "soif"),
+        (["de", "l’", "eau", "?"], "fr", "de l’eau ?", None),
+        (["¿", "agua", ending("+?")], "es", "¿agua?", None),
+        (["two", "cat", "-s"], "en", "two cats", "cats"),
+        (["Tom", "'s", "dogs'", "bed"], "en", "Tom's dogs' bed", "bed"),
+        (["我", "要", "水", "。"], "zh", "我要水。", None),
+        (["cat", {"label": "s", "vocalization": "+s"}], "en", "cats", "cats"),
+        (["Go", ending(":ed"), "run", ending(":ing")], "en", "Went running", "running"),
+        (["baby", ending(":plural"), "big", ending(":est")], "en", "babies biggest", "biggest"),
+    ],
+)
+def test_endings_signs_and_elisions_close_up(obf, buttons, language, text, spoken):
+    writer = opened(obf(page(*buttons)), language=language)
+    effects = [writer.press(index, 0) for index in writer.board.grid[0][: len(buttons)]]
+    assert (writer.text.strip(), effects[-1].speak, writer.warnings) == (text, spoken, ())
+
+
+def test_a_copy_uses_the_endings(obf):
+    settings = TextSettings(
+        board=str(obf(page("I", "am", "walk", "j'", "ai", ".", ending("+ing"))))
+    )
+    assert count_keystrokes(["I am walking.", "j'ai"], settings, [""] * 40).selections == 7
+
+
+@pytest.mark.parametrize("actions", [False, True], ids=["AsTeRICS Grid", "CoughDrop"])
+def test_a_keyboard_page_spells(obf, select, actions):
+    letters = [{"label": c, "action": f"+{c.lower()}" if actions else None} for c in "ACLOD"]
+    writer = opened(obf(page("I am", *letters, " ", {"label": ""})))
+    select(writer, "I am", "A", "space", *"COD")
+    assert writer.text == "I am a cod"
+    assert rows(writer)[0][7] is None
+
+
+def test_the_file_gives_the_language_and_its_translations(obf, select):
+    water = {"label": "water", "vocalization": "I want water"}
+    path = obf(page(water | {"translations": {"es_MX": {"label": "agua"}}}, locale="uk_UA"))
+    assert opened(path).language.code == "uk-UA"
+    assert select(opened(path, language="es"), "agua").speak == "agua"
+    assert opened(path, language="pt-br").language.code == "pt-BR"
+    assert "Set text.language" in opened(obf(page("так", "ні", locale="en"))).warnings[0]
+
+
+def link(label, path, **fields):
+    return {"label": label, "load_board": {"path": path}} | fields
+
+
+@pytest.mark.parametrize(
+    ("manifest", "warns"),
+    [(None, False), ({}, False), ({"root": "gone.obf"}, True)],
+)
+def test_an_archive_opens_if_its_first_page_can_be_told(tmp_path, select, manifest, warns):
+    want = link("want", "boards/food.obf", ext_coughdrop_add_to_vocalization=True)
+    members = {
+        "boards/food.obf": page("tea", link("back", "boards/undefined.obf")),
+        "boards/top.obf": page(want),
+    } | ({} if manifest is None else {"manifest.json": manifest})
+    with zipfile.ZipFile(tmp_path / "board.obz", "w") as archive:
+        for name, content in members.items():
+            archive.writestr(f"export/{name}", json.dumps(content))
+    writer = opened(tmp_path / "board.obz")
+    select(writer, "want", "tea", "back", "want")
+    assert (writer.text, bool(writer.warnings)) == ("want tea want ", warns)
+
+
+def test_pages_that_all_lead_to_each_other_need_a_manifest(obz):
+    pages = {"x.obf": page(link("to y", "y.obf")), "y.obf": page(link("to x", "x.obf"))}
+    listed = {"paths": {"boards": {"2": "y.obf", "1": "x.obf"}}}
+    assert "to x" in rows(opened(obz(pages | {"manifest.json": listed})))[0]
+    with pytest.raises(UsageError, match="which of its 2 pages"):
+        opened(obz(pages | {"manifest.json": {}}))
+
+
+@pytest.mark.parametrize("keys", [12, 40, 120])
+def test_a_conversation_leaves_the_page_and_the_draft_alone(data, select, reach, keys):
+    writer = opened(data / "boards" / "links.obz", keys=keys)
+    select(writer, "colors", "blue", "green")
+    before = writer.keys
+    assert reach(writer, "reply", "yes")[0] == 2
+    assert (writer.text, writer.keys) == ("blue green ", before)
+    reach(writer, "replace", "blue")
+    select(writer, "feelings", "sad", "to the\nend")
+    assert writer.text == "sad green "
+
+
 def test_paths_stay_inside_the_archive(obz, obf, tmp_path):
     (tmp_path / "private.png").write_bytes(PNG)
     paths = ["../private.png", str(tmp_path / "private.png"), "private.png", "./in%20side.png"]

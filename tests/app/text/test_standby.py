@@ -59,10 +59,10 @@ def test_a_sure_selection_of_the_marked_key_wakes_at_once(new_writer):
 
 
 def test_in_a_pause_only_its_key_and_help_flicker_and_count(new_writer):
-    standby = new_writer("words40").standby(38)
+    standby = new_writer("words120").standby(119)
     assert [standby.board.keys[key].label for key in standby.flickering] == ["pause", "help"]
-    for key in (8, 8, 38):
+    for key in (8, 8, 119):
         standby.select(key)
         assert not standby.awake
-    standby.select(38)
+    standby.select(119)
     assert standby.awake
