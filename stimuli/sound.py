@@ -14,6 +14,8 @@ from stimuli.errors import StimulusError
 BEEP_PITCH, BEEP_SECONDS, BEEP_VOLUME = 880.0, 0.08, 0.25
 #: The alarm's two alternating tones, in Hz.
 ALARM_PITCHES, ALARM_SECONDS, ALARM_VOLUME = (520.0, 780.0), 0.3, 0.9
+#: The pitch and the length of the three pips that tell of a fault, and the silence after them.
+FAULT_PITCH, FAULT_SECONDS, FAULT_GAP = 1040.0, 0.12, 0.4
 ALARM_RATE = 48_000
 #: How long the alarm waits before it tries a failed audio device again, in seconds.
 RETRY_SECONDS = 0.5
@@ -61,7 +63,7 @@ class Beeper:
 
 
 class Alarm:
-    """A loud two-tone alarm on the default audio device, which sounds until it is stopped.
+    """A loud alarm on the default audio device, which sounds until it is stopped.
 
     Creating it tries the device, which takes several frames. After that no method waits for the
     device or raises. A device that fails is tried again for as long as the alarm is on.
@@ -74,14 +76,16 @@ class Alarm:
 
     def __init__(self) -> None:
         self.problem: str | None = None
+        self._fault = False
         self._on = threading.Event()
         self._closed = threading.Event()
         self._try_to_play(np.zeros(ALARM_RATE // 20))
         self._thread = threading.Thread(target=self._serve, name="alarm", daemon=True)
         self._thread.start()
 
-    def start(self) -> None:
-        """Sound the alarm, if it is not sounding already."""
+    def start(self, *, fault: bool = False) -> None:
+        """Sound two alternating tones, or for a ``fault`` three high pips again and again."""
+        self._fault = fault
         self._on.set()
 
     def stop(self) -> None:
@@ -96,8 +100,10 @@ class Alarm:
 
     def _serve(self) -> None:
         tones = [_tone(pitch, ALARM_SECONDS, ALARM_VOLUME, ALARM_RATE) for pitch in ALARM_PITCHES]
+        pip = _tone(FAULT_PITCH, FAULT_SECONDS, ALARM_VOLUME, ALARM_RATE)
+        pips = [*[pip, np.zeros(len(pip) // 2)] * 3, np.zeros(round(FAULT_GAP * ALARM_RATE))]
         while self._on.wait() and not self._closed.is_set():
-            self._try_to_play(np.concatenate(tones))
+            self._try_to_play(np.concatenate(pips if self._fault else tones))
             if self.problem:
                 self._closed.wait(RETRY_SECONDS)
 

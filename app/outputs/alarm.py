@@ -1,4 +1,4 @@
-"""The sound of a call for help."""
+"""The sound of a call for help, and of a speller that cannot make one."""
 
 import atexit
 import threading
@@ -19,6 +19,8 @@ def open_alarm(context: Context) -> "CallAlarm | None":
 class CallAlarm:
     """Sounds from a call until it is acknowledged, even if the run ends in between.
 
+    While the session has an alarm of its own and nobody calls, it makes another sound.
+
     Parameters
     ----------
     controls
@@ -36,7 +38,7 @@ class CallAlarm:
     def problem(self) -> str | None:
         """Why a call would not be heard. This is known from the start."""
         problem = self._alarm.problem
-        return problem and f"A call for help will be silent. {problem}"
+        return problem and f"A call for help and the alarm will be silent. {problem}"
 
     def send(self, edit: Edit) -> None:
         """Do nothing, since a resting board calls without an edit."""
@@ -47,7 +49,11 @@ class CallAlarm:
 
     def _follow(self) -> None:
         while not self._run_over or self._controls.calling:
-            (self._alarm.start if self._controls.calling else self._alarm.stop)()
+            calling = self._controls.calling
+            if calling or self._controls.alarm:
+                self._alarm.start(fault=not calling)
+            else:
+                self._alarm.stop()
             time.sleep(POLL_SECONDS)
         self._alarm.close()
         atexit.unregister(self._alarm.close)

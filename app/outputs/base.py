@@ -16,6 +16,10 @@ class Controls(Protocol):
         """Whether a call for help is still to be acknowledged."""
 
     @property
+    def alarm(self) -> str | None:
+        """Why the user cannot call, while the alarm is on."""
+
+    @property
     def window_focused(self) -> bool:
         """Whether keystrokes go to the participant's window."""
 

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from multiprocessing.connection import Connection
 
-from acquisition import local_clock
+from acquisition import StreamInfo, local_clock
+from acquisition.quality import ChannelQuality
 from app.engine.engine import Plan
 from app.engine.events import Decision
 from app.errors import Crash, UsageError
+from app.rig.monitor import Quality
 from app.rig.processes import CONTEXT, child_process
 from app.runs.folders import RunFolder
 from app.session.acquisition_process import (
@@ -38,6 +40,8 @@ class Link:
         self.ready = False
         self.strengths: tuple[float | None, ...] = ()
         self.stalled = False
+        #: How the decoded channels were in the last second.
+        self.quality: tuple[ChannelQuality, ...] = ()
         self.warnings: list[str] = []
         self.decisions: dict[int, Decision] = {}
         #: The last error that the decoder went on after.
@@ -55,7 +59,9 @@ class Link:
     def _relay(self, viewer: Connection) -> None:
         with suppress(EOFError, OSError), closing(viewer):
             while True:
-                self._controller.publish(viewer.recv())
+                if isinstance(update := viewer.recv(), Quality):
+                    self.quality = update.channels
+                self._controller.publish(update)
 
     def _listen(self, reports: Connection) -> None:
         done = False
@@ -87,14 +93,14 @@ class Link:
 
 @contextmanager
 def acquisition_process(
-    plan: Plan, controller: Controller, *, source: str, folder: RunFolder
+    plan: Plan, controller: Controller, *, eeg: StreamInfo, source: str, folder: RunFolder
 ) -> Iterator[Link]:
     """Start recording and decoding in a process of its own, which ends with the block."""
     their_control, control = CONTEXT.Pipe(duplex=False)
     reports, their_reports = CONTEXT.Pipe(duplex=False)
     viewer, their_viewer = CONTEXT.Pipe(duplex=False)
     theirs = their_control, their_reports, their_viewer
-    arguments = *theirs, plan, source, folder
+    arguments = *theirs, plan, eeg, source, folder
     with child_process(serve, plan.config.lsl, *arguments), closing(control):
         for end in theirs:
             end.close()

@@ -1,5 +1,6 @@
 """The acquisition process: its main thread records, and two others decode and monitor."""
 
+import math
 import queue
 import threading
 import time
@@ -94,6 +95,7 @@ def serve(
     reports: Connection,
     viewer: Connection,
     plan: Plan,
+    surveyed: StreamInfo,
     source: str,
     folder: RunFolder,
 ) -> None:
@@ -106,6 +108,7 @@ def serve(
     try:
         with Recorder(plan.config.eeg, source=source, expect=ours) as recorder:
             eeg = recorder.connect(CONNECT_SECONDS)
+            _check_same(eeg, surveyed)
             decoder = _DecoderThread(eeg, plan, folder, outbox)
             watched: deque[list[Packet]] = deque(maxlen=MONITOR_BACKLOG)
             monitor = Monitor(eeg, plan.config.eeg), watched, viewer
@@ -124,6 +127,16 @@ def serve(
         outbox.send(Done(decoder.stop()))
     except Exception as error:
         outbox.fail(error)
+
+
+def _check_same(eeg: StreamInfo, surveyed: StreamInfo) -> None:
+    """The model was chosen for the surveyed amplifier, and would decode another one wrongly."""
+    same_rate = math.isclose(eeg.sfreq, surveyed.sfreq, rel_tol=0.01)
+    if not (same_rate and (eeg.name, eeg.channels) == (surveyed.name, surveyed.channels)):
+        raise UsageError(
+            f"The run began with {surveyed.name} at {surveyed.sfreq:g} Hz, but the stream's name, "
+            "rate or channels have changed. Restore them, or start a new run."
+        )
 
 
 def _monitor(monitor: Monitor, polls: deque[list[Packet]], viewer: Connection) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -32,7 +32,8 @@ class Session:
     watchers: list[Callable[[], None]] = field(default_factory=list)
     #: Trials are numbered across runs, so that they differ in a recording that spans several.
     next_trial: int = 0
-    _warned_of_flicker: bool = field(default=False, init=False)
+    #: Whether the flicker has been agreed to.
+    consented: bool = False
 
     @property
     def unattended(self) -> bool:
@@ -94,13 +95,15 @@ class Session:
             controller.change(prompt=None)
         return controller.answer if answered else 0
 
-    def warn_of_flicker(self, scene: Scene) -> None:
-        """Ask for consent, once, before the first flicker."""
-        if not self._warned_of_flicker:
+    def warn_of_flicker(self, scene: Scene, cautions: Sequence[str] = ()) -> None:
+        """Ask for consent, once, before the first flicker. ``cautions`` are shown beside that."""
+        if not self.consented:
             if not self.rig.headless:
                 log.info("The window warns of flicker. Press Space there to begin.")
-            self.ask(scene, self.say("photosensitivity"), (self.say("begin"),))
-        self._warned_of_flicker = True
+            self.ask(
+                scene, "\n\n".join([self.say("photosensitivity"), *cautions]), (self.say("begin"),)
+            )
+        self.consented = True
 
     def work(self, scene: Scene, task: Callable[[], T], *, finish: bool = False) -> T:
         """Do something long on another thread, while the window shows ``scene`` and stays alive.

@@ -19,6 +19,11 @@ class OutputControls:
         return self._session.controller.state.calling
 
     @property
+    def alarm(self) -> str | None:
+        """Why the user cannot call, while the alarm is on."""
+        return self._session.controller.state.alarm
+
+    @property
     def window_focused(self) -> bool:
         """Whether keystrokes go to the participant's window."""
         return self._session.window.focused and not self._session.rig.headless

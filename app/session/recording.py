@@ -2,8 +2,9 @@
 
 import logging
 import platform
+import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from importlib.metadata import version
 
@@ -18,6 +19,7 @@ from app.runs.tables import write_csv
 from app.session.acquisition_link import Link, acquisition_process
 from app.session.opening import Session
 from app.textfiles import write_text
+from decoding import DecodingError, load_model
 from stimuli import Scene
 
 log = logging.getLogger(__name__)
@@ -31,12 +33,37 @@ LAST_EVENT_SECONDS = 1.0
 class Run:
     """A run that is being recorded, with its trials and warnings so far. Made by `record`."""
 
-    def __init__(self, session: Session, link: Link, plan: Plan, earlier: Sequence[Trial]) -> None:
-        self.session, self.rig, self.link, self.plan = session, session.rig, link, plan
+    def __init__(
+        self, session: Session, folder: RunFolder, plan: Plan, earlier: Sequence[Trial]
+    ) -> None:
+        self.session, self.rig, self.folder, self.plan = session, session.rig, folder, plan
         self.trials = list(earlier)
         self.warnings: list[str] = []
         #: False if the user stopped the run.
         self.complete = False
+        #: False from when an acquisition process is given up until another is recording.
+        self.connected = True
+        self._started: Started | None = None
+        self._process = ExitStack()
+        self.link = self._connect(plan)
+
+    def close(self) -> None:
+        """End the acquisition process, by force if it has hung. Its recording is kept."""
+        self.connected = False
+        self._process.close()
+
+    def reconnect(self) -> None:
+        """Start another acquisition process and recording, with the model as it was last saved."""
+        plan = self.plan
+        with suppress(DecodingError):  # none was saved yet
+            plan = replace(plan, model=load_model(self.folder.model))
+        self.link = self._connect(plan)
+
+    def announce(self) -> None:
+        """Begin a recording with what it takes to read that by itself."""
+        assert self._started
+        self.connected = True
+        self.emit(self._started)
 
     def emit(self, event: Event) -> None:
         """Put an event into the recording, from which the engine reads it too."""
@@ -52,7 +79,7 @@ class Run:
     def record_notes(self) -> None:
         """Put the operator's new notes into the recording, once that has begun."""
         notes = self.session.controller.notes
-        while self.link.ready and notes:
+        while notes and self.link.ready and not self.link.over.is_set():
             self.emit(Noted(text=(text := notes.popleft())))
             log.info("Note: %s", text)
 
@@ -71,27 +98,39 @@ class Run:
                 log.debug("%s", error.traceback)
                 self.warn(message)
 
-    def begin(self, scene: Scene, *, subject: str, goal: str | None = None) -> None:
-        """Wait for the recording and the decoder, and for the user's consent to flicker."""
+    def begin(
+        self, scene: Scene, *, subject: str, goal: str | None = None, cautions: Sequence[str] = ()
+    ) -> None:
+        """Wait for the recording and the decoder, and for the user's consent to flicker.
+
+        Whoever consents is shown the ``cautions`` too.
+        """
         rig = self.rig
         rig.display.show(replace(scene, message=self.session.say("preparing")))
         self.session.hold(None, until=lambda: self.link.ready)
-        self.emit(
-            Started(
-                task=self.plan.task,
-                subject=subject,
-                config=dump_config(self.plan.config),
-                refresh=rig.display.refresh,
-                vsync=rig.display.vsync,
-                simulated=rig.survey.eeg.simulated,
-                goal=goal,
-                versions={"python": platform.python_version()} | {p: version(p) for p in PACKAGES},
+        self._started = Started(
+            task=self.plan.task,
+            subject=subject,
+            config=dump_config(self.plan.config),
+            refresh=rig.display.refresh,
+            vsync=rig.display.vsync,
+            simulated=rig.survey.eeg.simulated,
+            goal=goal,
+            versions={"python": platform.python_version()} | {p: version(p) for p in PACKAGES},
+        )
+        self.announce()
+        for message in (*rig.warnings, *cautions):
+            self.warn(message)
+        self.session.warn_of_flicker(scene, cautions)
+        self.session.controller.change(activity="running")
+
+    def _connect(self, plan: Plan) -> Link:
+        rig, controller = self.rig, self.session.controller
+        return self._process.enter_context(
+            acquisition_process(
+                plan, controller, eeg=rig.survey.eeg, source=rig.source, folder=self.folder
             )
         )
-        for message in rig.warnings:
-            self.warn(message)
-        self.session.warn_of_flicker(scene)
-        self.session.controller.change(activity="running")
 
 
 @contextmanager
@@ -105,8 +144,7 @@ def record(
     log.info("Recording to %s", folder.path)
     write_text(folder.config, dump_config(plan.config))
     rig, controller = session.rig, session.controller
-    with acquisition_process(plan, controller, source=rig.source, folder=folder) as link:
-        run = Run(session, link, plan, earlier)
+    with closing(Run(session, folder, plan, earlier)) as run:
         watchers = session.watchers
         session.watchers = [*watchers, run.check_link, run.record_notes]
         controller.change(folder=folder.path, activity="preparing")
@@ -116,7 +154,7 @@ def record(
         except Stopped:
             log.info("Stopped.")
         finally:
-            session.watchers = watchers
+            session.watchers, link = watchers, run.link
             controller.change(folder=None, waiting=None)
             run.record_notes()
             run.emit(Finished(complete=run.complete))
@@ -133,14 +171,21 @@ def record(
                 run.warn(f"Cannot write {folder.trials}: {error.strerror}. Close what has it open.")
             if link.model:
                 link.model.save(folder.model)
-        if link.failure:
+        if link.failure and run.connected:
             raise link.failure
+
+
+class _LogFile(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A full disk is reported once by the recording, and not with a traceback at every line."""
+        if not isinstance(sys.exception(), OSError):
+            super().handleError(record)
 
 
 @contextmanager
 def logging_to(folder: RunFolder) -> Iterator[None]:
     """Copy the log into a run's folder, with the error that ends the block, if one does."""
-    handler = logging.FileHandler(folder.log, encoding="utf-8")
+    handler = _LogFile(folder.log, encoding="utf-8")
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     logger = logging.getLogger("app")
     logger.addHandler(handler)

@@ -52,7 +52,7 @@ class WindowClient:
         state = self._controller.state
         if key == "escape":
             return commands.Stop()
-        if state.calling and key in CONSENT_KEYS:
+        if (state.calling or state.alarm) and key in CONSENT_KEYS:
             return commands.Acknowledge()
         if state.prompt:
             choice = 0 if key in CONSENT_KEYS else 1 if key == DECLINE_KEY else None

@@ -56,7 +56,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Acknowledge:
-    """End a call for help."""
+    """End a call for help, and silence the alarm for a while."""
 
 
 Command = Start | Pause | Resume | Stop | Answer | HoldStop | Note | Acknowledge

@@ -164,7 +164,7 @@ class Controller:
                     self.notes.append(text)
                     self.publish(NoteTaken(text))
                 case commands.Acknowledge():
-                    self.change(calling=False)
+                    self.change(calling=False, alarm=None)
 
     # For the thread that may open a window
 
@@ -196,8 +196,16 @@ class Controller:
         return self.state.paused
 
     def pause(self, reason: PauseReason) -> None:
-        """Pause until a client resumes."""
-        self.change(paused=reason)
+        """Pause until a client resumes. A person's pause stays theirs, whatever else happens."""
+        with self._lock:
+            if self.state.paused != "paused":
+                self.change(paused=reason)
+
+    def lift(self, reason: PauseReason) -> None:
+        """End a pause that has this reason, if a client holds a stop."""
+        with self._lock:
+            if self.state.paused == reason:
+                self.change(paused=None if self._stops else "no stop")
 
     def ask(self, text: str, choices: tuple[str, ...]) -> None:
         """Open a prompt. Once ``state.prompt`` is None again, `answer` holds the choice."""

@@ -39,6 +39,8 @@ class State:
     stopping: bool = False
     #: Whether a call for help is still to be acknowledged. It outlasts the task.
     calling: bool = False
+    #: Why the user cannot call, for as long as the alarm sounds because of it.
+    alarm: str | None = None
 
 
 @dataclass(frozen=True)

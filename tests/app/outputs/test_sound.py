@@ -145,4 +145,6 @@ def test_without_a_loudspeaker_the_operator_is_told_at_the_start(heard, controls
     monkeypatch.setenv("PATH", "")
     assert open_alarm(SimpleNamespace(controls=controls, can_call=False)) is None
     with closing(open_alarm(SimpleNamespace(controls=controls, can_call=True))) as alarm:
-        assert alarm.problem.startswith("A call for help will be silent. No sound can be played")
+        assert alarm.problem.startswith(
+            "A call for help and the alarm will be silent. No sound can be played"
+        )
