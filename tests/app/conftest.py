@@ -111,7 +111,8 @@ class Studio:
         events.append((events[-1][0] + 0.5, Finished(complete=True)))
 
         # Spelling must not meet the very noise that the model was calibrated on.
-        simulation = replace(simulation or Simulation(), seed=int(task == "spelling"))
+        simulation = simulation or Simulation()
+        simulation = replace(simulation, seed=2 * simulation.seed + (task == "spelling"))
         packets = list(simulate_packets(simulation, flickers))
         first = next(i for i, packet in enumerate(packets) if isinstance(packet, Chunk))
         packets[first:first] = [
