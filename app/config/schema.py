@@ -110,8 +110,10 @@ class DecoderSettings(Section):
 
 
 class OutputSettings(Section):
-    """The ``outputs`` section: where the text goes, besides the run's file and LSL."""
+    """The ``outputs`` section: where the text goes, besides the run's file."""
 
+    #: Whether freely written text goes out on LSL, where other computers can read it too.
+    lsl: bool = False
     #: Whether the speak key also types the text into the program that has the focus.
     typing: bool = False
     #: The ``.onnx`` file of a Piper voice. None: the system's voice.
