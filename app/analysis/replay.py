@@ -212,9 +212,11 @@ def _theirs(config: Config, decisions: Iterable[Decision]) -> list[Trial]:
 
 def _with_keys(trials: list[Trial], config: Config) -> list[Trial]:
     """Where no keys were recorded, each target writes its label."""
-    keys = open_writer(TextSettings(), config.keyboard.labels).keys
+    keys = dict(enumerate(open_writer(TextSettings(), config.keyboard.labels).keys))
     return [
-        trial if trial.key or trial.selected is None else replace(trial, key=keys[trial.selected])
+        trial
+        if trial.key or trial.selected is None
+        else replace(trial, key=keys.get(trial.selected))
         for trial in trials
     ]
 

@@ -35,6 +35,11 @@ class Trial:
     codes: tuple[int | None, ...] = ()
 
     @property
+    def answers_cue(self) -> bool:
+        """Whether it is right or wrong. Where evidence adds up, only a selection is either."""
+        return self.cued is not None and (self.selected is not None or not self.weighed)
+
+    @property
     def cued_code(self) -> int | None:
         """The code that the cued key showed."""
         return self.code_of(self.cued)

@@ -16,7 +16,7 @@ PROBE, SPOILED, GAP = UNCUED + 1, UNCUED + 2, UNCUED + 3
 #: What each column means, in the form of a BIDS sidecar.
 COLUMNS: dict[str, dict[str, str]] = {
     "trial": {"Description": "The trial's number, as in the run's trials.csv."},
-    "target": {"Description": "The cued key, counted from 0 in reading order."},
+    "target": {"Description": "The cued key's code, counted from 0 in the codebook's order."},
     "frequency": {"Description": "The cued key's flicker frequency.", "Units": "Hz"},
     "phase": {"Description": "The cued key's phase at the onset.", "Units": "rad"},
     "selected": {"Description": "The key that the decoder selected, counted from 0."},
@@ -24,6 +24,8 @@ COLUMNS: dict[str, dict[str, str]] = {
     "confidence": {"Description": "The decoder's probability for the selected key."},
     "dropped_frames": {"Description": "Frames that the screen missed during the flicker."},
     "spoiled": {"Description": "Why the trial does not count."},
+    "key": {"Description": "The cued key, counted from 0 in reading order."},
+    "codes": {"Description": "Each key's code, in reading order; x where a key stayed still."},
 }
 
 Cell = int | float | str | None
@@ -80,7 +82,8 @@ def _kind(trial: Trial) -> tuple[str, int]:
         return "spoiled", SPOILED
     if trial.probe:
         return "probe", PROBE
-    return "free" if trial.cued is None else f"target/{trial.cued}", onset_code(trial.cued)
+    code = trial.cued_code
+    return "free" if code is None else f"target/{code}", onset_code(code)
 
 
 def _cells(trial: Trial, config: Config, include_text: bool) -> dict[str, Cell]:
@@ -89,11 +92,13 @@ def _cells(trial: Trial, config: Config, include_text: bool) -> dict[str, Cell]:
         "trial": trial.number,
         "dropped_frames": trial.flicker.dropped if trial.flicker else None,
         "spoiled": trial.spoiled,
+        "key": trial.cued if config.keyboard.n_keys > 1 else None,
+        "codes": " ".join("x" if code is None else str(code) for code in trial.codes) or None,
     }
-    if (cued := trial.cued) is not None:
-        keyboard = config.keyboard
-        phase = float(keyboard.radians[cued])
-        cells |= {"target": cued, "frequency": keyboard.freqs[cued], "phase": phase}
+    if (cued := trial.cued_code) is not None:
+        codebook = config.codebook
+        phase = float(codebook.radians[cued])
+        cells |= {"target": cued, "frequency": codebook.freqs[cued], "phase": phase}
     if trial.key and (cued is not None or include_text):
         cells |= {
             "selected": trial.selected,

@@ -11,23 +11,24 @@ from app.runs.stored import Part, StoredRun
 README = """\
 EEG from an SSVEP speller, recorded and exported by ssvep-speller.
 
-Each key of an on-screen keyboard flickered at its own frequency and phase. In the calibration
-task, the participant looked at cued keys. In the spelling task, a decoder selected a key after
-each flicker, while the participant copied a text or wrote freely.
+Each key of an on-screen keyboard flickered with a code, which the column "codes" of the events
+names; where that is empty, key k had the code k. In the calibration task, the participant looked
+at cued keys. In the spelling task, a decoder selected a key after one flicker or several, while
+the participant copied a text or wrote freely.
 
 The EEG is unfiltered. Each event is the onset of one flicker; the visual latency is not removed.
-Run numbers count through both tasks. Each recording's _eeg.json lists the keys, and says whether
+Run numbers count through both tasks. Each recording's _eeg.json lists the codes, and says whether
 the amplifier was simulated.
 """
 
 TASKS = {
     "calibration": "Look at the cued key while all keys flicker. There is no feedback.",
-    "spelling": "Write by looking at flickering keys. A decoder selects one after each flicker.",
+    "spelling": "Write by looking at flickering keys. A decoder selects one once it is sure.",
 }
 
 EVENTS: dict[str, Any] = COLUMNS | {
     "trial_type": {
-        "Description": "target/K: key K was cued. free: no key was. probe: a flicker that only "
+        "Description": "target/K: a key with code K was cued. free: none was. probe: a flicker that only "
         "asked whether to wake the board. spoiled: does not count. BAD_gap: EEG was lost here."
     },
     "value": {
@@ -53,8 +54,8 @@ def describe_recording(run: StoredRun, part: Part, *, include_text: bool) -> dic
         "Speller": {
             "Rows": keyboard.rows,
             "Columns": keyboard.columns,
-            "Frequencies": keyboard.freqs,
-            "Phases": keyboard.radians.tolist(),
+            "Frequencies": config.codebook.freqs,
+            "Phases": config.codebook.radians.tolist(),
             "RefreshRate": run.refresh,
             "Layout": config.text.layout,
             "Timing": config.timing.model_dump(),

@@ -55,6 +55,12 @@ class RunEvidence:
         return name
 
     @cached_property
+    def codes_moved(self) -> bool:
+        """Whether any key showed another code than its own."""
+        shown = (enumerate(trial.codes) for trial in self.trials)
+        return any(code not in (None, key) for codes in shown for key, code in codes)
+
+    @cached_property
     def boards(self) -> dict[int, Sequence[Key]]:
         """The keys that each spelling trial offered."""
         return {e.trial: e.keys for e in self.run.events if isinstance(e, Announced) and e.keys}

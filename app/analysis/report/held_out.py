@@ -128,7 +128,7 @@ def _calibration(evidence: RunEvidence) -> HeldOutTrials:
 
 
 def _spelling(evidence: RunEvidence) -> HeldOutTrials:
-    if not (cued := [trial for trial in evidence.counted if trial.cued is not None]):
+    if not (cued := [trial for trial in evidence.counted if trial.cued_code is not None]):
         raise Unavailable("Free spelling has no cues, so there is no right answer to test against.")
     if not evidence.folder.start_model.is_file():
         raise Unavailable("The folder lacks start-model.npz, the model that the run began with.")
@@ -142,4 +142,6 @@ def _spelling(evidence: RunEvidence) -> HeldOutTrials:
     shortest = min(trial.seconds for trial in cued)
     longest = model.window if shortest >= model.window - SHORTFALL else round(shortest, 2)
     method = "decoded by the model that the run began with, without adapting"
-    return HeldOutTrials(model, X, np.array([trial.cued for trial in cued]), None, longest, method)
+    return HeldOutTrials(
+        model, X, np.array([trial.cued_code for trial in cued]), None, longest, method
+    )

@@ -65,7 +65,9 @@ def measure_response(evidence: RunEvidence) -> Response:
     """Without a cue, the selected key is taken for the one that was watched."""
     evidence.require_trials()
     config, sfreq = evidence.config, evidence.sfreq
-    targets = {t.number: t.selected if t.cued is None else t.cued for t in evidence.counted}
+    targets = {
+        t.number: t.code_of(t.selected if t.cued is None else t.cued) for t in evidence.counted
+    }
     trials = [trial for trial in evidence.counted if targets[trial.number] is not None]
     if len(trials) < 2:
         raise Unavailable("It takes two trials in which a key was cued or selected.")
@@ -77,7 +79,7 @@ def measure_response(evidence: RunEvidence) -> Response:
     if len(trials) < 2 or window < SHORTEST_WINDOW:
         raise Unavailable(f"It takes two trials with {SHORTEST_WINDOW:g} s of flicker.")
 
-    freqs = np.array(config.keyboard.freqs)
+    freqs = np.array(config.codebook.freqs)
     bands = design_bands(freqs, count=1, step=None, margin=2.0, rate=decimated_rate(sfreq))
     steps = Preprocessor(sfreq, config.timing.latency, config.eeg.mains, bands)
     X = X[..., : steps.delay + round(window * sfreq)]

@@ -8,7 +8,7 @@ from app.analysis.report.health import warnings_of
 from app.analysis.report.page import NOTHING, Cell, Table, counted, figure, render, section
 from app.analysis.report.performance import Performance
 from app.analysis.report.response import measure_response
-from app.analysis.report.sections import accuracy, rig, signal
+from app.analysis.report.sections import accuracy, codes, rig, signal
 from app.config import dump_config
 from app.engine.events import Called, Ended, Noted
 from app.engine.trials import Trial
@@ -20,6 +20,7 @@ def run_page(evidence: RunEvidence) -> tuple[str, dict[str, Any]]:
     response = cache(lambda: measure_response(evidence))
     sections = [
         section("Accuracy per key", lambda: accuracy.per_key(evidence, performance)),
+        section("Strength of the codes", lambda: codes.strengths(evidence, performance)),
         section("Confusions", lambda: accuracy.confusions(evidence, performance)),
         section(
             "Accuracy and ITR against window",
@@ -57,6 +58,7 @@ def figures_of(evidence: RunEvidence, performance: Performance) -> dict[str, Any
         "accuracy": performance.accuracy,
         "itr": performance.itr,
         "characters_per_minute": performance.characters_per_minute,
+        "flickers_per_selection": performance.flickers_per_selection,
         "simulated": evidence.run.simulated,
     }
 

@@ -27,8 +27,8 @@ from decoding import itr
 MOST_CONFUSIONS = 10
 #: The least share of right selections for each of the style sheet's shades.
 SHADES = {"perfect": 1.0, "good": 0.75, "fair": 0.5, "poor": 0.0}
-#: A single square's codes are laid out in rows of so many.
-SQUARE_COLUMNS = 8
+#: Codes that have no keys are laid out in rows of so many.
+CODE_COLUMNS = 8
 
 
 def per_key(evidence: RunEvidence, performance: Performance) -> Body:
@@ -48,17 +48,19 @@ def per_key(evidence: RunEvidence, performance: Performance) -> Body:
         text = f"Right selections out of each key's cues, {performance.method}."
         marks = {key: (f"{hits[key]}/{n}", _shade(hits[key] / n)) for key, n in cues.items()}
 
-    one_square = keyboard.n_keys < keyboard.n_targets
-    if one_square:
-        text += " The codes were shown one at a time, on a single square."
+    by_code = _is_by_code(evidence)
+    if by_code:
+        text += " The codes were not tied to keys, so they stand in their place."
     elif evidence.task == "spelling" and evidence.config.text.layout != "plain":
         text += f" Each key is named by what it showed when it was {role}."
-    tiles, names = [], evidence.names_when(role)
-    for key, (freq, phase) in enumerate(zip(keyboard.freqs, keyboard.phases, strict=True)):
+    tiles, codebook = [], evidence.config.codebook
+    for key, name in enumerate(_names(evidence, role)):
         value, shade = marks.get(key, (NOTHING, "unused"))
-        label = f"{freq:g} Hz" if one_square else names[key]
-        tiles.append(Tile(label, value, f"Target {key}: {freq:g} Hz, {phase % 2:g} π", shade))
-    return Body(text, board=KeyGrid(SQUARE_COLUMNS if one_square else keyboard.columns, tiles))
+        hint = f"Key {key}"
+        if by_code or not evidence.codes_moved:
+            hint = f"Target {key}: {codebook.freqs[key]:g} Hz, {codebook.phases[key] % 2:g} π"
+        tiles.append(Tile(name, value, hint, shade))
+    return Body(text, board=KeyGrid(CODE_COLUMNS if by_code else keyboard.columns, tiles))
 
 
 def confusions(evidence: RunEvidence, performance: Performance) -> Body:
@@ -67,16 +69,20 @@ def confusions(evidence: RunEvidence, performance: Performance) -> Body:
     errors = Counter(pair for pair in pairs if pair[0] != pair[1])
     if not errors:
         return Body(f"There was no error in {counted(len(pairs), 'trial')}.")
-    keyboard = evidence.config.keyboard
-
-    asked, taken = evidence.names_when("cued"), evidence.names_when("selected")
+    keyboard, freqs = evidence.config.keyboard, evidence.config.codebook.freqs
+    asked, taken = _names(evidence, "cued"), _names(evidence, "selected")
+    by_code = _is_by_code(evidence)
 
     def name(key: int | None, names: Sequence[str]) -> str:
-        return "no key" if key is None else f"{names[key]} ({keyboard.freqs[key]:g} Hz)"
+        if key is None:
+            return "no key"
+        return (
+            names[key] if by_code or evidence.codes_moved else f"{names[key]} ({freqs[key]:g} Hz)"
+        )
 
     def touch(one: int, other: int) -> bool:
         places = np.array([divmod(key, keyboard.columns) for key in (one, other)])
-        return keyboard.n_keys > 1 and np.ptp(places, axis=0).max() == 1
+        return not by_code and np.ptp(places, axis=0).max() == 1
 
     beside = sum(n for (cued, got), n in errors.items() if got is not None and touch(cued, got))
     rows = [
@@ -86,7 +92,7 @@ def confusions(evidence: RunEvidence, performance: Performance) -> Body:
         f"{counted(errors.total(), 'error')} in {counted(len(pairs), 'trial')}; {beside} on a key "
         "that touches the cued one. Errors on such neighbours point to the gaze, errors near the "
         "diagonal to a window too short for close frequencies, and scattered ones to noise.",
-        [_confusion_chart(pairs, keyboard.freqs)],
+        [_confusion_chart(performance.code_pairs, freqs)],
         Table(("Cued", "Selected", "Times"), rows[:MOST_CONFUSIONS], words=2),
     )
 
@@ -106,7 +112,7 @@ def against_window(evidence: RunEvidence, performance: Performance) -> Body:
         curves.append(baseline := trials.test_baseline())
         some = f", tested on {len(baseline.cued)} trials," * (len(baseline.cued) < len(trials.y))
         text += f"For comparison, {BASELINE}{some} needs no training and ignores phase. "
-    timing, keys = evidence.config.timing, evidence.config.keyboard.n_targets
+    timing, keys = evidence.config.timing, len(evidence.config.codebook)
     text += f"ITR counts the window and a gaze shift of {timing.gaze_shift:g} s."
     if trials.longest < trials.model.window:
         text += (
@@ -137,6 +143,19 @@ def against_window(evidence: RunEvidence, performance: Performance) -> Body:
         )
     ]
     return Body(text, [canvas.svg], Table(("Window", first.decoder, "bits/min"), rows))
+
+
+def _is_by_code(evidence: RunEvidence) -> bool:
+    """Whether it is a calibration on a single square, or of codes that had no key of their own."""
+    config = evidence.config
+    apart = evidence.codes_moved or len(config.codebook) != config.keyboard.n_keys
+    return evidence.task == "calibration" and apart
+
+
+def _names(evidence: RunEvidence, role: Literal["cued", "selected"]) -> list[str]:
+    if _is_by_code(evidence):
+        return [f"{freq:g} Hz" for freq in evidence.config.codebook.freqs]
+    return evidence.names_when(role)
 
 
 def _shade(share: float) -> str:

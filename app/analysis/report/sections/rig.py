@@ -36,7 +36,7 @@ def decision_times(evidence: RunEvidence) -> Body:
         text = "The window was fixed. With decoder.stop, a trial ends once the decoder is sure."
         return Body(text, table=table)
 
-    wrong = np.array([t.cued is not None and t.selected != t.cued for t in trials])
+    wrong = np.array([t.answers_cue and t.selected != t.cued for t in trials])
     with chart("How much EEG each decision read", 5.2, 2.6) as canvas:
         axes = canvas.figure.subplots()
         edges = np.linspace(0, 1.02 * max(read.max(), evidence.window), 31).tolist()
