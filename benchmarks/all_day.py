@@ -1,4 +1,4 @@
-"""Hours of free writing through the engine and the editor, as fast as they go: is memory flat?
+"""Hours of free writing through the writing loop and the engine, as fast as they go: is memory flat?
 
     SPELLER_DATA=... python benchmarks/all_day.py [HOURS]
 
@@ -20,7 +20,6 @@ import numpy as np
 import psutil
 
 from acquisition import StreamInfo
-from acquisition.lsl import Gaze
 from acquisition.simulator.stand_in import Simulation, StandIn
 from acquisition.streams import (
     EVENTS,
@@ -34,9 +33,14 @@ from acquisition.streams import (
 )
 from app.config import Config, load_config
 from app.engine.engine import Engine, Plan
-from app.engine.events import Announced, Decision, Ended, Erased, Event
-from app.text import Writer, open_writer
+from app.engine.events import Decision, Ended, Event
+from app.engine.trials import join
+from app.rig.onsets import gaze_at
+from app.text import open_writer
 from app.training.models import new_model
+from app.writing.copyist import wanted_key
+from app.writing.loop import WritingLoop
+from stimuli.stimulation import Stage
 
 MEGABYTE = 2**20
 LOOKS_AWAY = 0.05
@@ -47,11 +51,12 @@ class Bench:
     """A simulated amplifier and an engine, on a clock that never waits."""
 
     def __init__(self, config: Config) -> None:
-        self.now, self._config = 2.0, config
+        self.now, self.stage = 2.0, Stage(config.keyboard, config.codebook)
         self._amplifier = StandIn(Simulation("openbci"), start=0.0, source="simulated")
         eeg = self._amplifier.streams[0]
         model = new_model(config, channels=eeg.channels, sfreq=eeg.sfreq, refresh=60)
         self._engine = Engine(eeg, Plan(config, "spelling", model))
+        self.strengths = self._engine.strengths
         streams = [
             eeg,
             StreamInfo(MARKERS, "Markers", format="string", id=MARKERS_ID),
@@ -62,35 +67,36 @@ class Bench:
     def emit(self, event: Event) -> None:
         self._feed([text_chunk(EVENTS_ID, [self.now], [event.model_dump_json()])])
 
-    def trial(self, number: int, writer: Writer, watched: int | None) -> int | None:
-        """Flicker until the engine decides, and return the selected key."""
-        keyboard, timing = self._config.keyboard, self._config.timing
-        prior = tuple(writer.prior.tolist())
-        self.emit(
-            Announced(trial=number, task="spelling", keys=writer.keys, prior=prior, rest=True)
-        )
-        onset = self.now + timing.gaze_shift + timing.reading
+    def flicker(self, loop: WritingLoop, number: int, watched: int | None) -> None:
+        """Show the loop's next flicker until the engine decides, and give the loop its trial."""
+        announced, scene = loop.turn(number)
+        self.emit(announced)
+        onset = self.now + announced.wait
         while self._amplifier.due < onset:
             self._feed(self._amplifier.step())
-        if watched is not None:
-            gaze = Gaze("spelling", keyboard.freqs[watched], keyboard.radians[watched], UNCUED)
-            self._amplifier.look(gaze, onset)
+        shown = self.stage.stimulation(announced.codes, scene.grid, refresh=60, seconds=1)
+        self._amplifier.look(gaze_at(shown, watched, "spelling", UNCUED), onset)
         decisions = self._feed([text_chunk(MARKERS_ID, [onset], [str(UNCUED)])])
         while not decisions:
             self.now = self._amplifier.due
             decisions = self._feed(self._amplifier.step())
         self._amplifier.look(None, self.now)
-        self.emit(Ended(trial=number, cued=None, seconds=self.now - onset, frames=0, dropped=0))
-        return decisions[0].selected
+        ended = Ended(trial=number, cued=None, seconds=self.now - onset, frames=0, dropped=0)
+        self.emit(ended)
+        outcome = loop.take(join(announced, ended, decisions[0]))
+        for event in outcome.events:
+            self.emit(event)
+        if outcome.effect:
+            loop.writer.save_words()
 
     def _feed(self, packets: Iterable[Packet]) -> list[Decision]:
         return [outcome.decision for packet in packets for outcome in self._engine.feed(packet)]
 
 
-def wanted_keys(writer: Writer) -> Iterator[int]:
+def wanted_keys(loop: WritingLoop) -> Iterator[int]:
     for line in cycle((data() / "phrases.txt").read_text(encoding="utf-8").splitlines()):
-        copy = writer.copy(f"{line.strip()}. ")
-        while (key := copy.next_key()) is not None:
+        copy = loop.writer.copy(f"{line.strip()}. ")
+        while (key := wanted_key(loop, copy)) is not None:
             yield key
 
 
@@ -100,12 +106,9 @@ def main(hours: int, home: Path) -> None:
     writer, bench = open_writer(config.text, config.keyboard.labels, **files), Bench(config)
     rows: list[tuple[float, float]] = []
     began, first = time.process_time(), 0
-    for trial, key in enumerate(wanted_keys(writer)):
-        selected = bench.trial(trial, writer, None if random.random() < LOOKS_AWAY else key)
-        if selected is not None:
-            if erased := writer.press(selected, trial).erased:
-                bench.emit(Erased(trials=erased))
-            writer.save_words()
+    loop = WritingLoop(config, writer, bench.stage, bench.strengths)
+    for trial, key in enumerate(wanted_keys(loop)):
+        bench.flicker(loop, trial, None if random.random() < LOOKS_AWAY else key)
         if bench.now >= 3600 * (len(rows) + 1):
             memory = psutil.Process().memory_info().rss / MEGABYTE
             each = 1000 * (time.process_time() - began) / (trial - first)

@@ -1,11 +1,10 @@
-"""Text entry: selections saved, the time that suggestions take, and what the prior costs.
+"""Text entry: the selections saved, and the time that suggestions take.
 
-Run as ``python benchmarks/text.py [savings] [speed] [prior]`` with SPELLER_DATA set.
+Run as ``python benchmarks/text.py [savings] [speed]`` with SPELLER_DATA set.
 """
 
 import gc
 import os
-import string
 import subprocess
 import sys
 import tempfile
@@ -15,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 
-import decoding
 from app.text import TextSettings, Writer, count_keystrokes, open_writer
 
 DATA = Path(os.environ["SPELLER_DATA"])
@@ -74,54 +72,8 @@ def speed() -> None:
         )
 
 
-def prior() -> None:
-    """Real EEG for each key that a text needs on words40, stopped at 0.95 or after 1 s.
-
-    Each pair of neighbouring blocks calibrates in turn, and the other four supply the trials.
-    """
-    rng = np.random.default_rng(0)
-    codes = ["".join(rng.choice(list(string.ascii_lowercase), 8)) for _ in range(150)]
-    epochs = decoding.load_epochs(DATA / "epochs" / "jfpm40.npz")
-    blocks = np.unique(epochs.block)
-    texts = {"random letters": wanted_keys(codes), "phrases": wanted_keys(PHRASES[:100])}
-    # One channel stands in for a user with a weak response, whom a prior can mislead the most.
-    for channels in (epochs.channels, ("Oz",)):
-        X = epochs.pick(channels).X[..., epochs.onset : epochs.onset + round(1.14 * epochs.sfreq)]
-        outcomes: dict[tuple[str, bool], list[tuple[bool, float]]] = {}
-        for fold in range(len(blocks)):
-            train = np.isin(epochs.block, np.roll(blocks, -fold)[:2])
-            decoder = decoding.create(
-                "likelihood", sfreq=epochs.sfreq, freqs=epochs.freqs, phases=epochs.phases
-            )
-            stopping = decoding.Stopping(decoder, confidence=0.95).fit(X[train], epochs.y[train])
-            for name, wanted in texts.items():
-                for key, odds in wanted[fold :: len(blocks)]:
-                    trial = X[[rng.choice(np.flatnonzero(~train & (epochs.y == key)))]]
-                    for used in (False, True):
-                        [made] = stopping.select(trial, prior=odds if used else None)
-                        outcome = made.target == key, made.samples / epochs.sfreq
-                        outcomes.setdefault((name, used), []).append(outcome)
-        for (name, used), rows in outcomes.items():
-            accuracy, seconds = np.mean(rows, axis=0)
-            print(
-                f"{len(channels)} channel(s), {name}, prior {'on' if used else 'off'}: "
-                f"{accuracy:.1%} of {len(rows)} right, {seconds:.3f} s from onset"
-            )
-
-
-def wanted_keys(lines: list[str]) -> list[tuple[int, np.ndarray | None]]:
-    """Each key that the lines need, with the prior at that moment."""
-    wanted = []
-    for line in lines:
-        writer = open_writer(TextSettings("words40", learn=False), [""] * 40)
-        for trial, key in enumerate(cues(writer, [line])):
-            wanted.append((key, writer.prior))
-            writer.press(key, trial)
-    return wanted
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (savings, speed, prior)}
+    parts = {part.__name__: part for part in (savings, speed)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()!r}. Choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

@@ -1,53 +1,104 @@
-"""Correct characters per minute, live, with real EEG played through LSL. Takes 25 minutes.
+"""The writing rates of docs/free-writing.md, on the real EEG in $SPELLER_DATA.
 
-    SPELLER_DATA=... python benchmarks/writing.py
+    python benchmarks/writing.py [rates] [fixed] [names] [live]
 
-One calibration serves every row, and spelling plays only the other trials. Those are few and
-repeat, so adaptation is off. The peer is the same board and decoder without suggestions.
+``rates`` follows the protocol of ``speller evaluate --write`` for every recording, and ``fixed``
+does so with `codes.fixed`, where a board has as many keys as the recording has codes. ``names``
+writes names and numbers, which the language model does not expect. ``live`` runs the demo in real
+time. Each takes some minutes.
 """
 
-from live_rig import data, open_lab, real_eeg  # isort: skip
+from live_rig import data  # isort: skip
 
-import numpy as np
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
 
+from app.analysis.evaluation.writing import WritingRate, measure_writing, read_lines
 from app.config import load_config
-from app.rig.simulator import simulation_of
-from app.textfiles import read_text
+from decoding import Epochs, load_epochs
 
-PHRASES, BLOCKS = 10, 3
+#: Each set's files, with the blocks to calibrate on, the longest window, and the only channel.
+SETS = [
+    ("jfpm40", 1, 3.0, None),
+    ("jfpm40", 1, 3.0, "Oz"),
+    ("ucsd12-*", 1, 3.0, None),
+    ("ucsd12-*", 1, 3.0, "Oz"),
+    ("web12-*", 2, 1.2, None),
+    ("game4-*", 4, 1.3, None),
+    ("openvep4-*", 4, 1.3, None),
+    ("lights4-*", 3, 3.0, None),
+    ("dsi3-*", 1, 3.0, None),
+    ("exo3-*", 4, 3.0, None),
+    ("openvep32-*", 5, 1.3, None),
+]
+BOARDS = {4: "words4", 12: "words12", 40: "words40"}
+#: Model-written, and none is a real person's.
+NAMES = ["ask Zofia Kwarteng", "room 4071", "take Xyzal at 9", "Qvist and Jukka", "code 8kq2z"]
+SENTENCE = "my watch fell in the water"
 
 
-def main() -> None:
-    text = " ".join(read_text(data() / "phrases.txt").lower().splitlines()[:PHRASES])
-    words = load_config("words40").changed(decoder={"adapt": False}, calibration={"blocks": BLOCKS})
-    fixed = words.decoder.model_copy(update={"stop": None})
-    rows = {
-        "no suggestions, and nothing to read": words.changed(
-            text={"suggestions": False}, timing={"reading": 0}
-        ),
-        "words40, 0.5 s to read": words,
-        "words40, 1 s to read": words.changed(timing={"reading": 1}),
-        "0.5 s to read, no prior": words.changed(text={"prior": False}),
-        "0.5 s to read, fixed 0.5 s flicker": words.changed(timing={"flicker": 0.5}).model_copy(
-            update={"decoder": fixed}
-        ),
-        "jfpm40 with etrca, errors unmended": load_config("jfpm40"),
-    }
-    with open_lab(simulation_of(real_eeg(), words.eeg)) as lab:
-        model = lab.calibrate(words)
-        peer = None
-        print(f"{len(text)} characters")
-        for name, config in rows.items():
-            result = lab.copy(config, model, text)
-            peer = peer or result.characters_per_minute
-            flicker = np.mean([trial.seconds for trial in result.trials])
-            print(
-                f"{name:36} {len(result.trials):3} selections, {result.accuracy:.1%} right, "
-                f"{flicker:.2f} s of flicker, {result.characters_per_minute:5.1f} a minute "
-                f"({result.characters_per_minute / peer:.2f} x)",
-                flush=True,
-            )
+def recordings() -> Iterator[tuple[Path, Epochs, int, float]]:
+    for pattern, blocks, window, channel in SETS:
+        for path in sorted(data().glob(f"*/{pattern}.npz")):
+            epochs = load_epochs(path)
+            name = Path(f"{path.stem}, {channel}" if channel else path.stem)
+            yield name, epochs.pick([channel]) if channel else epochs, blocks, window
+
+
+def show(result: WritingRate) -> float:
+    false = "" if result.false_per_hour is None else f", {result.false_per_hour} false an hour"
+    print(
+        f"{result.file:26} {result.characters_per_minute:5.1f} a minute, {result.wrong:5.1%} "
+        f"wrong, {result.flickers_per_selection:4.1f} flickers a selection{false}",
+        flush=True,
+    )
+    return result.characters_per_minute
+
+
+def rates(lines: list[str] | None = None) -> None:
+    lines, found = lines or read_lines(data() / "phrases.txt"), []
+    for name, epochs, blocks, window in recordings():
+        config = load_config("words40").changed(timing={"flicker": window})
+        found.append(show(measure_writing(name, epochs, lines, config, blocks)))
+    print(f"Of {len(found)}: least {min(found):.1f}, median {median(found):.1f}")
+
+
+def names() -> None:
+    rates(NAMES)
+
+
+def fixed() -> None:
+    lines = read_lines(data() / "phrases.txt")
+    for name, epochs, blocks, window in recordings():
+        if board := BOARDS.get(epochs.codes.size):
+            config = load_config(board).changed(timing={"flicker": window}, codes={"fixed": True})
+            show(measure_writing(name, epochs, lines, config, blocks))
+
+
+def live() -> None:
+    """The writer looks away now and then. The trials repeat, so adaptation is off."""
+    rig = "extends: words40\ncodes: {freqs: [8, 10, 12, 15]}\ndecoder: {adapt: false}\n"
+    eeg = data() / "other-labs" / "openvep4-s03.npz"
+    speller = [sys.executable, str(Path(__file__).parents[1] / "run_speller.py")]
+    options = "--config", "rig.yaml", "--blocks", "4", "--text", SENTENCE, "--from", str(eeg)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "rig.yaml").write_text(rig)
+        command = [*speller, "demo", "--headless", "--free", "--json", *options]
+        run = subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True)
+    result = json.loads(run.stdout)
+    print(f"live: {result['text']!r}, {result['characters_per_minute']:.1f} a minute")
+    config = load_config("words40").changed(timing={"flicker": 1.3})
+    show(measure_writing(Path("offline"), load_epochs(eeg), [SENTENCE] * 10, config, 4))
 
 
 if __name__ == "__main__":
-    main()
+    parts = {part.__name__: part for part in (rates, fixed, names, live)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"There is no part {unknown.pop()!r}. Choose from {', '.join(parts)}.")
+    for part in sys.argv[1:] or parts:
+        parts[part]()

@@ -1,6 +1,7 @@
 """From a trial's growing epoch to its decision: a model's evidence, and the belief over keys."""
 
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -60,6 +61,11 @@ class Decider:
         """Adapt to the trial that was just decided, if it has this number."""
         if self._lesson and self._lesson[0] == trial:
             self.selector.learn(*self._lesson)
+
+    def unlearn(self, trials: Sequence[int]) -> None:
+        """Forget the trials that the user took back."""
+        for trial in trials:
+            self.selector.unlearn(trial)
 
     def abandon(self) -> None:
         """Learn nothing from the trial in hand."""

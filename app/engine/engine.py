@@ -135,9 +135,8 @@ class Engine:
                     self._begin(read)
                 case Learn(trial) if self._decider:
                     self._decider.learn(trial)
-                case Unlearn(trials) if self._selector:
-                    for trial in trials:
-                        self._selector.unlearn(trial)
+                case Unlearn(trials) if self._decider:
+                    self._decider.unlearn(trials)
 
     def _begin(self, read: Read) -> None:
         self._reading, self._checkpoint = read, 0

@@ -164,11 +164,12 @@ def test_a_computer_without_chinese_fonts_is_told_what_to_install(monkeypatch):
 
 
 def test_a_font_is_chosen_by_family_or_file(typeface, tmp_path):
-    chinese = typeface.face_for("你").path
-    copy = tmp_path / f"ma police é{chinese.suffix}"
-    copy.write_bytes(chinese.read_bytes())
+    shipped = Typeface("DejaVu Sans Mono").face_for("a").path
+    assert shipped != typeface.face_for("a").path
+    copy = tmp_path / f"ma police é{shipped.suffix}"
+    copy.write_bytes(shipped.read_bytes())
     assert Typeface(str(copy)).face_for("a").path == copy
-    assert Typeface(chinese.name).face_for("a").path == chinese
+    assert Typeface(shipped.name).face_for("a").path.name == shipped.name
     assert Typeface("dejavu sans mono").width("iii") == Typeface("DejaVu Sans Mono").width("WWW")
 
 

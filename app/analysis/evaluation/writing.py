@@ -54,15 +54,14 @@ class WritingRate:
 
 def read_lines(path: Path) -> list[str]:
     """The first lines of a text file that are not empty."""
-    if not (lines := [" ".join(line.split()) for line in read_text(path).splitlines()]):
-        raise UsageError(f"{path} is empty. Give a file with one phrase on each line.")
-    if not any(lines):
-        raise UsageError(f"{path} holds only spaces. Give a file with one phrase on each line.")
-    return [line for line in lines if line][:LINES]
+    lines = [" ".join(words) for line in read_text(path).splitlines() if (words := line.split())]
+    if not lines:
+        raise UsageError(f"{path} holds no text. Give a file with one phrase on each line.")
+    return lines[:LINES]
 
 
 def open_playback(
-    epochs: Epochs, config: Config, blocks: int, sources: Sequence[Source] = (), *, seed: int = 0
+    epochs: Epochs, config: Config, blocks: int, sources: Sequence[Source] = (), *, seed: int = 0, learns: bool = False
 ) -> Playback:
     """Calibrate on the first ``blocks`` blocks, and put the file's codes on the board."""
     numbers, timing = np.unique(epochs.block), config.timing
@@ -95,7 +94,7 @@ def open_playback(
             "The rest trials are shorter than the latency and the window, and are left out."
         )
         epochs = replace(epochs, rest=None)
-    return Playback(config, model, epochs.select(~first), seed=seed)
+    return Playback(config, model, epochs.select(~first), seed=seed, learns=learns)
 
 
 def empty_board(config: Config) -> Writer:
