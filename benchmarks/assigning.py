@@ -20,7 +20,10 @@ FLICKERS = 300
 
 
 def shares_of_the_pause(freqs: list[float] | None) -> np.ndarray:
-    config, random = load_config("words120").changed(codes={"freqs": freqs}), np.random.default_rng(0)
+    config, random = (
+        load_config("words120").changed(codes={"freqs": freqs}),
+        np.random.default_rng(0),
+    )
     stage, timing = Stage(config.keyboard, config.codebook), config.timing
     strengths = random.uniform(1, 10, len(config.codebook)).tolist()
     loop = WritingLoop(config, open_writer(config.text, config.keyboard.labels), stage, strengths)

@@ -46,7 +46,9 @@ class Playback:
         Whether the model adapts as it does live. No trial is then played twice.
     """
 
-    def __init__(self, config: Config, model: Model, epochs: Epochs, *, seed: int = 0, learns: bool = False) -> None:
+    def __init__(
+        self, config: Config, model: Model, epochs: Epochs, *, seed: int = 0, learns: bool = False
+    ) -> None:
         self.config, self._random = config, np.random.default_rng(seed)
         self._stage = Stage(config.keyboard, config.codebook)
         self._learns, stop = learns, config.decoder.stop

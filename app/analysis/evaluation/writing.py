@@ -61,7 +61,13 @@ def read_lines(path: Path) -> list[str]:
 
 
 def open_playback(
-    epochs: Epochs, config: Config, blocks: int, sources: Sequence[Source] = (), *, seed: int = 0, learns: bool = False
+    epochs: Epochs,
+    config: Config,
+    blocks: int,
+    sources: Sequence[Source] = (),
+    *,
+    seed: int = 0,
+    learns: bool = False,
 ) -> Playback:
     """Calibrate on the first ``blocks`` blocks, and put the file's codes on the board."""
     numbers, timing = np.unique(epochs.block), config.timing
