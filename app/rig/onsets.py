@@ -1,13 +1,16 @@
 """Telling everyone who needs to know that flicker has started."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from acquisition import MarkerOutlet, StreamInfo, local_clock
 from acquisition.lsl import BOARD_SOURCE, Gaze, GazeOutlet
 from app.errors import UsageError
 from stimuli import Triggers
+from stimuli.stimulation import Stimulation
 
 SIMULATOR_PATIENCE = 15.0
 
@@ -33,6 +36,19 @@ class OnsetSignals:
         """Tell a simulated participant that the flicker is over."""
         if self.gaze:
             self.gaze.look(None, local_clock())
+
+
+def gaze_at(
+    shown: Stimulation,
+    key: int | None,
+    task: Literal["calibration", "spelling"],
+    marker: int,
+    block: int = 0,
+) -> Gaze:
+    """What a simulated participant sees who looks at a key, or for None at no key."""
+    if key is None or math.isnan(shown.freqs[key]):
+        return Gaze(task, None, 0.0, marker)
+    return Gaze(task, shown.freqs[key], shown.phases[key], marker, block, shown.delays[key])
 
 
 @contextmanager

@@ -119,8 +119,7 @@ def score(
 def answers_of(counted: Sequence[Trial], config: Config) -> tuple[list[Trial], float]:
     """The trials that are right or wrong, and the seconds in all that the ITR counts for them."""
     cued = [trial for trial in counted if trial.cued is not None]
-    # Where evidence adds up, a flicker that selects nothing is part of the next selection.
-    answers = [trial for trial in cued if trial.selected is not None or not trial.weighed]
+    answers = [trial for trial in cued if trial.answers_cue]
     reading = config.timing.reading * len(answers)
     return answers, sum(duration(trial, config) for trial in cued) - reading
 

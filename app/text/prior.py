@@ -14,8 +14,10 @@ _UNFORESEEN = 4.5
 #: The weight of a key with nothing on it, and of a code that is not on the screen.
 _BLANK, _HIDDEN = 0.03, 1e-6
 #: The weight of the key that confirms a call for help, against the likeliest answer's. EEG at rest
-#: must not pass for it.
-_CONFIRMING = 0.004
+#: must not pass for it. Where evidence adds up, that key is guarded in other ways too.
+_CONFIRMING, _CONFIRMING_ADDING_UP = 0.004, 0.2
+#: Where evidence adds up, no key starts at higher odds than these, so the EEG always has its say.
+_HIGHEST_ODDS = 2.0
 
 
 def key_prior(board: Board, *, adds_up: bool = False) -> np.ndarray:
@@ -32,6 +34,9 @@ def key_prior(board: Board, *, adds_up: bool = False) -> np.ndarray:
         pictures = board.pictures or [None] * len(weights)
         faces = zip(board.keys, pictures, strict=True)
         weights[[not (key.label or picture) for key, picture in faces]] = _BLANK
-    weights[[key.action == Action.CALL for key in board.keys]] = _CONFIRMING * ratio
-    weights[np.isin(np.arange(len(weights)), board.shown, invert=True)] = _HIDDEN
+    confirming = _CONFIRMING_ADDING_UP if adds_up else _CONFIRMING
+    weights[[key.action == Action.CALL for key in board.keys]] = confirming * ratio
+    weights[list(set(range(len(weights))) - set(board.shown))] = _HIDDEN
+    if adds_up:
+        weights = np.minimum(weights, _HIGHEST_ODDS * (weights.sum() - weights.max()))
     return weights / weights.sum()

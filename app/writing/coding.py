@@ -58,7 +58,8 @@ class Coding:
         undecided: Decision | None,
     ) -> tuple[int | None, ...]:
         """Each key's code in a flicker, which follows ``last`` if that left it ``undecided``."""
-        flickers = np.isin(np.arange(len(announced.keys)), flickering)
+        flickers = np.zeros(len(announced.keys), bool)
+        flickers[list(flickering)] = True
         if not self._assigner:
             return tuple(key if flickers[key] else None for key in range(len(flickers)))
         so_far = (

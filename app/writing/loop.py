@@ -169,13 +169,15 @@ class WritingLoop:
         return timing.gaze_shift + timing.reading + extra
 
     def _prior(self, flickering: list[int], *, weighs: bool) -> tuple[float, ...] | None:
-        board, prior = self.board, (self.standby or self.writer).prior
+        prior = (self.standby or self.writer).prior
         if not weighs:
             return (
                 tuple(prior.tolist()) if prior is not None and self._config.decoder.stop else None
             )
-        weights = np.ones(len(board.keys)) if prior is None else key_prior(board, adds_up=True)
-        weights[np.isin(np.arange(len(weights)), flickering, invert=True)] = 0
+        weights = np.zeros(len(self.board.keys))
+        weights[flickering] = (
+            1 if prior is None else key_prior(self.board, adds_up=True)[flickering]
+        )
         return tuple(float(f"{one:.4g}") for one in (weights / weights.sum()).tolist())
 
     def _start_selection(self) -> None:

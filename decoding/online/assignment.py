@@ -14,8 +14,10 @@ STRONG = 16.0
 #: Codes that differ only in phase are taken to be at least this alike, since onsets jitter.
 PHASE_ALIKE = 0.3
 #: What else counts, against the chance of confusing two keys: the steadiness of the screen's mean
-#: luminance, a key's usual code, and chance, which keeps the same keys from always sharing a code.
-STEADINESS, HABIT, CHANCE = 0.05, 0.1, 0.02
+#: luminance, and chance, which keeps the same keys from always sharing a code.
+STEADINESS, CHANCE = 0.05, 0.02
+#: If every key's own code has this strength, a selection's first flicker shows those.
+GOOD = 5.0
 #: How like the idle state a key's last frequency is taken to be, if the belief came from a rhythm.
 REPETITION = 0.3
 
@@ -56,11 +58,13 @@ class Assigner:
         areas
             The share of the screen that each key covers. A key with none stays still.
         last
-            The selection's last assignment. Without one, key k prefers the code k.
+            The selection's last assignment. Without one, key k shows the code k if that will do.
         guarded
             A key that never has the same frequency twice running, if there is another.
         """
         n_keys, n_codes = len(areas), len(strengths)
+        if last is None and n_codes >= n_keys and (strengths[:n_keys] >= GOOD).all():
+            return np.where(areas * belief.keys > 0, np.arange(n_keys), STILL)
         unused = np.isnan(strengths)
         separations = np.nan_to_num(strengths) * SECONDS
         separations *= min(1.0, STRONG / separations.max())
@@ -68,7 +72,7 @@ class Assigner:
         distances = separations[:, None] + separations - 2 * np.outer(roots, roots) * self._alike
         overlaps, faintness = np.exp(-distances / 8), np.exp(-separations / 8)
 
-        weights = np.sqrt(belief.keys)
+        weights = np.sqrt(belief.keys / belief.keys.sum())
         like_idle = np.tile(faintness, (n_keys, 1))
         costs = CHANCE * self._random.random((n_keys, n_codes))
         if last is not None:
@@ -76,8 +80,6 @@ class Assigner:
             like_idle[repeated] += REPETITION * (1 - like_idle[repeated])
             if guarded is not None:
                 costs[guarded] += 1000 * repeated[guarded]
-        elif n_codes >= n_keys:
-            costs[np.arange(n_keys), np.arange(n_keys)] -= HABIT
         costs += np.sqrt(max(belief.idle, 0.1)) * like_idle
 
         codes = np.full(n_keys, STILL)

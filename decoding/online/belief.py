@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.special import softmax
 
 from decoding.decoders.streaming import Evidence
 
@@ -25,8 +26,9 @@ LAPSE = 0.1
 #: A response is often fainter than at calibration. So against the idle state each code is given
 #: this share of the evidence that is expected of it, up to so many nats.
 FAINT, MOST_FAINT = 0.25, 1.3
-#: How often EEG at rest passes for one given code, as a burst of alpha does.
-MIMICRY = 0.01
+#: How often EEG at rest passes for one given code, as a burst of alpha does, and how often it does
+#: so again in the next flicker.
+MIMICRY, PERSISTENCE = 0.01, 0.3
 #: A key is selected only while the idle state is less likely than this.
 IDLE_AT_SELECTION = 0.005
 #: A flicker has said all that it can once one code is this likely.
@@ -44,6 +46,8 @@ class Belief:
     idle: float
     #: A guarded key that has been likely enough once, and needs to be so again.
     primed: int | None = None
+    #: The last flicker's assignment, and how much its EEG looked like each code, from 0 to 1.
+    last: tuple[np.ndarray, np.ndarray] | None = None
 
     @classmethod
     def fresh(cls, prior: np.ndarray, idle: float) -> Self:
@@ -103,7 +107,10 @@ class Weighing:
         self._allowance = FAINT * np.nan_to_num(strengths)[self._shown] * self._flickers
         self._shares = np.bincount(self._places, before.keys)
         # Someone who has just written is not suspected of resting with a rhythm of their own.
-        self._mimicry = MIMICRY * before.idle**4
+        self._mimicry = MIMICRY * before.idle**4 * self._flickers
+        # A rhythm stays at its frequency, while the response moves with the watched key's code.
+        if before.last and not np.array_equal(before.last[0], codes):
+            self._mimicry += PERSISTENCE * before.last[1][self._shown] * self._flickers
 
     def judge(self, evidence: Evidence, *, seconds: float, last: bool) -> Verdict | None:
         """Weigh one trial's evidence from so many seconds. None means that the flicker goes on."""
@@ -126,12 +133,15 @@ class Weighing:
         if not (selects or exhausted or absent or last):
             return None
 
-        belief = Belief(keys / total, float(idle / total), before.primed)
+        resemblance = softmax(np.append(evidence.logits[0], evidence.idle[0]))
+        belief = Belief(
+            keys / total, float(idle / total), before.primed, (self._codes, resemblance)
+        )
         code = int(self._shown[best]) if (selects or decided) and self._flickers[best] else None
         if belief.primed is not None and belief.keys[belief.primed] < LEAVING:
             belief = replace(belief, primed=None)
         if selects and leader == self._guarded and before.primed != leader:
-            return Verdict(self._primed(leader), None, code, absence)
+            return Verdict(replace(self._primed(leader), last=belief.last), None, code, absence)
         return Verdict(belief, leader if selects else None, code, absence)
 
     def _likelihoods(self, evidence: Evidence, seconds: float) -> tuple[np.ndarray, float]:
@@ -141,7 +151,7 @@ class Weighing:
         top = max(logits.max(), evidence.idle[0])
         responses, quiet = np.exp(logits - top), np.exp(max(evidence.idle[0] - top, -500))
         by_code = (1 - LAPSE) * responses + LAPSE * quiet
-        return by_code, quiet + self._mimicry * responses[self._flickers].sum()
+        return by_code, quiet + self._mimicry @ responses
 
     def _primed(self, key: int) -> Belief:
         """Half of the belief stays with the key, so that it must be earned again."""

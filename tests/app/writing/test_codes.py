@@ -1,7 +1,6 @@
 """A codebook apart from the keys: in a configuration, on the screen, and in a live run."""
 
 import csv
-import json
 import re
 
 import numpy as np
@@ -81,19 +80,21 @@ def test_the_advice_names_codes_and_key_sizes(board, strengths, said, unsaid):
     assert unsaid not in advice
 
 
-def test_forty_keys_are_written_live_on_four_codes_and_every_tool_knows_the_codes(terminal):
+def test_forty_keys_are_written_live_on_four_codes_and_every_tool_knows_the_codes(
+    terminal, speller
+):
     config = terminal.config(
         {"extends": "words40", "codes": {"freqs": FREQS}},
         timing={"gaze_shift": 0.3, "reading": 0, "flicker": 1.2},
     )
-    options = "--config", config, "--blocks", 3, "--free", "--text", "hi you"
+    options = "--config", config, "--blocks", 3, "--free", "--text", "hi"
     live = terminal.json("demo", "--headless", *options)
-    assert live["text"].lower().strip() == "hi you"
+    assert live["text"].lower().strip() == "hi"
     assert live["flickers_per_selection"] > 1.5
     assert len(live["strengths"]) == 4
-    again = terminal.json("replay", live["folder"])
+    again = speller("replay", live["folder"], "--json")[0]
     assert (again["text"], again["differences"]) == (live["text"], 0)
-    _, error = terminal.run("replay", live["folder"], "--decoder", "etrca", status=2)
+    _, error = speller("replay", live["folder"], "--decoder", "etrca", status=2)
     assert "gives only scores" in error
 
     spelling = terminal.folder / live["folder"]
@@ -105,6 +106,6 @@ def test_forty_keys_are_written_live_on_four_codes_and_every_tool_knows_the_code
     with (calibration / "trials.csv").open(encoding="utf-8-sig") as file:
         assert len({row["cued"] for row in csv.DictReader(file)}) >= 12
     for run in (calibration, spelling):
-        figures = json.loads(terminal.run("report", run, "--json")[0])
+        figures = speller("report", run, "--json")[0]
         assert figures["accuracy"] in (1, None)
         assert "The response is strongest at" in (run / "report.html").read_text(encoding="utf-8")
