@@ -1,4 +1,4 @@
-"""Hours of free writing through the writing loop and the engine, as fast as they go: is memory flat?
+"""Hours of writing through the loop and the engine, as fast as they go: is memory flat?
 
     SPELLER_DATA=... python benchmarks/all_day.py [HOURS]
 

@@ -1,4 +1,4 @@
-"""The writing rates of docs/free-writing.md, on the real EEG in $SPELLER_DATA.
+"""The writing rates of docs/writing-rate.md, on the real EEG in $SPELLER_DATA.
 
     python benchmarks/writing.py [rates] [fixed] [names] [live]
 

@@ -2,7 +2,7 @@
 
 Several keys may share a code, and a faint response may need many flickers. So each flicker's
 evidence about the codes is added to every key that showed one, until a key is likely enough
-(recursive Bayesian estimation; Higger et al. 2017). docs/free-writing.md explains the constants.
+(recursive Bayesian estimation; Higger et al. 2017). docs/codes.md explains the constants.
 """
 
 from dataclasses import dataclass, replace

@@ -147,7 +147,7 @@ def measure_writing(
     blocks: int,
     sources: Sequence[Source] = (),
 ) -> WritingRate:
-    """Follow the protocol of docs/free-writing.md, with the decoder and window of ``config``."""
+    """Follow the protocol of docs/writing-rate.md, with the decoder and window of ``config``."""
     with progress(f"Writing with {path.stem}", len(lines) + 1) as step:
         try:
             playback = open_playback(epochs, config, blocks, sources)

@@ -93,8 +93,9 @@ def _cells(trial: Trial, config: Config, include_text: bool) -> dict[str, Cell]:
         "dropped_frames": trial.flicker.dropped if trial.flicker else None,
         "spoiled": trial.spoiled,
         "key": trial.cued if config.keyboard.n_keys > 1 else None,
-        "codes": " ".join("x" if code is None else str(code) for code in trial.codes) or None,
     }
+    if trial.cued is not None or include_text:  # the codes follow the belief, and so the text
+        cells["codes"] = " ".join("x" if c is None else str(c) for c in trial.codes) or None
     if (cued := trial.cued_code) is not None:
         codebook = config.codebook
         phase = float(codebook.radians[cued])

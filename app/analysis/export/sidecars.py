@@ -12,9 +12,9 @@ README = """\
 EEG from an SSVEP speller, recorded and exported by ssvep-speller.
 
 Each key of an on-screen keyboard flickered with a code, which the column "codes" of the events
-names; where that is empty, key k had the code k. In the calibration task, the participant looked
-at cued keys. In the spelling task, a decoder selected a key after one flicker or several, while
-the participant copied a text or wrote freely.
+names, unless the participant's text is kept private. In the calibration task, the participant
+looked at cued keys. In the spelling task, a decoder selected a key after one flicker or several,
+while the participant copied a text or wrote freely.
 
 The EEG is unfiltered. Each event is the onset of one flicker; the visual latency is not removed.
 Run numbers count through both tasks. Each recording's _eeg.json lists the codes, and says whether
@@ -28,8 +28,9 @@ TASKS = {
 
 EVENTS: dict[str, Any] = COLUMNS | {
     "trial_type": {
-        "Description": "target/K: a key with code K was cued. free: none was. probe: a flicker that only "
-        "asked whether to wake the board. spoiled: does not count. BAD_gap: EEG was lost here."
+        "Description": "target/K: a key with code K was cued. free: none was. "
+        "probe: a flicker that only asked whether to wake the board. spoiled: does not count. "
+        "BAD_gap: EEG was lost here."
     },
     "value": {
         "Description": f"The trigger code, K + 1 or 250; otherwise {PROBE} for a probe, "
