@@ -60,6 +60,10 @@ class Document:
         """Make an error that names this file and ``line``, which is counted from 0."""
         return UsageError(f"{self.name}, line {line + 1}: {message}")
 
+    def root_fields(self) -> dict[str, Any]:
+        """The keys that the top of the file may have, with their types."""
+        return {"extends": str, **_fields(Config)}
+
     def _compose(self, text: str) -> yaml.Node | None:
         try:
             self._check_limits(text)
@@ -100,7 +104,7 @@ class Document:
                     f"this configuration has version {version}, and this program knows "
                     f"up to {VERSION}. Upgrade ssvep-speller.",
                 )
-        return self._read_mapping(root, {"extends": str, **_fields(Config)}, Any, ())
+        return self._read_mapping(root, self.root_fields(), Any, ())
 
     def _read(self, node: yaml.Node, kind: Any, path: KeyPath) -> Any:
         self._budget -= 1

@@ -68,6 +68,10 @@ class Timing(Section):
     gaze_shift: Wait = 0.5
     #: Added to the gaze shift in spelling, to read the suggestions.
     reading: Wait = 0.0
+    #: In cued blocks, how long the cue is shown; the same as ``gaze_shift`` unless set.
+    cue: Wait | None = None
+    #: In cued blocks, the rest with no cue between a flicker and the next cue.
+    rest: Wait = 0.0
     #: From the screen to the visual cortex.
     latency: Annotated[float, Field(ge=0, le=1)] = 0.14
     #: The refresh rate in Hz that the keyboard was designed for. It paces a screen without vsync.
@@ -77,6 +81,11 @@ class Timing(Section):
     def calibration_window(self) -> float:
         """Seconds of flicker in a calibration trial."""
         return self.calibration_flicker or self.flicker
+
+    @property
+    def between_cued(self) -> float:
+        """Seconds from one flicker's end to the next one's start in cued blocks."""
+        return self.rest + (self.gaze_shift if self.cue is None else self.cue)
 
 
 class CalibrationSettings(Section):
@@ -124,6 +133,16 @@ class OutputSettings(Section):
     voice_volume: Annotated[float, Field(ge=0.1, le=1)] = 1.0
 
 
+class StudyLabels(Section):
+    """The ``study`` section: where a run belongs. ``speller study`` fills it in."""
+
+    name: str | None = None
+    session: str | None = None
+    condition: str | None = None
+    #: The run's place among all of the participant's steps in that session, from 1.
+    step: Annotated[int, Field(ge=1)] | None = None
+
+
 class Config(Section):
     """A whole, validated configuration. Made by ``load_config``."""
 
@@ -139,6 +158,7 @@ class Config(Section):
     triggers: TriggerSettings = TriggerSettings()
     eeg: EegSettings = EegSettings()
     lsl: LslSettings = LslSettings()
+    study: StudyLabels = StudyLabels()
 
     @property
     def codebook(self) -> Codebook:

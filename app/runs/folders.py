@@ -116,7 +116,7 @@ def runs_in(home: Path) -> list[RunFolder]:
     return [folder for folder in folders if folder.recordings]
 
 
-def runs_under(folder: Path, depth: int = 4) -> list[RunFolder]:
+def runs_under(folder: Path, depth: int = 5) -> list[RunFolder]:
     """The run that ``folder`` is, or else all runs of the studies and the subjects in it."""
     if RunFolder(folder).recordings:
         return [RunFolder(folder)]

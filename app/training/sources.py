@@ -54,7 +54,8 @@ def read_sources(config: Config, *, but: Path | None = None) -> list[Lent]:
         if not path.is_dir() or RunFolder(path).recordings:
             lent.append(Lent(path, _read(path, config), is_simulated(path)))
             continue
-        found = list(_participants(path, but))
+        # In a study, the user's models from elsewhere must not pass for another person's.
+        found = list(_participants(path, path / but.name if but and config.study.name else but))
         for each in found:
             try:
                 source = _of_this_keyboard(_read(each, config), config)

@@ -11,11 +11,11 @@ from typing import Any
 from acquisition import AcquisitionError
 from app.analysis.export import sidecars
 from app.analysis.export.events import gap_rows, trial_rows
-from app.analysis.export.naming import SOURCE, fingerprint, run_number, subject_label
+from app.analysis.export.naming import SOURCE, entity_label, fingerprint, run_number, subject_label
 from app.analysis.export.raw import annotate, read_raw
 from app.errors import UsageError
 from app.progress import progress
-from app.runs.folders import RunFolder, runs_in
+from app.runs.folders import RunFolder, runs_under
 from app.runs.moved import subject_of
 from app.runs.stored import Part, StoredRun, open_run
 from app.textfiles import read_text, write_text
@@ -38,9 +38,11 @@ class Exported:
 def export_bids(
     path: Path, root: Path, *, subject: str | None = None, include_text: bool = False
 ) -> Exported:
-    """Add a run, or all of a subject's runs. A recording that is there already is replaced."""
+    """Add a run, or all of a subject's or a study's. A recording that is there is replaced."""
     check_bids(root)
-    folders = runs_in(path) if not RunFolder(path).recordings else []
+    folders = runs_under(path) if not RunFolder(path).recordings else []
+    if subject and len({folder.path.parent.name for folder in folders}) > 1:
+        raise UsageError(f"{path} holds several participants. Leave out --subject, or give one.")
     exported = Exported()
     with progress("Exporting runs", len(folders) or 1) as step:
         for folder in folders or [RunFolder.open(path)]:
@@ -94,6 +96,8 @@ def _export(
     place = BIDSPath(
         root=root,
         subject=label,
+        session=entity_label(run.config.study.session),
+        acquisition=entity_label(run.config.study.condition),
         task=part.task(prefer="spelling"),
         run=f"{run_number(root, label, source):02d}",
         datatype="eeg",

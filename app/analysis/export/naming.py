@@ -24,6 +24,13 @@ def subject_label(subject: str, root: Path) -> str:
     return f"{plain}x{hashlib.sha256(subject.encode()).hexdigest()[:8]}"
 
 
+def entity_label(name: str | None) -> str | None:
+    """A session or a condition as BIDS allows it, with a hash where that loses some of it."""
+    if not name or (plain := re.sub("[^A-Za-z0-9]", "", name)) == name:
+        return name or None
+    return f"{plain}x{hashlib.sha256(name.encode()).hexdigest()[:4]}"
+
+
 def fingerprint(recording: Path) -> str:
     """Return a file's SHA-256, by which a recording that was exported before is known."""
     with recording.open("rb") as file:
@@ -36,7 +43,7 @@ def run_number(root: Path, label: str, source: str) -> int:
     One count runs through both tasks, which keeps each spelling run after its calibration.
     """
     last = 0
-    for path in (root / f"sub-{label}" / "eeg").glob("*_run-*"):
+    for path in (root / f"sub-{label}").rglob("*_run-*"):
         if found := re.search(r"_run-(\d+)_", path.name):
             if path.name.endswith("_eeg.json") and _source_of(path) == source:
                 return int(found[1])

@@ -72,8 +72,8 @@ def _settings(evidence: RunEvidence) -> dict[str, Any]:
     config = evidence.config
     return {
         "participant": evidence.subject,
-        "session": None,
-        "condition": None,
+        "session": config.study.session,
+        "condition": config.study.condition,
         "task": evidence.kind.lower(),
         "decoder": config.decoder.name,
         "n_targets": config.keyboard.n_targets,
