@@ -10,6 +10,7 @@ from numpy.lib.recfunctions import structured_to_unstructured
 
 from acquisition.errors import AcquisitionError
 from acquisition.files.columns import Table
+from acquisition.files.kinds import kind_of
 from acquisition.files.table import TableFile
 from acquisition.limits import MAX_ARRAY_BYTES
 from acquisition.settings import AXES, EegSettings
@@ -74,7 +75,7 @@ def _continuous(
             "set eeg.axes."
         )
     file = TableFile(path, table, settings)
-    samples = events[:, 0].astype(int) - (path.suffix.lower() == ".mat")  # MATLAB counts from 1
+    samples = events[:, 0].astype(int) - (kind_of(path) == ".mat")  # MATLAB counts from 1
     file.add_markers("events", samples, list(map(number_text, events[:, -1])))
     return file
 
@@ -96,7 +97,7 @@ def epochs_file(
 
 def _load(path: Path) -> dict[str, np.ndarray]:
     try:
-        if path.suffix.lower() != ".mat":
+        if kind_of(path) != ".mat":
             array = np.load(path, mmap_mode="r", allow_pickle=False).view(np.ndarray)
             if names := array.dtype.names:
                 return {path.stem: structured_to_unstructured(array), ".labels": np.array(names)}
@@ -153,7 +154,7 @@ def _listing(variables: dict[str, np.ndarray]) -> str:
 def _choose(path: Path, variables: dict[str, np.ndarray], name: str | None) -> np.ndarray:
     """The variable that is named, or else the only one that is large."""
     arrays = {key: array for key, array in variables.items() if _is_numeric(array) and array.size}
-    if name and path.suffix.lower() == ".mat":
+    if name and kind_of(path) == ".mat":
         found = [array for key, array in arrays.items() if key == name]
     else:
         matrices = [array for array in arrays.values() if array.ndim > 1] or arrays.values()

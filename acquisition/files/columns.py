@@ -35,6 +35,7 @@ class Table:
     words: dict[int, list[tuple[int, str]]] = field(default_factory=dict)
     #: Whether the blocks are epochs, which bring no time stamps or markers of their own.
     epochs: bool = False
+    units: tuple[str, ...] = ()  # of each column, if they are known
 
     def column(self, index: int) -> np.ndarray:
         """Return one whole column, (samples,)."""

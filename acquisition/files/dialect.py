@@ -1,6 +1,5 @@
 """How a text table was saved: its encoding, separator, decimal mark, title and header."""
 
-import codecs
 import csv
 import math
 import re
@@ -8,10 +7,14 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 
+import numpy as np
+
+from acquisition.channels import role_of
 from acquisition.errors import AcquisitionError
+from acquisition.files.encodings import WESTERN, encoding_of
 from acquisition.limits import MAX_CHANNELS
 
 WHITESPACE = " "
@@ -39,19 +42,12 @@ CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d\d):(\d\d(?:[.,]\d+)?)")
 
 _HEAD_BYTES = 2**19
 _JUDGED = 200  # lines
-_SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
+SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _GROUPED = r"[1-9]\d{0,2}(?:[.,]\d{3})+"
 _NUMBER = re.compile(
     rf"[-+]?(?:(?:\d+|{_GROUPED})(?:[.,]\d+|\.)?|[.,]\d+)(?:e[-+]?\d+)?|[-+]?inf", re.IGNORECASE
 )
 _UNIT = re.compile(r"[(\[]?([munµμ]?(v|s|volts?)|microvolts?|sec(onds)?|a\.?u\.?|g|%)[)\]]?", re.I)
-# The UTF-32 marks come first because one of them begins with a UTF-16 mark.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 @dataclass(frozen=True)
@@ -67,43 +63,35 @@ class Dialect:
     #: For each column: "signal" for ever new numbers, "clock" for a time of day, else "other".
     contents: tuple[str, ...]
     line_bytes: float  # the mean length of a row
+    width: int  # the most cells in any of those rows, which may be fewer than the header names
 
     def number(self, cell: str) -> float:
         """Return the number in a cell, or NaN if it holds none."""
-        cell, other = _tidy(cell), "," if self.decimal == "." else "."
-        # The first lines may have had no number large enough to show a separator of thousands.
-        if re.fullmatch(rf"[-+]?{_GROUPED}([.,]\d+)?", cell) and (
-            self.grouped or self.decimal in cell
-        ):
-            cell = cell.replace(other, "")
-        try:
-            return float(cell.replace(self.decimal, ".")) if "_" not in cell else math.nan
-        except ValueError:
-            return math.nan
+        return _number(cell, self.decimal, self.grouped)
 
 
 def sniff(path: Path) -> Dialect:
     """Work out how a table was saved, or raise `AcquisitionError` with the cause."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    encoding = _encoding(head)
-    text = head.decode(encoding, errors="replace")
+    encoding = encoding_of(head)
+    text = head.decode(encoding, WESTERN)
     lines = re.split(r"\r\n|\r|\n", text)
     if len(head) == _HEAD_BYTES and len(lines) > 1:
         lines.pop()
     filled = [line for line in lines if re.search(r"\d", line)]
     # The middle of what was read is free of both titles and footers.
     body = filled[len(filled) // 3 :][: min(_JUDGED, len(filled) // 2 + 1)]
-    sure = [s for s in _SEPARATORS[:2] if all(line.strip().count(s) > 2 for line in body)]
+    sure = [s for s in SEPARATORS[:2] if all(line.strip().count(s) > 2 for line in body)]
     separator = max(
-        sure or _SEPARATORS, key=lambda s: sum(_numbers(_split(line, s)) for line in body)
+        sure or SEPARATORS, key=lambda s: sum(_numbers(split_line(line, s)) for line in body)
     )
-    rows = [_split(line, separator) for line in body]
+    rows = [split_line(line, separator) for line in body]
     columns = list(zip_longest(*rows, fillvalue=""))
     numeric = [i for i, cells in enumerate(columns) if 2 * _numbers(cells) > _filled(cells)]
     if not numeric:
         raise AcquisitionError(
-            f"{path} holds no table of numbers{'' if head else ', and is empty'}. A recording as "
+            f"{path} holds no table of numbers. A recording as "
             "text has a row for each sample and a column for each channel."
         )
     if len(columns) > MAX_CHANNELS:
@@ -112,6 +100,8 @@ def sniff(path: Path) -> Dialect:
             "Save it with a row for each sample."
         )
     start, labels = _find_header(lines, separator, numeric)
+    width = len(columns)
+    labels = labels or _stray_header(path, lines[:start], width)
     if labels:
         if separator == WHITESPACE:
             labels = _names_with_spaces(path, lines[:start], labels, len(columns))
@@ -122,34 +112,38 @@ def sniff(path: Path) -> Dialect:
     contents = tuple(_content(cells, i in numeric) for i, cells in enumerate(columns))
     preamble = tuple(lines[:start])
     size = len(head) / len(lines)
-    return Dialect(encoding, separator, decimal, grouped, preamble, labels, contents, size)
+    return Dialect(encoding, separator, decimal, grouped, preamble, labels, contents, size, width)
 
 
-def read_small_table(path: Path) -> dict[str, list[str]]:
-    """Return the cells of each column of a table with a header, such as a list of events."""
-    dialect = sniff(path)
-    with path.open(encoding=dialect.encoding, errors="replace") as file:
-        rows = [
-            _split(line, dialect.separator) for line in islice(file, len(dialect.preamble), None)
-        ]
-    columns = zip_longest(*rows, fillvalue="")
-    return {label: list(cells) for label, cells in zip(dialect.labels or (), columns, strict=False)}
+def read_numbers(path: Path, cells: list[str], *, counts: bool) -> np.ndarray:
+    """Return a column's numbers, with NaN for other cells. ``counts`` seldom have a fraction."""
+    long = [c for cell in cells if _is_number(cell) and len(c := _tidy(cell).lstrip("+-")) > 3]
+    marked = [cell for cell in long if not cell.isdigit()]
+    in_thousands = all(re.fullmatch(_GROUPED, cell) for cell in marked) and not any(
+        cell.isdigit() for cell in cells if len(cell) > 3
+    )
+    if counts and marked and in_thousands:
+        decimal, grouped = "." if "," in marked[0] else ",", True
+    else:
+        decimal, grouped = _decimal_mark(path, cells)
+    # Whoever types a table may use both marks for the decimal one.
+    cells = cells if grouped else [re.sub("[.,]", decimal, cell) for cell in cells]
+    return np.array([_number(cell, decimal, grouped) for cell in cells], float)
 
 
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    if b"\0" in head[:64]:  # UTF-16 without a mark: digits have a zero for their high byte
-        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+def _number(cell: str, decimal: str, grouped: bool) -> float:
+    cell, other = _tidy(cell), "," if decimal == "." else "."
+    # The first lines may have had no number large enough to show a separator of thousands.
+    if re.fullmatch(rf"[-+]?{_GROUPED}([.,]\d+)?", cell) and (grouped or decimal in cell):
+        cell = cell.replace(other, "")
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
+        return float(cell.replace(decimal, ".")) if "_" not in cell else math.nan
+    except ValueError:
+        return math.nan
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split_line(line: str, separator: str) -> list[str]:
+    """Return a line's cells, without the spaces around them."""
     line = (" ".join(line.split()) if separator == WHITESPACE else line).replace("\0", "")
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
@@ -190,7 +184,7 @@ def _find_header(
     """Return the number of lines before the values, and the names in the header if there is one."""
     header: tuple[int, tuple[str, ...] | None] = 0, None
     for number, line in enumerate(lines):
-        row = _split(line, separator)
+        row = split_line(line, separator)
         cells = [row[i] for i in numeric if i < len(row)]
         # Decimal commas can split a row into twice as many cells as its header has.
         if 2 * _filled(cells) < len(numeric) + bool(_numbers(cells)):
@@ -239,17 +233,45 @@ def _is_remark(line: str, row: list[str], numeric: list[int]) -> bool:
     return line.startswith(("#", "%")) and (len(row) <= numeric[-1] or "=" in line)
 
 
+def _stray_header(path: Path, preamble: list[str], width: int) -> tuple[str, ...] | None:
+    """The names in a header that was typed with another separator than the rows have."""
+    line = next((line for line in reversed(preamble) if line.strip()), "")
+    for separator in SEPARATORS:
+        names = tuple(split_line(line.lstrip("#% "), separator))
+        if len(names) < 2 or _numbers(names) or re.search("[=:]", line):
+            continue
+        if len(names) == width and separator != WHITESPACE:
+            return names
+        if role_of(names[0]) in ("time", "counter") and not line.startswith(("#", "%")):
+            return names if len(names) == width else _fit_header(path, names, [["x"] * width])
+    return None
+
+
 def _fit_header(path: Path, labels: tuple[str, ...], rows: list[list[str]]) -> tuple[str, ...]:
     widths = Counter(max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows)
     width = widths.most_common(1)[0][0]
-    if width == len(labels) + 1 and all(row[0].isdigit() for row in rows):
-        return "Index", *labels  # R gives its row names no heading
+    if width == len(labels) + 1 and _has_row_names(labels, rows):
+        return "Index", *labels
     if width > len(labels):
+        split = all(re.fullmatch(r"[-+]?\d*", cell) for row in rows for cell in row[:-1])
         raise AcquisitionError(
-            f"The header of {path} names {len(labels)} columns, and its rows have {width}. If its "
-            "numbers have decimal commas, save it with semicolons between the columns."
+            f"The header of {path} names {len(labels)} columns, and its rows have {width}. Give "
+            "every column a name."
+            + " If its numbers have decimal commas, save it with semicolons between the columns."
+            * split
         )
     return labels
+
+
+def _has_row_names(labels: tuple[str, ...], rows: list[list[str]]) -> bool:
+    """R numbers its rows in a column without a heading, but the first name may be that column's."""
+    if not all(row[0].isdigit() and len(row) > 1 for row in rows):
+        return False
+    second = [row[1] for row in rows]
+    if role_of(labels[0]) not in ("time", "counter") or not _numbers(second):
+        return True
+    steps = np.diff([_number(cell.replace(",", "."), ".", False) for cell in second])
+    return bool(np.count_nonzero(steps < 0) <= len(steps) / 10)
 
 
 def _decimal_mark(path: Path, cells: list[str]) -> tuple[str, bool]:

@@ -1,68 +1,128 @@
-"""Events in a file beside the recording: MNE's event files, and tables such as those of BIDS."""
+"""Events in a file beside the recording: finding that file, and reading it whatever its kind."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from acquisition.errors import AcquisitionError
-from acquisition.files.dialect import MISSING, read_small_table
+from acquisition.files.companions import copy_markers, linked
+from acquisition.files.edf import read_header, read_record_times
+from acquisition.files.encodings import decode_file
+from acquisition.files.event_tables import place_events, read_event_table
+from acquisition.files.kinds import TEXT, kind_of
 from acquisition.files.mne_reader import MneFile, mne_errors
 from acquisition.files.sampled import SampledFile
 from acquisition.settings import EegSettings
-from acquisition.timing.markers import MarkerMap
 
-_RECORDING = re.compile(r"([-_](raw|eeg|ieeg|meg|sss|tsss))*\.\w+(\.gz)?$", re.IGNORECASE)
-_OF_MNE = r"[-_]eve\.(fif|fif\.gz|txt|lst)|\.eve|[-_]annot\.fif"
-_TABLE = r"[-_](events|markers)\.[ct]sv"
-_ONSET = re.compile(r"onset.*|start.*", re.IGNORECASE)
-_TIME = re.compile(r"(?!re(sponse|action)|end|stop).*time.*|t|sec(onds)?", re.IGNORECASE)
-_SAMPLE = re.compile(r"sample.*|latency|index", re.IGNORECASE)
-_NAMES = ("value", "trial_type", "marker", "event", "trigger", "code", "label", "description")
+Events = tuple[np.ndarray, list[str]]  # samples, and their markers
+
+_RECORDING = re.compile(r"((^|[-_. ])(raw|eeg|ieeg|meg|sss|tsss|data))*\.\w+(\.gz)?$", re.I)
+_EVENTS = r"(^|[-_. ])(evt|events?|markers?|triggers?|annot(ations?)?)"
+_OF_PROGRAMS = rf"[-_]eve\.(fif|fif\.gz|txt|lst)|\.eve|[-_]annot\.fif|{_EVENTS}\.[be]df"
+_TABLES = rf"{_EVENTS}\.([ct]sv|txt)"
+_EDF = (".edf", ".bdf")
 
 
 def add_events(file: SampledFile, settings: EegSettings) -> None:
     """Give a file the markers of ``eeg.events_file``, or of the event file that has its name."""
-    folder, name = file.path.parent, file.path.name
+    name = file.path.name
     if settings.events_file:
-        if not (path := folder / settings.events_file).is_file():
+        if not (path := file.path.parent / settings.events_file).is_file():
             raise AcquisitionError(f"There is no file {path}. Correct eeg.events_file.")
         _read(file, path, settings)
         return
+    others = sorted(p for p in file.path.parent.iterdir() if p.name != name and p.is_file())
     # A table beside a file with annotations usually repeats them.
-    kinds = _OF_MNE if len(file.streams) > 1 else f"{_OF_MNE}|{_TABLE}"
+    kinds = _OF_PROGRAMS if len(file.streams) > 1 else f"{_OF_PROGRAMS}|{_TABLES}"
     stems = "|".join(map(re.escape, (_RECORDING.sub("", name), name.rpartition(".")[0])))
-    beside = sorted(path for path in folder.iterdir() if re.search(f"({kinds})$", path.name))
-    if own := [path for path in beside if re.fullmatch(f"({stems})(_raw)?({kinds})", path.name)]:
+    own = [p for p in others if re.fullmatch(f"({stems})(_raw)?({kinds})", p.name, re.IGNORECASE)]
+    if own:
         try:
             _read(file, own[0], settings)
         except AcquisitionError as error:  # the recording may well have triggers of its own
             file.warnings.append(f"The events beside {name} are not used. {error}")
-    elif beside and not file.has_markers:
+    elif not file.has_markers and (likely := next(filter(_may_hold_events, others), None)):
         file.warnings.append(
-            f"If the events of {name} are in {beside[0].name}, name that in eeg.events_file."
+            f"If the events of {name} are in {likely.name}, name that in eeg.events_file."
         )
 
 
+def _may_hold_events(path: Path) -> bool:
+    if path.suffix.lower() in _EDF:
+        with suppress(OSError, ValueError):
+            return read_header(path).only_events
+    return bool(re.search(rf"({_OF_PROGRAMS}|{_TABLES}|\.evt)$", path.name, re.IGNORECASE))
+
+
 def _read(file: SampledFile, path: Path, settings: EegSettings) -> None:
-    if path.suffix.lower() in (".csv", ".tsv"):
-        samples, texts = _from_table(file, path, settings)
+    if (kind := kind_of(path)) == TEXT:
+        table = read_event_table(path)
+        samples, texts = place_events(table, file, settings) if table else _from_list(file, path)
+    elif kind in (*_EDF, ".vmrk", ".fif", ".fif.gz"):
+        with TemporaryDirectory() as scratch, mne_errors(path, file.warnings):
+            if kind in _EDF:
+                samples, texts = _from_edf(file, path)
+            elif kind == ".vmrk":
+                samples, texts = _from_brainvision(file, path, Path(scratch))
+            else:
+                samples, texts = _from_fif(file, linked(path, kind, Path(scratch)))
     else:
-        samples, texts = _from_mne(file, path)
+        raise AcquisitionError(
+            f"{path} is not a kind of event file that can be read. Save the events as CSV, with "
+            "the columns onset and value."
+        )
+    if not texts:
+        file.warnings.append(f"{path.name} holds no events.")
     file.add_markers(path.name, samples, texts)
 
 
-def _from_mne(file: SampledFile, path: Path) -> tuple[np.ndarray, list[str]]:
+def _from_edf(file: SampledFile, path: Path) -> Events:
+    if kind_of(file.path) in _EDF:
+        ours, theirs = read_header(file.path).began, read_header(path).began
+        if ours != theirs:
+            file.warnings.append(
+                f"{path.name} began at {theirs}, and {file.path.name} at {ours}. The events are "
+                "counted from the EEG's start; if that is wrong, set eeg.marker_offset."
+            )
+    notes = read_record_times(path).annotations
+    return file.samples_at(np.array([at for at, _ in notes])), [text for _, text in notes]
+
+
+def _from_brainvision(file: SampledFile, path: Path, scratch: Path) -> Events:
     import mne
 
-    first = file.first_sample if isinstance(file, MneFile) else 0
-    with mne_errors(path, file.warnings):
-        if "annot" not in path.name.lower():
-            events = mne.read_events(path)
-            events = events[events[:, 2] != 0]
-            return events[:, 0] - first, [str(code) for code in events[:, 2]]
-        notes = mne.read_annotations(path)
-    texts = [str(text) for text in notes.description]
+    copy_markers(path, copy := scratch / "markers.vmrk", file.warnings)
+    notes = mne.read_annotations(copy, sfreq=1.0)  # at which seconds are samples
+    return np.rint(notes.onset), [str(text) for text in notes.description]
+
+
+def _from_list(file: SampledFile, path: Path) -> Events:
+    """MNE's events as text: the sample, perhaps the time, the code before and the code."""
+    rows = [line.partition("#")[0].split() for line in decode_file(path.read_bytes()).splitlines()]
+    with suppress(ValueError):
+        events = np.array([row for row in rows if row], float)
+        if events.shape[1:] in ((3,), (4,)) and (events[:, [0, -1]] % 1 == 0).all():
+            return _from_codes(file, events[:, [0, -1]].astype(int))
+    raise AcquisitionError(
+        f"{path} has no header that names a column of onsets and one of markers. Begin it with a "
+        "line such as 'onset,value' for seconds, or 'sample,value' for samples."
+    )
+
+
+def _from_codes(file: SampledFile, events: np.ndarray) -> Events:
+    events = events[events[:, -1] != 0]
+    return events[:, 0] - _first_sample(file), [str(code) for code in events[:, -1]]
+
+
+def _from_fif(file: SampledFile, path: Path) -> Events:
+    import mne
+
+    with suppress(ValueError):  # it has annotations instead
+        return _from_codes(file, mne.read_events(path))
+    notes, first = mne.read_annotations(path), _first_sample(file)
     # MNE counts from the first sample or from before a crop, and its files do not always say which.
     samples = file.samples_at(notes.onset)
     readings = [samples, samples - first][:: 1 if notes.orig_time is None else -1]
@@ -73,40 +133,8 @@ def _from_mne(file: SampledFile, path: Path) -> tuple[np.ndarray, list[str]]:
             f"they count from before it was cropped, set eeg.marker_offset: "
             f"{-first / file.streams[0].sfreq:g}."
         )
-    return readings[int(np.argmax(inside))], texts
+    return readings[int(np.argmax(inside))], [str(text) for text in notes.description]
 
 
-def _from_table(
-    file: SampledFile, path: Path, settings: EegSettings
-) -> tuple[np.ndarray, list[str]]:
-    columns = read_small_table(path)
-    kinds = _ONSET, _TIME, _SAMPLE
-    when = next((name for kind in kinds for name in columns if kind.fullmatch(name)), None)
-    names = [name for name in columns if name != when and name.lower() != "duration"]
-    chosen = (settings.marker_channel or "").casefold()
-    if not (when and (names := [name for name in names if chosen in ("", name.casefold())])):
-        raise AcquisitionError(
-            f"{path} has the columns {', '.join(columns) or 'none'}. It needs one named onset, "
-            "time or sample, and one of markers, which eeg.marker_channel may name."
-        )
-    mapping = MarkerMap(settings)
-
-    def merit(name: str) -> tuple[bool, int]:
-        mapped = bool(settings.markers) and any(mapping.meaning(c).known for c in columns[name])
-        ranks = (len(_NAMES) - i for i, usual in enumerate(_NAMES) if usual in name.lower())
-        return mapped, max(ranks, default=0)
-
-    cells = zip(columns[when], columns[max(names, key=merit)], strict=True)
-    rows = [(time, text) for time, text in cells if not {time.lower(), text.lower()} & MISSING]
-    try:
-        times = np.asarray_chkfinite([float(time.replace(",", ".")) for time, _ in rows])
-    except ValueError as error:
-        raise AcquisitionError(f"Column {when!r} of {path} must hold numbers ({error}).") from None
-    texts = [text for _, text in rows]
-    if _SAMPLE.fullmatch(when) or "sample" in when.lower():
-        return np.rint(times), texts
-    if re.search(r"(?<![a-z])(ms|milli)", when.lower()):
-        times /= 1000
-    start, end = file.stamps(np.array([0, file.samples - 1]))
-    on_its_clock = "onset" not in when.lower() and ((start <= times) & (times <= end)).any()
-    return file.samples_at(times - start * on_its_clock), texts
+def _first_sample(file: SampledFile) -> int:
+    return file.first_sample if isinstance(file, MneFile) else 0

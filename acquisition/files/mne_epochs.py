@@ -1,20 +1,24 @@
 """Files that MNE or EEGLAB has cut into epochs already."""
 
-import re
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from acquisition.files.arrays import epochs_file
 from acquisition.files.columns import Table
+from acquisition.files.companions import linked
 from acquisition.files.mne_reader import mne_errors
 from acquisition.files.table import TableFile
 from acquisition.settings import EegSettings
 
 
-def open_mne_epochs(path: Path, settings: EegSettings) -> TableFile | None:
+def open_mne_epochs(path: Path, kind: str, settings: EegSettings) -> TableFile | None:
     """Open a file of epochs, whose time 0 is the onset. Return None for any other file."""
-    with mne_errors(path, []):
-        if (epochs := _read(path)) is None:
+    if kind not in (".set", ".fif", ".fif.gz"):
+        return None
+    with TemporaryDirectory() as scratch, mne_errors(path, []):
+        if (epochs := _read(linked(path, kind, Path(scratch)), kind)) is None:
             return None
         epochs.pick("data", exclude=())
         blocks = list(epochs.get_data().transpose(0, 2, 1) * 1e6)
@@ -24,16 +28,15 @@ def open_mne_epochs(path: Path, settings: EegSettings) -> TableFile | None:
     return epochs_file(path, table, markers, settings.epoch_onset or max(-epochs.tmin, 0), settings)
 
 
-def _read(path: Path) -> Any:
-    if re.search(r"[-_]epo\.fif(\.gz)?$", path.name, re.IGNORECASE):
-        import mne
+def _read(path: Path, kind: str) -> Any:
+    import mne
 
-        return mne.read_epochs(path)
-    if path.suffix.lower() == ".set":
-        import mne
-
-        try:
-            mne.io.read_raw_eeglab(path)
-        except TypeError:  # how MNE says that it holds epochs
+    of_eeglab = kind == ".set"
+    try:
+        (mne.io.read_raw_eeglab if of_eeglab else mne.io.read_raw_fif)(path)
+    except (TypeError, ValueError) as error:
+        if of_eeglab and isinstance(error, TypeError):  # how MNE says that it holds epochs
             return mne.read_epochs_eeglab(path)
+        with suppress(ValueError):
+            return None if of_eeglab else mne.read_epochs(path)
     return None

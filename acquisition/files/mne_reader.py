@@ -1,24 +1,29 @@
 """The formats that MNE reads, with every break that they mark."""
 
 import re
+import shutil
 import struct
 import warnings
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
 
 import numpy as np
 
 from acquisition.channels import role_of
 from acquisition.errors import AcquisitionError
-from acquisition.files.edf import read_record_times
+from acquisition.files.companions import brainvision_copy, linked
+from acquisition.files.edf import read_header, read_record_times
+from acquisition.files.encodings import decode_note
 from acquisition.files.sampled import EEG_ID, SampledFile
 from acquisition.limits import MAX_CHANNELS
 from acquisition.settings import EegSettings
 from acquisition.streams import StreamInfo
 
-#: The function of ``mne.io`` for each suffix.
+#: The function of ``mne.io`` for each kind of file.
 READERS = {
     ".bdf": "read_raw_bdf",
     ".edf": "read_raw_edf",
@@ -42,6 +47,9 @@ READERS = {
 
 #: Covers samples that were never taken.
 _SKIP = re.compile(r"(Comment/)?BAD_(ACQ_)?SKIP.*", re.IGNORECASE)
+_EDF = (".edf", ".bdf")
+#: These are told by their content, and so may have any name.
+_SIGNED = (*_EDF, ".gdf", ".set", ".fif", ".fif.gz", ".cnt")
 _NEW_EPOCH = 1 << 16  # in BioSemi's status word
 _SCAN = 2**20  # samples of the status word that are read at a time
 
@@ -49,12 +57,17 @@ _SCAN = 2**20  # samples of the status word that are read at a time
 class MneFile(SampledFile):
     """A file as an EEG stream in microvolts, and its annotations as a marker stream."""
 
-    def __init__(self, path: Path, suffix: str, settings: EegSettings) -> None:
+    def __init__(self, path: Path, format: str, settings: EegSettings) -> None:
         super().__init__(path)
+        scratch = Path(mkdtemp(prefix="speller-"))  # MNE reads the samples only when asked
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
         with mne_errors(path, self.warnings):
-            self._raw = raw = _read_raw(path, suffix)
-            records = read_record_times(path) if suffix in (".edf", ".bdf") else None
-            restarts = _biosemi_epochs(raw) if suffix == ".bdf" else []
+            records = read_record_times(path) if format in _EDF else None
+        # MNE misses the annotations after a pause, which are read here instead.
+        records = records if records and records.pauses else None
+        with mne_errors(path, self.warnings, omissions=not records):
+            self._raw = raw = _read_raw(path, format, scratch, self.warnings)
+            restarts = _biosemi_epochs(raw) if format == ".bdf" else []
             kinds = tuple(raw.get_channel_types())
             codes = [kind == "stim" or _holds_codes(raw, i) for i, kind in enumerate(kinds)]
         if len(raw.ch_names) > MAX_CHANNELS:
@@ -81,7 +94,8 @@ class MneFile(SampledFile):
         # Each unbroken stretch's first sample, and the samples that the pauses before it lack.
         self._starts, self._paused = np.zeros(1, int), np.zeros(1, int)
         own = raw.annotations
-        notes = list(zip(own.onset - raw.first_time, own.description, own.duration, strict=True))
+        texts = [decode_note(t.encode("latin1")) if format in _EDF else t for t in own.description]
+        notes = list(zip(own.onset - raw.first_time, texts, own.duration, strict=True))
         if records:
             starts = np.arange(len(records.starts)) * (self.samples // len(records.starts))
             paused = np.rint(records.starts * self._stated).astype(int) - starts
@@ -126,50 +140,76 @@ class MneFile(SampledFile):
 
 
 @contextmanager
-def mne_errors(path: Path, found: list[str]) -> Iterator[None]:
-    """Turn what MNE raises into `AcquisitionError`, and add what it warns of to ``found``."""
+def mne_errors(path: Path, found: list[str], *, omissions: bool = True) -> Iterator[None]:
+    """Turn what MNE raises into `AcquisitionError`, and add what it warns of to ``found``.
+
+    With ``omissions``, that includes the annotations that it leaves out beyond the EEG's end.
+    """
     import mne
 
     try:
         with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
             warnings.simplefilter("always")
             yield
-    except Exception as error:  # MNE's readers raise every kind on a damaged file
-        detail = str(error).rstrip(".") or type(error).__name__
-        if library := re.search(r"\b(antio|mffpy)\b", detail):
-            raise AcquisitionError(
-                f"Reading {path} takes one more library. Install it with: pip install {library[1]}"
-            ) from None
-        cause = f"damaged or incomplete ({detail})" if path.stat().st_size else "empty"
-        raise AcquisitionError(
-            f"Cannot read {path}: it is {cause}. Check that it is a whole recording, and that "
-            "any files that go with it are beside it."
-        ) from None
+    except AcquisitionError:
+        raise
+    except Exception as error:  # MNE's readers raise every kind
+        raise AcquisitionError(_refusal(path, error)) from None
     for text in (str(warning.message) for warning in caught):
         if "does not match the file size" in text:
             found.append(f"{path.name} is not as long as its header says.")
-        elif (omitted := re.match(r"Omitted (\d+) annotation", text)) and not _pauses(path):
+        elif omissions and (omitted := re.match(r"Omitted (\d+) annotation", text)):
             found.append(f"{omitted[1]} markers of {path.name} lie outside the EEG, after its end.")
+        elif unplaced := re.match(r"(\d+) events have an onset that is NaN", text):
+            found.append(f"{unplaced[1]} events of {path.name} have no onset, and are left out.")
 
 
-def _pauses(path: Path) -> bool:
-    return path.suffix.lower() in (".edf", ".bdf") and read_record_times(path) is not None
+def _refusal(path: Path, error: Exception) -> str:
+    """Name the cause where it is known. That MNE fails does not show that the file is at fault."""
+    detail = str(error).rstrip(".") or type(error).__name__
+    if library := re.search(r"\b(antio|mffpy)\b", detail):
+        return f"Reading {path} takes one more library. Install it with: pip install {library[1]}"
+    if path.suffix.lower() == ".eeg" and not path.with_suffix(".21E").is_file():
+        return f"{path} cannot be read without its header. Copy {path.stem}.vhdr beside it."
+    if isinstance(error, FileNotFoundError):
+        return f"{path} needs another file, which is not beside it ({detail}). Copy that there."
+    if isinstance(error, PermissionError):
+        return f"Cannot read {error.filename or path}: {error.strerror}. Close what has it open."
+    if isinstance(error, MemoryError):
+        return f"{path} does not fit into this computer's memory. Split it by run."
+    if re.search("No raw data|Could not find measurement", detail):
+        return f"{path} holds no EEG. If it holds events, name it in eeg.events_file."
+    return (
+        f"MNE cannot read {path} ({detail}). If the program that wrote it still opens it, export "
+        "it from there as EDF, BDF or BrainVision. If not, copy it again."
+    )
 
 
-def _read_raw(path: Path, suffix: str) -> Any:
+def _read_raw(path: Path, format: str, scratch: Path, found: list[str]) -> Any:
     import mne
 
+    if format in _EDF and read_header(path).only_events:
+        raise AcquisitionError(
+            f"{path} holds only events. Give the file of EEG that goes with it, and if these are "
+            f"not found, set eeg.events_file: {path.name}."
+        )
+    if format in (".vhdr", ".ahdr"):
+        return mne.io.read_raw_brainvision(brainvision_copy(path, format, scratch, found))
     head = b""
     if path.is_file():
         with path.open("rb") as file:
             head = file.read(12)
-    if suffix == ".cnt" and head.startswith((b"RIFF", b"RF64")):
+    if format in _SIGNED:
+        path = linked(path, format, scratch)
+    if format == ".cnt" and head.startswith((b"RIFF", b"RF64")):
         return mne.io.read_raw_ant(path)
-    if suffix == ".dat" and head.startswith((b"BCI2000", b"HeaderLen")):
-        return mne.io.read_raw_bci2k(path)
-    options = {"data_format": _cnt_format(path)} if suffix == ".cnt" else {}
-    options |= {"ch_type": "eeg"} if suffix == ".data" else {}
-    return getattr(mne.io, READERS[suffix])(path, **options)
+    if format == ".dat" and head.startswith((b"BCI2000", b"HeaderLen")):
+        return mne.io.read_raw_bci2k(linked(path, format, scratch))
+    options = {"data_format": _cnt_format(path)} if format == ".cnt" else {}
+    options |= {"ch_type": "eeg"} if format == ".data" else {}
+    # This keeps every byte, so that each annotation can be decoded by itself.
+    options |= {"encoding": "latin1"} if format in _EDF else {}
+    return getattr(mne.io, READERS[format])(path, **options)
 
 
 def _holds_codes(raw: Any, row: int) -> bool:

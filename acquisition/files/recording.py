@@ -108,7 +108,7 @@ def open_recording(path: str | Path, eeg: EegSettings) -> Recording:
     Parameters
     ----------
     path
-        The file. Its suffix tells the format.
+        The file. Its content tells the format, or else its suffix.
     eeg
         Which stream and channels to use, and what the file leaves unsaid.
 

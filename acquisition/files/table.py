@@ -77,7 +77,7 @@ class TableFile(SampledFile):
         self._marker = None if table.epochs else self._marker_column()
         if self._marker is not None:
             self._read_markers(self._marker)
-        self.streams[0] = replace(self.streams[0], kinds=tuple(self._kinds))
+        self.streams[0] = replace(self.streams[0], kinds=tuple(self._kinds), units=table.units)
 
     def stamps(self, samples: np.ndarray) -> np.ndarray:
         if self._stamps is None:

@@ -14,11 +14,10 @@ from acquisition.channels import role_of
 from acquisition.errors import AcquisitionError
 from acquisition.files.columns import Table
 from acquisition.files.dialect import CLOCK, MISSING, WHITESPACE, Dialect, sniff
+from acquisition.files.encodings import WESTERN
 from acquisition.files.table import TableFile
 from acquisition.limits import MAX_TEXT_BYTES, MAX_VALUES
 from acquisition.settings import EegSettings
-
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".asc")
 
 _BLOCK = 2**20  # values parsed at a time
 _DAY = 86_400.0
@@ -42,7 +41,30 @@ def open_text(path: Path, settings: EegSettings) -> TableFile:
     reader = _BlockReader(path, dialect, table)
     blocks = [reader.numbers(frame) for frame in _frames(path, dialect)]
     table.blocks = _without_empty_ends([block for block in blocks if len(block)])
-    return TableFile(path, table, settings)
+    misfit = _misfit(path, dialect, table)
+    try:
+        file = TableFile(path, table, settings)
+    except AcquisitionError as error:
+        raise AcquisitionError(" ".join([*misfit, str(error)])) from None
+    file.warnings += misfit
+    return file
+
+
+def _misfit(path: Path, dialect: Dialect, table: Table) -> list[str]:
+    """Rows may leave out an empty last cell. If all do, any of the columns may be missing."""
+    labels = dialect.labels or ()
+    absent = [
+        repr(labels[i])
+        for i in range(dialect.width, len(labels))
+        if labels[i] and table.blocks and i not in table.words and np.isnan(table.column(i)).all()
+    ]
+    if not absent:
+        return []
+    return [
+        f"The header of {path.name} names {sum(map(bool, labels))} columns, and its rows have "
+        f"{dialect.width}, so nothing is read for {', '.join(absent)}. If another column is the "
+        "missing one, the names are shifted: remove its name."
+    ]
 
 
 def _describe(path: Path, dialect: Dialect, settings: EegSettings) -> Table:
@@ -74,7 +96,8 @@ def _describe(path: Path, dialect: Dialect, settings: EegSettings) -> Table:
             f"eeg.board to one of: {', '.join(boards_with_rows(width)) or 'none; remove it'}."
         )
     labels = [*board.labels, "Not used"][:width]
-    return Table(f"{BRAINFLOW} {board.name}", tuple(labels), board.sfreq)
+    units = tuple(board.unit if row in board.eeg else "" for row in range(width))
+    return Table(f"{BRAINFLOW} {board.name}", tuple(labels), board.sfreq, units=units)
 
 
 def _from_brainflow(path: Path, dialect: Dialect) -> bool:
@@ -89,7 +112,7 @@ def _frames(path: Path, dialect: Dialect, rows: int | None = None) -> Iterator[A
     import pandas as pd
 
     width = len(dialect.contents)
-    with path.open(encoding=dialect.encoding, errors="replace") as file:
+    with path.open(encoding=dialect.encoding, errors=WESTERN) as file:
         for _ in dialect.preamble:
             file.readline()
         try:
@@ -203,7 +226,7 @@ def _without_empty_ends(blocks: list[np.ndarray]) -> list[np.ndarray]:
 def _where(path: Path, dialect: Dialect, cell: str | None) -> str:
     """Name the first line that holds a cell, or with None, that has too many or is unclosed."""
     separator = None if dialect.separator == WHITESPACE else dialect.separator
-    with path.open(encoding=dialect.encoding, errors="replace") as file:
+    with path.open(encoding=dialect.encoding, errors=WESTERN) as file:
         for number, line in enumerate(file, 1):
             bare = re.sub(r'"[^"]*"', "x", line).rstrip(f"\n {dialect.separator}")
             malformed = '"' in bare or len(bare.split(separator)) > len(dialect.contents)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from acquisition.errors import AcquisitionError
+from acquisition.files.encodings import decode_note
 from acquisition.files.xdf import BOUNDARY, MAGIC, Tag
 from acquisition.files.xdf_samples import Damage, SampleDecoder, read_varint
 from acquisition.limits import MAX_CHUNK_BYTES, MAX_HEADER_BYTES, MAX_STAMP, MAX_STREAMS
@@ -121,7 +122,7 @@ class XdfFile:
             if tag == Tag.FILE_HEADER:
                 self._check_version(content)
             elif id not in self._streams:
-                self._add_stream(id, content[4:].decode(errors="replace"))
+                self._add_stream(id, decode_note(content[4:]))
         return end
 
     def _check_version(self, header: bytes) -> None:

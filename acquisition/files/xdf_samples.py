@@ -4,6 +4,7 @@ import struct
 
 import numpy as np
 
+from acquisition.files.encodings import decode_note
 from acquisition.files.xdf import STAMPED, sample_layout
 from acquisition.limits import MAX_STAMP
 from acquisition.streams import Chunk, StreamInfo
@@ -65,7 +66,7 @@ class SampleDecoder:
             stamps[i], at = _read_stamp(data, at)
             for _ in self._info.channels:
                 length, at = read_varint(data, at)
-                texts.append(data[at : at + length].decode(errors="replace"))
+                texts.append(decode_note(data[at : at + length]))
                 at += length
         if at != len(data):
             raise Damage

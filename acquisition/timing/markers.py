@@ -4,6 +4,7 @@ import ast
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -57,7 +58,7 @@ class Meaning(NamedTuple):
 def marker_key(text: str) -> Key:
     """Return what a marker is compared by: its number if it is one, and else its text."""
     if not (match := _NUMBER.fullmatch(text.strip())):
-        return text.strip()
+        return unicodedata.normalize("NFC", text.strip())  # macOS stores accents apart
     if match[1].lstrip("+-").isdigit():
         return int(match[1])
     number = float(match[1])

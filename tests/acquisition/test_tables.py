@@ -229,6 +229,31 @@ def test_what_a_table_leaves_open_is_asked_for(saved):
         describe(saved([[cell.replace(".", ",") for cell in row] for row in cells()]))
 
 
+@pytest.mark.parametrize("separator", [";", "\t", " "])
+def test_a_header_may_have_another_separator_than_its_rows(replay, saved, separator):
+    header, *rows = cells()
+    assert_is_the_recording(replay(saved([[separator.join(header)], *rows])))
+
+
+def test_a_header_that_does_not_fit_its_rows_is_named(saved):
+    header, *rows = cells()
+    longer = saved([["time", "O1", "Oz", "O2", "marker"], *rows])
+    assert "names 5 columns, and its rows have 4" in " ".join(describe(longer).warnings)
+    with pytest.raises(AcquisitionError, match="names 3 columns, and its rows have 4") as refusal:
+        describe(saved([header[:3], *rows]))
+    assert "decimal" not in str(refusal.value)
+    with pytest.raises(AcquisitionError, match="names 2 columns, and its rows have 12"):
+        describe(saved([header[:2], *(row * 3 for row in rows)]))
+
+
+def test_only_rows_numbered_as_by_r_may_lack_their_heading(replay, saved):
+    header, *rows = cells()
+    numbered = [[str(n), *row] for n, row in enumerate(rows, 1)]
+    assert_is_the_recording(replay(saved([header, *numbered])))
+    with pytest.raises(AcquisitionError, match="names 3 columns, and its rows have 4"):
+        describe(saved([["counter", "O1", "O2"], *([row[0], *row[2:]] for row in numbered)]))
+
+
 def test_a_file_past_the_limit_is_refused_unread(saved):
     path = saved(cells())
     with path.open("r+b") as file:
