@@ -26,7 +26,7 @@ from long_run import MEGABYTE, amplifier
 from playwright.sync_api import Page, expect, sync_playwright
 
 from app.config import load_config
-from app.console.rig_file import Memory
+from app.console.set_up import Memory
 from app.engine.trials import trials_of
 from app.runs.folders import runs_in
 from app.runs.stored import open_run

@@ -38,8 +38,8 @@ def console(
     if root.exists() and not root.is_dir():
         raise UsageError(f"{root} is a file. Give --out a folder for the runs.")
     from app.cli.terminal import printing
-    from app.console.host import run_console
-    from app.console.orders import Site
+    from app.console.messages import Site
+    from app.console.runner import run_console
     from app.rig.processes import catching_interrupts
     from app.session.control import Controller
     from stimuli import has_screen

@@ -1,4 +1,5 @@
 """The operator's console: a local web page that is a client of the session controller.
 
-``host`` runs in the display process, and keeps ``server`` alive in a process of its own.
+``runner`` carries out the tasks in the display process, and keeps ``server`` alive in a process of
+its own. There ``handlers`` answers the page's ``messages``, and ``view`` holds all that it shows.
 """

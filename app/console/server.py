@@ -16,12 +16,11 @@ from starlette.responses import FileResponse
 from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from app.console.desk import Desk
+from app.console.background import messages_from
 from app.console.guard import Guard
-from app.console.history import EPOCHS, REPORT, find_run
-from app.console.jobs import messages_from
-from app.console.orders import Order, Quit, Site
-from app.console.requests import MAX_BYTES, parse_request
+from app.console.handlers import Handlers
+from app.console.messages import MAX_BYTES, Order, Quit, Site, parse_request
+from app.console.past_runs import EPOCHS, REPORT, find_run
 from app.console.view import Page
 from app.errors import UsageError
 from app.runs.folders import subject_folder
@@ -69,16 +68,16 @@ async def _serve(
             if isinstance(updates, Quit):
                 break
             for update in updates:
-                desk.apply(update)
+                handlers.apply(update)
 
     async def tick() -> None:
         while True:
-            desk.tick()
+            handlers.tick()
             await asyncio.sleep(TICK_SECONDS)
 
-    with closing(Desk(site, send, order)) as desk:
+    with closing(Handlers(site, send, order)) as handlers:
         config = uvicorn.Config(
-            Guard(_routes(desk, site), key=site.key, port=listener.getsockname()[1]),
+            Guard(_routes(handlers, site), key=site.key, port=listener.getsockname()[1]),
             http="h11",
             ws="websockets-sansio",
             ws_max_size=MAX_BYTES,
@@ -89,7 +88,7 @@ async def _serve(
             server_header=False,
             timeout_graceful_shutdown=2,
         )
-        desk.open()
+        handlers.open()
         server = _Server(config)
         work = server.serve([listener]), follow_the_controller(), tick()
         serving, *others = map(asyncio.create_task, work)
@@ -100,7 +99,7 @@ async def _serve(
             task.result()
 
 
-def _routes(desk: Desk, site: Site) -> Starlette:
+def _routes(handlers: Handlers, site: Site) -> Starlette:
     files = {path.relative_to(STATIC).as_posix(): path for path in STATIC.rglob("*.*")}
 
     async def static_file(request: Request) -> FileResponse:
@@ -125,21 +124,21 @@ def _routes(desk: Desk, site: Site) -> Starlette:
     async def speak(websocket: WebSocket, page: Page) -> None:
         with suppress(WebSocketDisconnect, RuntimeError):
             while True:
-                await websocket.send_text(await desk.view.next_message(page))
+                await websocket.send_text(await handlers.view.next_message(page))
 
     async def converse(websocket: WebSocket) -> None:
         await websocket.accept()
-        with desk.view.open_page() as page:
+        with handlers.view.open_page() as page:
             speaker = asyncio.create_task(speak(websocket, page))
             while (message := await websocket.receive())["type"] == "websocket.receive":
                 try:
-                    desk.handle(page, parse_request(message.get("text") or ""))
+                    handlers.handle(page, parse_request(message.get("text") or ""))
                 except ValidationError as error:
                     problem = error.errors()[0]
                     where = ".".join(map(str, problem["loc"][:2]))
-                    desk.view.set(problem=f"That was not accepted ({where}): {problem['msg']}.")
+                    handlers.view.set(problem=f"That was not accepted ({where}): {problem['msg']}.")
             speaker.cancel()
-        desk.hold_stop()
+        handlers.hold_stop()
 
     routes = [
         WebSocketRoute("/live", converse),

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.console.orders import SILENCE_SECONDS
+from app.console.messages import SILENCE_SECONDS
 
 
 @dataclass(eq=False)
@@ -18,6 +18,8 @@ class Page:
     #: The parts of the view that it has not been sent yet. A slow page skips what is outdated.
     stale: set[str]
     news: asyncio.Event = field(default_factory=asyncio.Event)
+    #: Parts that only this page is sent, such as the preview of what was typed there.
+    own: dict[str, Any] = field(default_factory=dict)
     wants_traces: bool = False
     _reach_ends: float = 0.0
 
@@ -25,6 +27,12 @@ class Page:
     def holds_stop(self) -> bool:
         """Whether it has lately said that someone there could stop the flicker."""
         return time.monotonic() < self._reach_ends
+
+    def tell(self, **parts: Any) -> None:
+        """Replace parts of its own."""
+        self.own |= parts
+        self.stale |= parts.keys()
+        self.news.set()
 
     def report(self, *, within_reach: bool, traces: bool) -> None:
         """Take its answer to a tick."""
@@ -74,7 +82,7 @@ class View:
         await page.news.wait()
         page.news.clear()
         stale, page.stale = page.stale, set()
-        parts = {name: self._parts[name] for name in stale}
+        parts = {name: page.own.get(name, self[name]) for name in stale}
         try:
             return json.dumps(parts, separators=(",", ":"), allow_nan=False)
         except ValueError:  # a browser would refuse the whole message for one NaN

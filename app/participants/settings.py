@@ -1,7 +1,7 @@
 """The saved settings: a participant's own file, laid over the file that describes the rig."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from itertools import count
@@ -104,10 +104,8 @@ class Settings:
 
     def _drafts(self, changes: Changes) -> dict[Path, str]:
         """The new text of each file that has to be written."""
-        now = self._layers({}).resolve()
-        differing = {
-            key for key in changes.keys() - {"extends"} if value_of(now, key) != changes[key]
-        }
+        now = values_of(self._layers({}).resolve(), changes.keys() - {"extends"})
+        differing = {key for key in now if now[key] != changes[key]}
         of_rig = {key: changes[key] for key in changes if key in differing and describes_rig(key)}
         drafts = {self.rig: _edited(self.rig, of_rig)} if of_rig or not self.rig.exists() else {}
         own = {key: value for key, value in changes.items() if not describes_rig(key)}
@@ -130,12 +128,15 @@ def describes_rig(key: str) -> bool:
     return key.partition(".")[0] in RIG_SECTIONS and key not in COMFORT
 
 
-def value_of(config: Config, key: str) -> Any:
-    """The value of a key such as ``display.screen``, as JSON would hold it."""
-    try:
-        return reduce(dict.__getitem__, key.split("."), config.model_dump(mode="json"))
-    except (KeyError, TypeError):
-        raise UsageError(f"There is no setting {key!r}.") from None
+def values_of(config: Config, keys: Iterable[str]) -> dict[str, Any]:
+    """The values of keys such as ``display.screen``, as JSON would hold them."""
+    values, found = config.model_dump(mode="json"), {}
+    for key in keys:
+        try:
+            found[key] = reduce(dict.__getitem__, key.split("."), values)
+        except (KeyError, TypeError):
+            raise UsageError(f"There is no setting {key!r}.") from None
+    return found
 
 
 def _edited(path: Path, changes: Changes) -> str:

@@ -27,6 +27,9 @@ class Eeg:
     samples: np.ndarray
     #: What the stream calls their unit, if it names one.
     unit: str = ""
+    #: All of the stream's channels, decoded or not.
+    labels: tuple[str, ...] = ()
+    simulated: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Monitor:
     """Turns an amplifier's packets into pieces of EEG and verdicts. It decodes nothing."""
 
     def __init__(self, eeg: StreamInfo, settings: EegSettings) -> None:
-        self._stream = eeg.id
+        self._stream = eeg
         self._timeline = Timeline(eeg, settings, history=2 * LONGEST_PIECE)
         self._sent = 0
         self._unit = "counts" if eeg.resolution else max(eeg.units, key=eeg.units.count, default="")
@@ -49,7 +52,7 @@ class Monitor:
         """Take what has arrived since the last call, and yield what is new."""
         timeline = self._timeline
         for packet in packets:
-            if packet.stream == self._stream:
+            if packet.stream == self._stream.id:
                 timeline.add(packet)
         timeline.onsets()  # would pile up otherwise
         stop = timeline.count
@@ -63,6 +66,7 @@ class Monitor:
             samples = None
         if samples is None:
             samples = np.full((len(timeline.channels), stop - start), np.nan)
-        yield Eeg(timeline.channels, timeline.sfreq, start, samples, self._unit)
+        about = self._unit, timeline.labels, self._stream.simulated
+        yield Eeg(timeline.channels, timeline.sfreq, start, samples, *about)
         if quality := recent_quality(timeline):
             yield Quality(quality)

@@ -12,7 +12,7 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const present = (children) => children.flat(2).filter((child) => child || child === 0);
+const present = (children) => children.flat(3).filter((child) => child || child === 0);
 
 /** Make an element, such as h("p.hint", {}, "Some text"). Children that are false are left out. */
 export function h(selector, attributes = {}, ...children) {
@@ -29,7 +29,10 @@ export function svg(tag, attributes = {}, ...children) {
 export function show(node, ...children) {
   const draft = node.cloneNode(false);
   draft.append(...present(children));
-  if (draft.isEqualNode(node)) return;
+  // `settle` marks buttons after they are drawn, which is no reason to draw them again.
+  const drawn = node.querySelector("[aria-disabled]") ? node.cloneNode(true) : node;
+  if (drawn !== node) for (const button of drawn.querySelectorAll("[aria-disabled]")) button.ariaDisabled = null;
+  if (draft.isEqualNode(drawn)) return;
   const key = node.contains(document.activeElement) && document.activeElement.dataset.key;
   node.replaceChildren(...draft.childNodes);
   if (key) [...node.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key)?.focus();
@@ -37,7 +40,7 @@ export function show(node, ...children) {
 
 /** Give a select its [value, text] pairs. A value that they lack is added, not lost. */
 export function choices(select, pairs, value = select.value) {
-  const all = pairs.some(([each]) => each === value) ? pairs : [...pairs, [value, value]];
+  const all = !value || pairs.some(([each]) => each === value) ? pairs : [...pairs, [value, value]];
   show(select, all.map(([each, text]) => h("option", { value: each }, text)));
   select.value = value;
 }

@@ -1,7 +1,7 @@
 // The channels on a schematic head: from behind if all are at the back, and otherwise from above.
 
 import { svg } from "./dom.js";
-import { toneFor, wordFor } from "./verdicts.js";
+import { toneFor, wordFor } from "./channels.js";
 
 const RADIUS = 96;
 const EARS = "M-95-14c-16-12-18 34 1 30M95-14c16-12 18 34-1 30";

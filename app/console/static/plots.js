@@ -1,6 +1,6 @@
 // The three plots, each drawn whole on a canvas.
 
-import { toneFor } from "./verdicts.js";
+import { toneFor } from "./channels.js";
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 

@@ -1,78 +1,57 @@
-"""The rig's file and the traces, without a browser."""
+"""The console's memory, its choice of a model and the traces, without a browser."""
 
 import base64
 import json
-import shutil
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from app import UsageError, load_config
-from app.console.head_start import find_head_starts
-from app.console.history import measure_runs
-from app.console.rig_file import Memory, NeedsConsent, RigFile
+from app import load_config
+from app.console.messages import Stream
+from app.console.model_choice import find_head_starts
+from app.console.past_runs import measure_runs, still_to_copy
+from app.console.set_up import FIELDS, Memory
 from app.console.traces import LOST, ROW, Traces
+from app.participants import Participant
 from app.rig.monitor import Eeg
+from app.rig.remedies import REMEDIES
 
 STORED = Path(__file__).parents[1] / "stored" / "console-1"
-OWN = """# Our lab
-extends: jfpm12
-keyboard: {labels: [no, 010, c, d, e, f, g, h, i, j, k, l]}
-eeg: {mains: null, markers: {010: 3}}
-"""
+STATIC = Path(__file__).parents[3] / "app" / "console" / "static"
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "rig.yaml"
+def test_what_the_console_stored_opens():
+    assert Memory.load(STORED) == Memory(participant="S01", simulated=True, played="jfpm40.npz")
 
 
-def test_what_the_console_stored_opens_and_is_still_its_own(tmp_path):
-    folder = shutil.copytree(STORED, tmp_path / "stored")
-    assert Memory.load(folder) == Memory(participant="S01", simulated=True, played="jfpm40.npz")
-    RigFile(folder / "rig.yaml").save({"extends": "words4"}, overwrite=False)
-    assert load_config(folder / "rig.yaml") == load_config("words4")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_a_users_file_changes_only_with_consent_and_keeps_its_other_settings(path, encoding):
-    path.write_text(OWN, encoding=encoding)
-    before, content = load_config(path), path.read_bytes()
-    RigFile(path).save(RigFile(path).settings, overwrite=False)
-    with pytest.raises(NeedsConsent, match=r"display\.screen"):
-        RigFile(path).save({"display.screen": 1}, overwrite=False)
-    assert path.read_bytes() == content
-    RigFile(path).save({"display.screen": 1}, overwrite=True)
-    assert load_config(path) == before.changed(display={"screen": 1})
-    assert path.with_name("rig-1.yaml").read_bytes() == content
-
-
-def test_an_edit_makes_the_file_the_users(path):
-    RigFile(path).save({}, overwrite=False)
-    path.write_text(path.read_text() + "# mine\n")
-    with pytest.raises(NeedsConsent):
-        RigFile(path).save({"extends": "words4"}, overwrite=False)
+def test_the_page_has_a_remedy_for_every_cause_and_a_control_for_every_setting_in_one():
+    script = (STATIC / "remedies.js").read_text("utf-8")
+    remedies = dict(re.findall(r'^  "?([a-z ]+)"?: "(.*)",$', script, re.M))
+    assert remedies.keys() == REMEDIES.keys()
+    page = (STATIC / "index.html").read_text("utf-8")
+    controls = set(" ".join(re.findall(r'data-setting="(.*?)"', page)).split())
+    assert controls == {"extends", "--include-text", *FIELDS}
+    named = re.findall(r"\b[a-z]+\.[a-z_]+", " ".join([*remedies.values(), *REMEDIES.values()]))
+    assert set(named) <= controls
 
 
 @pytest.mark.parametrize(
-    "mistake",
-    [{"display.screen": -1}, {"extends": "../x.yaml"}, {"text.language": "xx"}, {"a.b": 1}],
-    ids=str,
+    ("goal", "text", "rest"),
+    [
+        ("good  morning", "Good morning ", ""),
+        ("good morning all", "Good mor", "morning all"),
+        ("good morning all", "Good", "morning all"),
+        ("good morning all", "Goof morning", "good morning all"),
+        ("你好世界", "你好", "世界"),
+        (None, "anything", ""),
+    ],
 )
-def test_a_mistake_is_never_saved(path, mistake):
-    with pytest.raises(UsageError):
-        RigFile(path).save(mistake, overwrite=True)
-    assert not path.exists()
-
-
-@given(st.text(min_size=1) | st.sampled_from(["no", "null", "010", "1,5", "a: b # c", "~"]))
-def test_any_name_of_a_stream_survives_the_file(path, name):
-    RigFile(path).save({"eeg.name": name}, overwrite=False)
-    assert load_config(path).eeg.name == name
+def test_a_copy_is_carried_on_from_the_word_where_it_ended(goal, text, rest):
+    assert still_to_copy(goal, text) == rest
 
 
 def test_a_damaged_run_is_listed_with_its_cause(studio, tiny):
@@ -89,10 +68,13 @@ def test_who_can_stand_in_depends_on_the_decoder_and_on_whether_the_eeg_is_real(
     root, lender = studio.home.parent, studio.home.name
 
     def found(subject, config=tiny, *, named=None, simulated=True):
-        return next(find_head_starts(root, subject, config, named=named, simulated=simulated))
+        participant = Participant(root / subject)
+        return next(find_head_starts(participant, config, Stream(simulated), named=named))
 
     assert found(lender)["own"]["simulated"]
     assert not found(lender)["others"]
+    assert not found(lender, simulated=False)["own"]
+    assert "simulated EEG" in found(lender, simulated=False)["misfit"]
     new = found("new")
     assert (new["own"], len(new["others"]), new["calibration_free"]) == (None, 1, True)
     assert not found("new", simulated=False)["others"]

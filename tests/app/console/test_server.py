@@ -3,8 +3,10 @@
 import http.client
 import json
 import queue
+import re
 import threading
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
@@ -17,10 +19,9 @@ from websockets.sync.client import connect
 from acquisition import StreamInfo
 from acquisition.lsl.outlets import open_outlet
 from acquisition.quality import ChannelQuality
-from app.console.host import run_console
-from app.console.orders import Site
-from app.console.requests import MAX_BYTES
-from app.console.rig_file import Memory
+from app.console.messages import MAX_BYTES, Site
+from app.console.runner import run_console
+from app.console.set_up import Memory
 from app.rig.monitor import Eeg, Quality
 from app.rig.processes import interrupted
 from app.session.control import Controller
@@ -30,6 +31,7 @@ KEY = "the-key"
 MARKUP = "<img src=x onerror=alert(1)>&amp;"
 #: As much markup as a folder's name can hold.
 NAME = "&lt;b&gt; 'A' #1 50%"
+TECHNICAL = re.compile(r"--[a-z]|Errno|speller train|\b(triggers|timing)\.[a-z]")
 RUN = "20260105-100000-calibration"
 
 
@@ -151,13 +153,14 @@ def test_markup_stays_text_everywhere(console, open_page):
     expect(page.locator("#sources")).to_contain_text(MARKUP)
     expect(page.locator("#keyboard")).to_contain_text(MARKUP)
     expect(page.locator("#participants")).to_have_text(NAME)
-    for field, good in (("#participant", NAME), ("#played", "")):
-        page.get_by_role("radio", name="No hardware").check()
-        page.fill(field, MARKUP)
-        page.click("#save")
-        expect(page.locator("#banners")).to_contain_text(MARKUP)
-        page.get_by_role("button", name="Dismiss").click()
-        page.fill(field, good)
+    page.fill("#participant", MARKUP)
+    expect(page.locator("#keyboard p")).to_contain_text(MARKUP)
+    page.fill("#participant", NAME)
+    page.get_by_role("radio", name="No hardware").check()
+    page.fill("#played", MARKUP)
+    page.click("#save")
+    expect(page.locator("#banners")).to_contain_text(MARKUP)
+    page.get_by_role("button", name="Dismiss").click()
     page.fill("#board", MARKUP)
     page.keyboard.press("Tab")
     expect(page.locator("#keyboard p")).to_contain_text(MARKUP)
@@ -187,3 +190,92 @@ def test_a_call_for_help_shows_until_it_is_acknowledged(console, open_page):
     page.keyboard.press("Enter")
     expect(page.locator("#banners")).not_to_contain_text("Call for help")
     assert not console.controller.state.calling
+
+
+def centre_of(button):
+    expect(button).to_be_enabled()
+    box = button.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+@pytest.mark.parametrize("slowly", [False, True])
+def test_no_double_click_starts_the_flicker(console, open_page, slowly):
+    """Slowly, the system counts two single clicks, and the second comes after the page's answer."""
+    controller = console.controller
+    controller.change(task="spelling", paused=None, calling=False)
+    page = open_page(console.address)
+    button = partial(page.get_by_role, "button")
+
+    def click_twice(name, done):
+        page.mouse.move(*centre_of(button(name=name)))
+        page.mouse.down()
+        page.mouse.up()
+        page.wait_for_function(done)
+        page.mouse.down(click_count=1 if slowly else 2)
+        page.mouse.up(click_count=1 if slowly else 2)
+        page.wait_for_timeout(300)
+
+    # A stopped clock keeps "just now" true, however busy this computer is.
+    page.evaluate("""() => {
+        const now = performance.now.bind(performance);
+        let stopped;
+        addEventListener("mouseup", () => (stopped ??= now()), true);
+        addEventListener("keydown", () => (stopped = undefined), true);
+        performance.now = () => stopped ?? now();
+    }""")
+    banners = "() => document.getElementById('banners').innerText"
+    click_twice("Pause", f"{banners}.includes('Paused')")
+    assert controller.state.paused
+
+    for waiting in ("Resume", "Begin"):
+        page.keyboard.press("Shift")
+        if waiting == "Begin":
+            controller.ask("Flicker can cause seizures\nRead this.", ("Begin",))
+        controller.change(calling=True)
+        click_twice("Acknowledge", f"{banners}.startsWith('Call') === false")
+        state = controller.state
+        assert (state.calling, state.paused, bool(state.prompt)) == (
+            False,
+            "paused",
+            waiting == "Begin",
+        )
+    page.keyboard.press("Shift")
+    button(name="Begin").click()
+    expect(page.locator("#banners")).to_be_empty()
+
+
+def test_what_only_a_terminal_can_use_is_a_detail_and_a_setting_is_a_link(console, open_page):
+    console.controller.change(task="spelling")
+    page = open_page(console.address)
+    for text in (
+        "Cannot open it: [Errno 2] No such file. Check triggers.serial. Or give --headless.",
+        "It has timing.latency 0.1. Use 'speller train' to change it. Test with 'speller check'.",
+    ):
+        console.controller.publish(Message(text, warning=True))
+    log = page.locator("#step-write .log")
+    expect(log).to_contain_text("Cannot open it: No such file. Check Trigger port.")
+    expect(log).to_contain_text("It has the timing latency 0.1. Test with the check of the rig.")
+    assert not TECHNICAL.search(log.inner_text())
+    log.locator("summary").first.click()
+    console.controller.publish(Message("Another.", warning=True))
+    expect(log).to_contain_text("Another.")
+    assert "Use 'speller train'" in log.inner_text()
+
+
+def test_labels_stay_with_their_stream_and_must_fit_it(console, open_page):
+    outlets = [
+        open_outlet(StreamInfo("Bare", "EEG", "bare", sfreq=250, channels=tuple("1234"))),
+        open_outlet(StreamInfo("Named", "EEG", "named", sfreq=250, channels=("O1", "O2"))),
+    ]
+    console.controller.change(task=None, paused=None)
+    page = open_page(console.address)
+    expect(page.locator("#search")).to_have_text("Search again")
+    page.click("#search")
+    page.get_by_role("radio", name="Bare").check()
+    page.fill("#labels", "O1, Oz, O2")
+    page.click("#save")
+    expect(page.locator("#banners")).to_contain_text("Channel labels names 3 channels")
+    page.get_by_role("radio", name="Named").check()
+    expect(page.locator("#labels")).to_have_value("")
+    expect(page.locator("#stream-about")).to_have_text("It calls its channels O1, O2.")
+    del outlets

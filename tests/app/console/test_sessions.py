@@ -3,14 +3,18 @@
 import os
 import re
 import signal
+from functools import partial
 
 import psutil
 import pytest
+from PIL import ImageGrab
 from playwright.sync_api import expect
 
 from app import load_config, replay
+from app.config import Config
 from app.engine.events import Noted, Paused
 from app.engine.trials import trials_of
+from app.participants import Participant, Settings
 from app.runs.folders import runs_in
 from app.runs.stored import open_run
 from decoding import load_epochs, load_model
@@ -36,6 +40,12 @@ def press(page, name):
     expect(control.first).to_be_enabled()
     tab_to(page, name)
     page.keyboard.press("Enter")
+
+
+def assert_plain(page):
+    """No flag, key of the configuration or error number is in sight."""
+    sections = "|".join(Config.model_fields)
+    assert not re.findall(rf"\s--[a-z]+|Errno|\b(?:{sections})\.[a-z_]+", page.inner_text("body"))
 
 
 def type_in(page, name, text):
@@ -82,7 +92,7 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     press(page, "Begin")
     expect(page.locator("#calibration-tiles")).to_contain_text(re.compile(r"Time left0:\d\d"))
     expect(page.locator("#calibration-outcome")).to_contain_text("The model is ready")
-    expect(page.locator("#calibration-tiles")).to_contain_text("estimated from 12 trials")
+    expect(page.locator("#calibration-tiles")).to_contain_text("from 12 trials")
     press(page, "Go on to writing")
 
     type_in(page, "A text to copy", "Good morning")
@@ -115,7 +125,7 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     terminal.finish(process)
 
     assert len(load_epochs(terminal.folder / "saved.npz").y) == 12
-    assert load_config(terminal.folder / "rig.yaml").text.layout == "words12"
+    assert load_config(terminal.folder / "recordings/Zoë/settings.yaml").text.layout == "words12"
     _, spelling = runs_in(terminal.folder / "recordings" / "Zoë")
     live = [trial for trial in trials_of(open_run(spelling.path).events) if trial.counts]
     assert [trial.selected for trial in replay(spelling.path).trials] == [t.selected for t in live]
@@ -144,7 +154,7 @@ def test_a_new_participant_skips_calibration_with_anothers_help(
     page.get_by_role("button", name="Begin").click()
     expect(page.locator("#writing-outcome")).to_contain_text("The run is saved")
     expect(page.locator("#text")).to_have_text("I")
-    expect(page.locator("#write-about")).to_contain_text("With the model from")
+    expect(page.locator("#write-about")).to_contain_text("With the model of")
     (run,) = runs_in(studio.home.with_name("New"))
     model = load_model(run.start_model)
     assert (model.calibration, len(model.sources)) == (None, 1)
@@ -182,7 +192,7 @@ def test_a_run_outlives_its_pages_its_server_and_its_stream(terminal, start_cons
 
     def was_paused(page):
         expect(page.locator("#banners")).to_contain_text("Nobody could have stopped the flicker")
-        page.click("#pause")
+        page.get_by_role("button", name="Resume").click()
         goes_on(page)
 
     goes_on(page)
@@ -190,7 +200,11 @@ def test_a_run_outlives_its_pages_its_server_and_its_stream(terminal, start_cons
     goes_on(second)
     second.click("#pause")
     expect(page.locator("#status")).to_have_text("Paused")
-    page.click("#pause")
+    page.get_by_role("button", name="Resume").click()
+    page.fill("#step-write .note input", MARKUP)
+    page.keyboard.press("Enter")
+    expect(page.locator("#step-write .log")).to_contain_text(MARKUP)
+    noted = page.locator("#step-write .log .note").inner_text()
     second.close()
     goes_on(page)
 
@@ -205,23 +219,31 @@ def test_a_run_outlives_its_pages_its_server_and_its_stream(terminal, start_cons
     terminal.read_until(process, "Neither this window nor a console")
     expect(page.locator("#banners")).not_to_contain_text("does not answer")
     was_paused(page)
+    expect(page.locator("#step-write .log .note")).to_have_text(noted, use_inner_text=True)
 
     (frozen := server_of(console)).suspend()
     terminal.read_until(process, "Neither this window nor a console")
+    expect(page.locator("#banners")).to_contain_text("does not answer")
+    expect(page.locator("#signal")).to_be_hidden()
     frozen.resume()
     was_paused(page)
 
-    os.kill(simulator.pid, signal.SIGSTOP)
-    expect(page.locator("#signal")).to_have_text("No EEG arrives")
-    expect(page.locator("#step-write .log")).to_contain_text("Check the amplifier's cable")
-    os.kill(simulator.pid, signal.SIGCONT)
-    goes_on(page)
+    logged = page.locator("#step-write .log li")
+    for count in (1, 2):
+        os.kill(simulator.pid, signal.SIGSTOP)
+        expect(page.locator("#signal")).to_have_text("No EEG arrives")
+        expect(logged.filter(has_text="The EEG stream stalled")).to_have_count(count)
+        os.kill(simulator.pid, signal.SIGCONT)
+        expect(logged.filter(has_text="The EEG has come back")).to_have_count(count)
+        goes_on(page)
 
-    page.fill("#step-write .note input", MARKUP)
-    page.keyboard.press("Enter")
-    expect(page.locator("#step-write .log")).to_contain_text(MARKUP)
+    page.focus("#step-write .note input")
     page.keyboard.press("Escape")
-    expect(page.locator("#writing-outcome")).to_contain_text("The run is saved")
+    expect(page.locator("#status")).to_have_text("Paused")
+    page.focus("#text-box")
+    page.keyboard.press("Escape")
+    expect(page.locator("#writing-outcome")).to_contain_text("stopped before its end")
+    assert_plain(page)
     (run,) = runs_in(terminal.folder / "recordings" / "O'Neil & #1 100%")
     events = open_run(run.path).events
     assert Noted(text=MARKUP) in events
@@ -233,27 +255,190 @@ def test_a_run_outlives_its_pages_its_server_and_its_stream(terminal, start_cons
     assert not psutil.wait_procs(others, timeout=20)[1]
 
 
-def test_with_a_window_stop_ends_a_calibration_that_is_then_carried_on(
+def test_two_participants_keep_their_own_across_a_restart(
+    terminal, start_console, open_page, studio
+):
+    studio.calibration(load_config("words4").changed(text={"language": "de"}), blocks=1)
+    root = studio.home.parent  # S01 is from a release that kept no settings with a participant
+    process, address = start_console("--headless")
+    page = open_page(address)
+    chip = partial(page.locator("#participants").get_by_role, "button")
+
+    def step(name):
+        page.click(f"nav [href='#{name}']")
+        expect(page.locator(f"#step-{name}")).to_be_visible()
+        assert_plain(page)
+
+    def shows(name, preset, language):
+        expect(page.locator("#who")).to_have_text(name)
+        expect(page.locator("#preset")).to_have_value(preset)
+        expect(page.locator("#language")).to_have_value(language)
+        expect(page.locator("#unsaved")).to_be_hidden()
+
+    page.fill("#participant", "s1")
+    page.get_by_role("radio", name="No hardware").check()
+    page.select_option("#preset", "words12")
+    page.click("#save")
+    expect(page.locator("#banners")).to_contain_text("new participant, apart from S01")
+    page.get_by_role("button", name="Cancel").click()
+    page.fill("#participant", "B")
+    page.click("#save")
+    expect(page.locator("#step-electrodes")).to_be_visible()
+    step("calibrate")
+    page.check("#others")
+    step("write")
+    page.fill("#goal", "for B alone")
+    page.reload()
+    expect(page.locator("#goal")).to_have_value("for B alone")
+
+    step("rig")
+    chip(name="S01").click()
+    shows("S01", "words4", "de")
+    page.select_option("#language", "fr")
+    step("write")
+    expect(page.locator("#banners")).to_contain_text("Not saved")
+    expect(page.locator("#write")).to_be_disabled()
+    page.get_by_role("button", name="Discard them").click()
+    expect(page.locator("#write")).to_be_enabled()
+    expect(page.locator("#goal")).to_have_value("")
+    expect(page.locator("#write-about")).to_contain_text("from 4 calibration trials.")
+    page.click("#quit")
+    terminal.finish(process)
+
+    _, address = start_console("--headless")
+    page = open_page(address)
+    chip = partial(page.locator("#participants").get_by_role, "button")
+    shows("S01", "words4", "de")
+    chip(name="B").click()
+    shows("B", "words12", "")
+    chip(name="S01").click()
+    shows("S01", "words4", "de")
+    step("runs")
+    page.get_by_role("button", name="Move", exact=True).click()
+    page.fill("#move-to", "B")
+    page.click("#move")
+    expect(page.locator("#moved")).to_contain_text("now belongs to B")
+    expect(page.locator("#no-runs")).to_be_visible()
+    assert [len(runs_in(root / name)) for name in ("S01", "B")] == [0, 1]
+    hers = Settings(terminal.folder / "rig.yaml", Participant(studio.home)).layers().resolve()
+    assert hers == load_config("words4").changed(text={"language": "de"})
+
+
+def test_a_failed_check_is_mended_on_the_page(terminal, start_console, open_page):
+    port = str(terminal.folder / "unplugged")
+    terminal.config(eeg={"sfreq": 270}, triggers={"serial": port}).rename(
+        terminal.folder / "rig.yaml"
+    )
+    terminal.simulate()
+    page = open_page(start_console("--headless")[1])
+    expect(page.get_by_role("radio", name="Simulated EEG")).to_be_checked()
+    page.fill("#participant", "S")
+    page.click("#save")
+    page.get_by_role("button", name="Change the file").click()
+    page.click("#check")
+    findings = page.locator("#findings")
+    expect(findings).to_contain_text("Trigger port: failed")
+    expect(findings).to_contain_text(re.compile("Sampling rate: failed.*type 250 under"))
+    assert_plain(page)
+
+    for name, control, value in (
+        ("Trigger port", "#trigger", ""),
+        ("Sampling rate", "#sfreq", "250"),
+    ):
+        page.click("nav [href='#electrodes']")
+        findings.get_by_role("link", name=name).click()
+        expect(page.locator(control)).to_be_focused()
+        page.fill(control, value)
+    page.click("#save")
+    expect(page.locator("#step-electrodes")).to_be_visible()
+    expect(page.locator("#check-card")).to_be_hidden()
+    page.click("#check")
+    expect(page.locator("#check-verdict")).to_contain_text("Passed")
+
+
+def test_beside_the_window_pause_and_escape_end_the_flicker(
     terminal, start_console, open_page, xvfb
 ):
-    terminal.config().rename(terminal.folder / "rig.yaml")
+    """The flickers are long, so that one which ends in the window was cut short."""
+    timing = {"calibration_flicker": 20}
+    terminal.config(timing=timing).rename(terminal.folder / "rig.yaml")
     terminal.environment["DISPLAY"] = xvfb
     process, address = start_console()
     page = open_page(address)
+    button = partial(page.get_by_role, "button")
+
+    def flickers():
+        """Whether the screen keeps changing, as no single change of its text does."""
+        frames = []
+        for _ in range(12):
+            frames.append(ImageGrab.grab(xdisplay=xvfb).reduce(16).tobytes())
+            page.wait_for_timeout(23)
+        return len(set(frames)) > 3
+
+    def starts_flickering():
+        assert any(flickers() for _ in range(60))
+
     expect(page.locator("#screen")).to_have_text("Screen 1: 1920 × 1080")
     page.fill("#participant", "S")
     page.get_by_role("radio", name="No hardware").check()
     page.click("#save")
     page.get_by_role("link", name="Go on", exact=True).click()
-    page.select_option("#until", "")
-    page.get_by_role("button", name="Start calibration").click()
-    page.get_by_role("button", name="Begin").click()
-    expect(page.locator("#banners")).to_contain_text("Block 1 of 2 done")
-    page.click("#stop")
-    page.get_by_role("button", name="Carry on").click()
-    page.get_by_role("button", name="Begin").click()
-    expect(page.locator("#calibration-outcome")).to_contain_text("cross-validated")
+    expect(button(name="Start calibration")).to_be_enabled()
+    button(name="Start calibration").dblclick()
+    expect(button(name="Begin")).to_be_enabled()
+    assert "did not work" not in page.inner_text("#banners")
+    assert not flickers()
+    button(name="Begin").click()
+    starts_flickering()
+    page.dblclick("#pause")
+    expect(page.locator("#status")).to_have_text("Paused")
+    assert not any(flickers() for _ in range(3))
+    button(name="Resume").click()
+    starts_flickering()
+    page.keyboard.press("Escape")
+    expect(page.locator("#status")).not_to_have_text("Calibrating")
+    assert not flickers()
+    expect(page.locator("#calibration-outcome")).to_contain_text("Stopped")
     os.killpg(process.pid, signal.SIGINT)
     assert "started again" not in terminal.finish(process)[1]
+    (run,) = runs_in(terminal.folder / "recordings" / "S")
+    flickers_shown = [trial.flicker.seconds for trial in trials_of(open_run(run.path).events)]
+    assert len(flickers_shown) == 2
+    assert max(flickers_shown) < 20
+
+
+def test_a_stopped_calibration_is_carried_on(terminal, start_console, open_page):
+    terminal.config(decoder={"name": "etrca"}, calibration={"blocks": 3}).rename(
+        terminal.folder / "rig.yaml"
+    )
+    page = open_page(start_console("--headless")[1])
+    button, outcome = partial(page.get_by_role, "button"), page.locator("#calibration-outcome")
+    page.fill("#participant", "S")
+    page.get_by_role("radio", name="No hardware").check()
+    page.click("#save")
+    page.get_by_role("link", name="Go on", exact=True).click()
+    page.select_option("#until", "")
+    page.fill("#blocks", "1")
+    page.click("#calibrate")
+    expect(outcome).to_contain_text("would give no model")
+    page.fill("#blocks", "3")
+    page.click("#calibrate")
+    button(name="Begin").click()
+    expect(page.locator("#banners")).to_contain_text("Block 1 of 3 done")
+    page.click("#stop")
+    expect(outcome).to_contain_text("Stopped")
+
+    for name in ("T", "S"):
+        page.click("nav [href='#rig']")
+        page.fill("#participant", name)
+        page.click("#save")
+        page.get_by_role("link", name="Go on", exact=True).click()
+        expect(page.locator("#head-start")).to_contain_text("An earlier model")
+        expect(outcome).to_have_text(re.compile("^Unfinished" if name == "S" else "^$"))
+    button(name="Carry on").click()
+    button(name="Begin").click()
+    expect(page.locator("#banners")).to_contain_text("Block 2 of 3 done")
+    button(name="Go on", exact=True).click()
+    expect(outcome).to_contain_text("cross-validated")
     (run,) = runs_in(terminal.folder / "recordings" / "S")
     assert len(run.recordings) == 2

@@ -2,16 +2,18 @@
 
 import { $, NOTHING, counted, fixed, h, percent, show, tile } from "../dom.js";
 import { drawKeyboard } from "../keyboard.js";
-import { busy, send, view } from "../link.js";
-import { signalVerdict } from "../verdicts.js";
-import { usesOthers } from "./calibrate.js";
+import { carryOnCopying, mayStart, sendFor, usesOthers } from "../next_run.js";
+import { busy, view } from "../server.js";
+import { signalVerdict } from "../channels.js";
+import { say } from "../wording.js";
 
 const LIST = new Intl.ListFormat("en-GB");
 
 export function render(changed, entered) {
   const writing = { text: "", trials: [], ...view.writing };
   const running = view.state.task === "spelling";
-  $("goal").disabled = $("write").disabled = busy();
+  $("goal").disabled = busy();
+  $("write").disabled = !mayStart();
   show($("write-about"), start(writing.model));
   show($("goal-shown"), heading(running && view.board?.prompt));
   $("board-shown").hidden = !(running && view.board);
@@ -33,36 +35,46 @@ function heading(prompt) {
   return view.headless ? "Free writing. Without a window, the simulated person looks at no key." : "Free writing. The mouse pointer in the window stands in for gaze.";
 }
 
+function makings({ calibrated, adapted, sources }) {
+  const parts = [
+    calibrated && counted(calibrated, "calibration trial"),
+    adapted && counted(adapted, "earlier selection"),
+    sources && counted(sources, "other participant"),
+  ].filter(Boolean);
+  return parts.length ? `, from ${LIST.format(parts)}` : "";
+}
+
 /** What the run that goes on started from, or else what the next one would. */
 function start(model) {
   if (view.state.task === "spelling") {
     if (!model) return "Preparing the model…";
-    const { decoder, calibrated, adapted, sources } = model;
-    const parts = [
-      calibrated && counted(calibrated, "calibration trial"),
-      adapted && counted(adapted, "earlier selection"),
-      sources && counted(sources, "other participant"),
-    ].filter(Boolean);
-    return `${calibrated ? "Decoded" : "Calibration-free,"} by ${decoder}${parts.length ? `, from ${LIST.format(parts)}` : ""}.`;
+    return `${model.calibrated ? "Decoded" : "Calibration-free,"} by ${model.decoder}${makings(model)}.`;
   }
-  const { known, own, others, decoder, calibration_free: free } = view.head_start;
+  const { known, own, misfit, others, decoder, calibration_free: free } = view.head_start;
   if (!known) return busy() ? "Another run is going on." : "Looking for an earlier model…";
   const helped = usesOthers() ? `, helped by ${counted(others.length, "other participant")}` : "";
-  if (own) return `With the model from ${own.began}${helped}.`;
-  return free ? `Calibration-free${helped}.` : `Calibrate first: ${decoder} needs it.`;
+  if (own) return `With the model of ${own.began}${makings(own)}${helped}.`;
+  return `${misfit ? "No earlier model fits. " : ""}${free ? `Calibration-free${helped}.` : `Calibrate first: ${decoder} needs it.`}`;
 }
 
-function tiles({ trials, characters, seconds, selections = 0, cued, right, frames, dropped }, running) {
-  const idle = view.state.activity === "resting" || trials.at(-1)?.label === null;
-  const known = running && trials.length && !view.state.paused && !view.state.waiting;
+/** Only free writing, with a decoder that detects the idle state, tells where the person looks. */
+function gaze({ goal, model, trials }, running) {
+  if (goal) return tile("Gaze", NOTHING, "not judged in a copy");
+  if (model && !model.detects_rest) return tile("Gaze", NOTHING, "this decoder cannot tell");
+  const { activity, paused, waiting } = view.state;
+  if (!(running && view.connected && trials.length) || paused || waiting) return tile("Gaze", NOTHING, "idle or attending");
+  if (activity === "resting") return tile("Gaze", "Idle", "the board rests");
+  return trials.at(-1).label === null ? tile("Gaze", "No key", "in the last flicker") : tile("Gaze", "Attending", "selected a key", "good");
+}
+
+function tiles(writing, running) {
+  const { characters, seconds, selections = 0, cued, right, frames, dropped } = writing;
   const signal = signalVerdict();
   const lost = frames ? dropped / frames : null;
   return [
     tile("Rate", fixed(seconds ? (60 * (characters ?? 0)) / seconds : null, 1), "characters a minute"),
-    cued ? tile("Accuracy", percent(right / cued), `${right} of ${counted(cued, "selection")}`) : tile("Selections", selections, "keys selected"),
-    known
-      ? tile("Gaze", idle ? "Idle" : "Attending", idle ? "looks at no key" : "looks at the keys", idle ? "" : "good")
-      : tile("Gaze", NOTHING, "idle or attending"),
+    cued ? tile("Accuracy", percent(right / cued), `${right} of ${counted(cued, "cue")}`) : tile("Selections", selections, "keys selected"),
+    gaze(writing, running),
     tile("Signal", signal?.word ?? NOTHING, signal?.text ?? "not measured now", signal?.tone),
     tile("Dropped frames", percent(lost, 1), frames ? `${dropped} of ${frames}` : "none shown yet", lost > 0.1 ? "bad" : lost > 0.01 ? "warn" : ""),
   ];
@@ -81,14 +93,22 @@ function selection({ label, style, confidence, seconds, wrong }) {
 
 function outcome() {
   const { result, error } = view.outcomes.spelling ?? {};
-  if (error) return h("div", { "data-tone": "bad" }, h("p", {}, h("b", {}, "The writing failed."), " ", error));
+  const notice = (tone, title, text, ...buttons) => h("div", { "data-tone": tone }, h("p", {}, h("b", {}, title), " ", text), buttons);
+  if (error) return notice("bad", "The writing failed.", say(error));
   if (!result) return null;
-  const rate = result.itr != null && `The information transfer rate was ${fixed(result.itr)} bits/min. `;
   const runs = h("a.button", { href: "#runs", "data-key": "runs" }, "See the runs");
-  return h("div", { "data-tone": "good" }, h("p", {}, h("b", {}, "The run is saved."), " ", rate, result.advice), runs);
+  if (result.rest) {
+    const carryOn = h("button", { "data-key": "carry on", disabled: !mayStart(), onclick: () => carryOnCopying(result.rest) }, "Carry on");
+    const kept = "Its recording is saved, and the next run starts with whatever the model has learned in it.";
+    if (result.stopped) return notice("warn", "The copy was stopped before its end.", kept, carryOn, runs);
+    return notice("bad", "The copy was given up.", `There were too many errors. ${kept} Calibrate again to start afresh.`, carryOn, runs);
+  }
+  if (!result.text) return notice("none", "Nothing was written.", "The recording is saved.", runs);
+  const rate = result.itr != null && `The information transfer rate was ${fixed(result.itr)} bits/min. `;
+  return notice("good", "The run is saved.", [rate, say(result.advice)], runs);
 }
 
 $("write-form").onsubmit = (event) => {
   event.preventDefault();
-  send("write", { goal: $("goal").value, others: usesOthers() });
+  sendFor("write", { goal: $("goal").value, others: usesOthers() });
 };

@@ -1,7 +1,8 @@
 // The card of warnings and notes, which the calibration and the writing step both have.
 
 import { $, h, show } from "./dom.js";
-import { send, view } from "./link.js";
+import { send, view } from "./server.js";
+import { say } from "./wording.js";
 
 const KINDS = { warning: "Warning: ", note: "Note: " };
 
@@ -24,9 +25,9 @@ export function showEvents(section) {
   show(
     card.querySelector(".log"),
     lines.map(({ time, kind, text }) =>
-      h(`li.${kind}`, {}, h("time", {}, time), h("span", {}, KINDS[kind] && h("b", {}, KINDS[kind]), text)),
+      h(`li.${kind}`, {}, h("time", {}, time), h("span", {}, KINDS[kind] && h("b", {}, KINDS[kind]), kind === "note" ? text : say(text))),
     ),
     !lines.length && h("li.empty", {}, "Nothing so far."),
   );
-  for (const control of card.querySelector("form").elements) control.disabled = !view.state.folder;
+  for (const control of card.querySelector("form").elements) control.disabled = !(view.state.folder && view.connected);
 }

@@ -2,22 +2,21 @@
 
 import time
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
-from acquisition.quality import ChannelQuality
-from app.console.catalogue import picture_of
-from app.console.orders import ELECTRODES, Order
+from app.console.keyboard_picture import picture_of
+from app.console.messages import ELECTRODES, Order, Stream
 from app.console.traces import Traces, can_be_drawn
 from app.console.view import View
 from app.engine.trials import Trial
-from app.rig.findings import judge_channel
 from app.rig.monitor import Eeg, Quality
 from app.session.control import updates
 from app.text import correct_characters
 from app.text.keys import Action
 
 #: How many of the newest selections, and of the newest lines of the log, a page is given.
-SELECTIONS, LINES = 40, 60
+SELECTIONS, LINES = 40, 200
 #: With no EEG for so many seconds, the stream counts as stalled.
 STALL_SECONDS = 2.0
 
@@ -35,12 +34,16 @@ class _Totals:
     restored: int = 0
 
 
-class LiveRun:
+class RunView:
     """Follows the controller. ``order`` is the run that goes on already, if one does."""
 
     def __init__(self, view: View, order: Order | None) -> None:
         self.state = updates.State()
+        #: The EEG as it was last seen on this rig.
+        self.stream: Stream | None = None
         self._view = view
+        #: Each calibration's estimates by its folder, for when it is carried on.
+        self._estimates: dict[Path | None, list[dict[str, Any]]] = {}
         self._traces: Traces | None = None
         self._last_eeg = 0.0
         self._totals = _Totals()
@@ -50,9 +53,9 @@ class LiveRun:
         #: Whether the electrodes that are still being shown are those of the rig before.
         self._outdated = False
         view.set(signal=None, quality=None, plot=None, spectrum=None, log=[], outcomes={})
+        # The state waits for the controller's, so that a restart never hides an open call.
         if order:
             self._clear(order)
-        self._show_state()
 
     @property
     def task(self) -> str | None:
@@ -72,9 +75,9 @@ class LiveRun:
 
     def forget(self) -> None:
         """Show nothing more of the last participant or rig."""
-        self._traces, self._outdated = None, self.task is not None
+        self._traces, self.stream, self._outdated = None, None, self.task is not None
         self._view.set(signal=None, quality=None, plot=None, spectrum=None, log=[], outcomes={})
-        self._view.set(calibration=None, writing=None, board=None)
+        self._view.set(calibration=None, writing=None, board=None, simulated=None)
 
     def apply(self, update: updates.Update) -> None:
         """Show one update."""
@@ -100,17 +103,23 @@ class LiveRun:
                 self._count(trial)
             case updates.Written(text):
                 self._write(text)
-            case updates.Message(text, warning):
-                self.log(text, "warning" if warning else "info")
+            case updates.Message(text, warning, notable, when):
+                self._log(text, "warning" if warning else "news" if notable else "info", when)
+            case updates.NoteTaken(text, when):
+                self._log(text, "note", when)
             case updates.TaskEnded(task, result, error):
                 self._ordered = None if task == self._ordered else self._ordered
+                if task == "calibration" and result and view["calibration"]:
+                    self._estimates[Path(result["folder"])] = view["calibration"]["estimates"]
                 outcome = {"result": result, "error": error and str(error)}
                 view.merge("outcomes", {task: None if self._outdated else outcome})
                 self._outdated = False
             case Quality(channels):
-                view.set(quality=[_verdict(channel) for channel in channels])
+                view.set(quality=[{"label": one.label, "status": one.status} for one in channels])
             case Eeg():
                 self._last_eeg = time.monotonic()
+                self.stream = Stream(update.simulated, update.labels, update.sfreq)
+                view.set(simulated=update.simulated)
                 self._show_eeg(update)
 
     def tick(self) -> None:
@@ -120,9 +129,9 @@ class LiveRun:
             stalled = expected and self.state.activity != "preparing"
             self._view.set(signal="stalled" if stalled else None, quality=None)
 
-    def log(self, text: str, kind: str) -> None:
-        """Add a line of the kind "info", "warning" or "note". The oldest info goes first."""
-        new = {"time": time.strftime("%H:%M:%S"), "text": text, "kind": kind}
+    def _log(self, text: str, kind: str, when: float) -> None:
+        """Add a line of the kind "info", "news", "warning" or "note". Old info goes first."""
+        new = {"time": time.strftime("%H:%M:%S", time.localtime(when)), "text": text, "kind": kind}
         lines = [*self._view["log"], new]
         if len(lines) > LINES:
             lines.remove(next((line for line in lines[:-1] if line["kind"] == "info"), lines[0]))
@@ -132,7 +141,8 @@ class LiveRun:
         view = self._view
         view.merge("outcomes", {order.task: None})
         if order.task == "calibration":
-            view.set(log=[], calibration={"until": order.config.calibration.until, "estimates": []})
+            until, earlier = order.config.calibration.until, self._estimates.get(order.resume, [])
+            view.set(log=[], calibration={"until": until, "estimates": earlier})
         elif order.task == "spelling":
             self._totals = _Totals()
             view.set(log=[], board=None, writing={"goal": order.goal, "text": "", "trials": []})
@@ -186,8 +196,3 @@ class LiveRun:
         written = len(text.rstrip()) - self._totals.restored
         characters = correct_characters(text, goal) if goal else max(written, 0)
         self._view.set(writing=writing | {"text": text, "characters": characters})
-
-
-def _verdict(channel: ChannelQuality) -> dict[str, Any]:
-    finding = judge_channel(channel)
-    return {"label": channel.label, "status": channel.status, "remedy": finding.remedy}

@@ -1,4 +1,4 @@
-"""Jobs that find what the first step offers: keyboards, streams, screens and ports."""
+"""Jobs that find the hardware: streams, screens, ports, boards and the electrodes' places."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,10 +8,8 @@ from acquisition import AcquisitionError, LslSettings, configure_lsl
 from acquisition.boards import PLAYBACK, board_names
 from acquisition.lsl import find_streams
 from acquisition.roles import possible_eeg
-from app.config import Config
-from app.console.orders import REHEARSAL
-from app.text import open_writer
-from stimuli import Keyboard, Scene, list_screens
+from app.console.messages import REHEARSAL
+from stimuli import list_screens
 from stimuli.triggers.boxes import BOXES
 
 SEARCH_SECONDS = 1.0
@@ -25,8 +23,7 @@ def find_hardware(lsl: LslSettings) -> Iterator[dict[str, Any]]:
 
     configure_lsl(lsl)
     streams = [
-        {key: getattr(info, key) for key in ("name", "source_id", "host", "sfreq")}
-        | {"channels": len(info.channels), "labelled": info.labelled}
+        info
         for info in possible_eeg(find_streams(SEARCH_SECONDS))
         if not (info.name.startswith(REHEARSAL) or info.source_id.startswith("brainflow:"))
     ]
@@ -37,32 +34,6 @@ def find_hardware(lsl: LslSettings) -> Iterator[dict[str, Any]]:
         "parallel": sorted(map(str, Path("/dev").glob("parport*"))),
         "boxes": list(BOXES),
     } | _boards()
-
-
-def draw_keyboard(config: Config) -> Iterator[dict[str, Any]]:
-    """Yield a keyboard's first board, and the facts about its codes."""
-    keyboard = config.keyboard
-    board = open_writer(config.text, keyboard.labels).board
-    keys = board.keys[: keyboard.n_keys]
-    labels, styles = tuple(key.label for key in keys), tuple(key.style for key in keys)
-    yield picture_of(Scene(labels, styles, grid=board.grid), keyboard) | {
-        "targets": keyboard.n_targets,
-        "band": [min(keyboard.freqs), max(keyboard.freqs)],
-        "refresh": config.timing.design_refresh,
-    }
-
-
-def picture_of(scene: Scene, keyboard: Keyboard) -> dict[str, Any]:
-    """Return a scene's cells in reading order, with None for an empty one, and its columns."""
-    styles = scene.styles or ("plain",) * len(scene.labels)
-    keys = [
-        {"label": label, "style": "cued" if key == scene.cue else styles[key]}
-        for key, label in enumerate(scene.labels)
-    ]
-    if not scene.grid:
-        return {"columns": keyboard.columns, "keys": keys}
-    cells = [None if key is None else keys[key] for row in scene.grid for key in row]
-    return {"columns": len(scene.grid[0]), "keys": cells}
 
 
 def place_electrodes() -> Iterator[dict[str, Any]]:
