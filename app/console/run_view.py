@@ -1,16 +1,22 @@
 """From the controller's updates to the parts of the view that show a run."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from operator import itemgetter
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
+from app.config import Config
+from app.config.codes import codes_of
 from app.console.keyboard_picture import picture_of
 from app.console.messages import ELECTRODES, Order, Stream
 from app.console.traces import Traces, can_be_drawn
 from app.console.view import View
 from app.engine.trials import Trial
 from app.rig.monitor import Eeg, Quality
+from app.runs.results import answers_of, duration
 from app.session.control import updates
 from app.text import correct_characters
 from app.text.keys import Action
@@ -23,7 +29,9 @@ STALL_SECONDS = 2.0
 
 @dataclass
 class _Totals:
+    flickers: int = 0
     selections: int = 0
+    #: The cued trials that are right or wrong, which one that only adds evidence is not.
     cued: int = 0
     right: int = 0
     frames: int = 0
@@ -109,8 +117,8 @@ class RunView:
                 self._log(text, "note", when)
             case updates.TaskEnded(task, result, error):
                 self._ordered = None if task == self._ordered else self._ordered
-                if task == "calibration" and result and view["calibration"]:
-                    self._estimates[Path(result["folder"])] = view["calibration"]["estimates"]
+                if task == "calibration" and result:
+                    self._sum_up_calibration(result)
                 outcome = {"result": result, "error": error and str(error)}
                 view.merge("outcomes", {task: None if self._outdated else outcome})
                 self._outdated = False
@@ -147,6 +155,12 @@ class RunView:
             self._totals = _Totals()
             view.set(log=[], board=None, writing={"goal": order.goal, "text": "", "trials": []})
 
+    def _sum_up_calibration(self, result: dict[str, Any]) -> None:
+        if self._order and (shown := self._view["calibration"]):
+            self._estimates[Path(result["folder"])] = shown["estimates"]
+            strengths = _by_name(result["strengths"], self._order.config)
+            self._view.merge("calibration", {"strengths": strengths})
+
     def _show_state(self) -> None:
         state = self.state
         if self._ordered:
@@ -168,18 +182,24 @@ class RunView:
     def _count(self, trial: Trial) -> None:
         if not self._order or self._order.task != "spelling":
             return
-        totals, timing = self._totals, self._order.config.timing
+        totals, config = self._totals, self._order.config
         if trial.flicker:
             totals.frames += trial.flicker.frames + trial.flicker.dropped
             totals.dropped += trial.flicker.dropped
         shown: dict[str, Any] = {}
+        if strengths := trial.decision.strengths:
+            shown["strengths"] = _by_name(strengths, config)
         if trial.counts:
-            totals.seconds += trial.seconds + timing.gaze_shift + timing.reading
+            totals.seconds += duration(trial, config)
+            totals.flickers += 1
+            belief = trial.decision.belief  # whose last entry is the idle state
+            shown["idle"] = trial.selected is None and (not belief or belief[-1] > 0.5)
             totals.selections += trial.selected is not None
-            totals.cued += trial.cued is not None
+            totals.cued += len(answers_of([trial], config)[0])
             totals.right += trial.cued is not None and trial.cued == trial.selected
             if trial.key and trial.key.action == Action.RESTORE:
                 totals.restored = len(trial.key.text.rstrip())
+        if trial.counts and (trial.selected is not None or not trial.weighed):
             row = {
                 "label": trial.key.label if trial.key else None,
                 "style": trial.key.style if trial.key else None,
@@ -196,3 +216,16 @@ class RunView:
         written = len(text.rstrip()) - self._totals.restored
         characters = correct_characters(text, goal) if goal else max(written, 0)
         self._view.set(writing=writing | {"text": text, "characters": characters})
+
+
+def _by_name(strengths: Sequence[float | None], config: Config) -> list[dict[str, Any]]:
+    """The codes' strengths along their axis. Those that differ only in phase share a mean."""
+    codes = codes_of(config.codebook)
+    if len(strengths) != codes.size:  # one square calibrates another keyboard's codes
+        return []
+    named: dict[str, list[float]] = {}
+    for _, name, strength in sorted(
+        zip(codes.positions, codes.names, strengths, strict=True), key=itemgetter(0)
+    ):
+        named.setdefault(name, []).extend([] if strength is None else [strength])
+    return [{"name": name, "value": fmean(each) if each else None} for name, each in named.items()]

@@ -1,6 +1,7 @@
 """Moving a run that was stored under the wrong name."""
 
 from app.errors import UsageError
+from app.participants.claim import is_claimed
 from app.participants.participant import Participant
 from app.runs.folders import RunFolder
 from app.runs.moved import Moved
@@ -16,6 +17,8 @@ def move_run(run: RunFolder, to: Participant) -> tuple[RunFolder, list[str]]:
         raise UsageError(f"{run.path.name} belongs to {to.name} already. Name someone else.")
     if moved.path.exists():
         raise UsageError(f"{to.name} has a run {run.path.name} already. Rename one of the two.")
+    if is_claimed(before.home):
+        raise UsageError(f"{before.name} is in a run now. Move this one when that is over.")
     warnings = _left_behind(run, before)
     warnings += [f"{to.name} is a new participant, apart from {name}." for name in to.lookalikes()]
     earlier = Moved.read(run)

@@ -22,11 +22,11 @@ const banner = (tone, title, text, ...buttons) =>
   h("div.banner", { "data-tone": tone, "data-key": title, tabindex: -1 }, h("div", {}, h("b", {}, title), h("p", {}, text)), buttons);
 
 function* banners(step) {
-  // A call comes first, and stays while the server is away: only Acknowledge ends it.
-  if (view.state?.calling) {
-    const acknowledge = button("button.primary", "acknowledge", "Acknowledge", () => send("acknowledge"));
-    yield banner("call", "Call for help", "The participant is calling. Go to them.", acknowledge);
-  }
+  // A call or an alarm comes first, and stays while the server is away.
+  const { calling, alarm } = view.state ?? {};
+  const acknowledge = (key) => button("button.primary", key, "Acknowledge", () => send("acknowledge"));
+  if (calling) yield banner("call", "Call for help", "The participant is calling. Go to them.", acknowledge("call"));
+  if (alarm) yield banner("call", "Alarm", ["The participant cannot call for help. ", say(alarm)], acknowledge("alarm"));
   if (view.connected === false) {
     yield view.quit
       ? banner("none", "The console has ended", "You can close this page.")
@@ -67,7 +67,8 @@ function* banners(step) {
 export const urgentBanner = () => $("banners").querySelector("[data-tone=call], [data-tone=warn]");
 
 export function showBanners(step) {
-  document.title = view.state?.calling ? `Call for help – ${TITLE}` : TITLE;
+  const urgent = view.state?.calling ? "Call for help" : view.state?.alarm && "Alarm";
+  document.title = urgent ? `${urgent} – ${TITLE}` : TITLE;
   const shown = [];
   try {
     for (const each of banners(step)) shown.push(each);
@@ -75,7 +76,7 @@ export function showBanners(step) {
     show($("banners"), shown);
   }
   // The banner takes the focus, not its button: a key that is still held must not give consent.
-  const question = view.state?.calling ? "call" : (view.state?.prompt?.number ?? view.question?.text);
+  const question = urgent || (view.state?.prompt?.number ?? view.question?.text);
   const typing = document.activeElement.closest(".note") && document.activeElement.value;
   if (question && question !== lastQuestion && !typing) urgentBanner()?.focus();
   lastQuestion = question;

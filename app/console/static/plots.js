@@ -1,4 +1,4 @@
-// The three plots, each drawn whole on a canvas.
+// The plots, each drawn whole on a canvas.
 
 import { toneFor } from "./channels.js";
 
@@ -28,6 +28,7 @@ function frame(canvas, { left, top = 8, right = 14, bottom = 22 }) {
 
   const tools = {
     height: height / zoom,
+    width: width / zoom,
     /** A point of null lifts the pen. */
     line(points, name, lineWidth = 1, dash = []) {
       Object.assign(pen, { strokeStyle: colour(name), lineWidth }).setLineDash(dash);
@@ -43,6 +44,10 @@ function frame(canvas, { left, top = 8, right = 14, bottom = 22 }) {
     band(from, to, name) {
       pen.fillStyle = colour(name);
       pen.fillRect(...at(from, 1), (to - from) * width, height);
+    },
+    bar(from, to, top, name) {
+      pen.fillStyle = colour(name);
+      pen.fillRect(...at(from, top), (to - from) * width, top * height);
     },
     dot(point, name) {
       pen.fillStyle = colour(name);
@@ -114,4 +119,24 @@ export function drawEstimates(canvas, { estimates = [], planned, blocks, until }
   draw.line(points, "accent", 2);
   for (const point of points) draw.dot(point, "accent");
   if (points.length) draw.text(`${Math.round(100 * points.at(-1)[1])} %`, points.at(-1), { dy: -14, name: "ink" });
+}
+
+/** A bar for each code. One whose strength is not known yet has none. */
+function drawStrengths(canvas, strengths) {
+  const draw = frame(canvas, { left: 30, right: 16 });
+  const top = 5 * Math.ceil(Math.max(1, ...strengths.map(({ value }) => value ?? 0)) / 5);
+  for (const share of [0, 1]) draw.yTick(share, top * share);
+  const slot = 1 / strengths.length;
+  const labelEvery = Math.ceil(56 / (slot * draw.width));
+  strengths.forEach(({ name, value }, i) => {
+    if (value > 0) draw.bar((i + 0.15) * slot, (i + 0.85) * slot, value / top, "accent");
+    if (i % labelEvery === 0) draw.text(name, [(i + 0.5) * slot, 0], { dy: 14 });
+  });
+  canvas.ariaLabel = strengths.map(({ name, value }) => `${name}: ${value?.toFixed(1) ?? "unknown"}`).join(", ");
+}
+
+/** Show the card of strengths that a step has, if there are any. */
+export function showStrengths(card, strengths = []) {
+  card.hidden = !strengths.length;
+  if (!card.hidden) drawStrengths(card.querySelector("canvas"), strengths);
 }

@@ -93,6 +93,9 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     expect(page.locator("#calibration-tiles")).to_contain_text(re.compile(r"Time left0:\d\d"))
     expect(page.locator("#calibration-outcome")).to_contain_text("The model is ready")
     expect(page.locator("#calibration-tiles")).to_contain_text("from 12 trials")
+    expect(
+        page.locator("#calibration-strengths").get_by_role("img", name="9.25 Hz: ")
+    ).to_be_visible()
     press(page, "Go on to writing")
 
     type_in(page, "A text to copy", "Good morning")
@@ -105,6 +108,8 @@ def test_five_steps_from_an_empty_folder_by_keyboard(terminal, start_console, op
     expect(page.locator("#writing-outcome")).to_contain_text("The run is saved")
     expect(page.locator("#text")).to_have_text("Good morning")
     expect(page.locator("#selections li").first).to_contain_text(re.compile(r"\d %\d\.\d\d s"))
+    expect(page.locator("#writing-tiles")).to_contain_text(re.compile(r"Flickers\d\.\da selection"))
+    expect(page.locator("#writing-strengths").get_by_role("img", name="9.25 Hz: ")).to_be_visible()
     rate = page.locator("#writing-tiles b").first.inner_text()
     press(page, "See the runs")
 

@@ -4,7 +4,7 @@ import { $, NOTHING, choices, clock, counted, h, percent, show, tile, verdict } 
 import { mayStart, sendFor, usesOthers } from "../next_run.js";
 import { busy, view } from "../server.js";
 import { say } from "../wording.js";
-import { drawEstimates } from "../plots.js";
+import { drawEstimates, showStrengths } from "../plots.js";
 
 const GOALS = [0.9, 0.95, 0.98];
 
@@ -27,8 +27,8 @@ export function render() {
   show($("skip"), ready ? "Go on to writing" : "Skip calibration");
   showPlan();
   showHeadStart();
-  showProgress();
   show($("calibration-outcome"), outcome());
+  showProgress();
 }
 
 function showPlan() {
@@ -84,6 +84,7 @@ function showProgress() {
   );
   show($("calibration-block"), running && block && `Block ${block} of ${blocks}`);
   $("progress").value = planned ? trials / planned : 0;
+  showStrengths($("calibration-strengths"), calibration.strengths);
   // The final figure takes the place of the last estimate, so that the page gives only one.
   const points = final == null ? estimates : [...estimates.filter((each) => each.trials < result.trials), { trials: result.trials, accuracy: final }];
   drawEstimates($("estimates"), { ...calibration, estimates: points });

@@ -3,6 +3,7 @@
 import { $, NOTHING, counted, fixed, h, percent, show, tile } from "../dom.js";
 import { drawKeyboard } from "../keyboard.js";
 import { carryOnCopying, mayStart, sendFor, usesOthers } from "../next_run.js";
+import { showStrengths } from "../plots.js";
 import { busy, view } from "../server.js";
 import { signalVerdict } from "../channels.js";
 import { say } from "../wording.js";
@@ -23,6 +24,7 @@ export function render(changed, entered) {
   if (entered || changed.has("writing")) $("text-box").scrollTop = $("text-box").scrollHeight;
   show($("writing-outcome"), outcome());
   show($("writing-tiles"), tiles(writing, running));
+  showStrengths($("writing-strengths"), writing.strengths);
   show($("selections"), writing.trials.toReversed().map(selection), !writing.trials.length && h("li.empty", {}, "None yet."));
 }
 
@@ -58,22 +60,23 @@ function start(model) {
 }
 
 /** Only free writing, with a decoder that detects the idle state, tells where the person looks. */
-function gaze({ goal, model, trials }, running) {
+function gaze({ goal, model, flickers, idle }, running) {
   if (goal) return tile("Gaze", NOTHING, "not judged in a copy");
   if (model && !model.detects_rest) return tile("Gaze", NOTHING, "this decoder cannot tell");
   const { activity, paused, waiting } = view.state;
-  if (!(running && view.connected && trials.length) || paused || waiting) return tile("Gaze", NOTHING, "idle or attending");
-  if (activity === "resting") return tile("Gaze", "Idle", "the board rests");
-  return trials.at(-1).label === null ? tile("Gaze", "No key", "in the last flicker") : tile("Gaze", "Attending", "selected a key", "good");
+  if (!(running && view.connected && flickers) || paused || waiting) return tile("Gaze", NOTHING, "idle or attending");
+  if (activity === "resting" || idle) return tile("Gaze", "Idle", "looks at no key");
+  return tile("Gaze", "Attending", "looks at the keys", "good");
 }
 
 function tiles(writing, running) {
-  const { characters, seconds, selections = 0, cued, right, frames, dropped } = writing;
+  const { characters, seconds, flickers, selections = 0, cued, right, frames, dropped } = writing;
   const signal = signalVerdict();
   const lost = frames ? dropped / frames : null;
   return [
     tile("Rate", fixed(seconds ? (60 * (characters ?? 0)) / seconds : null, 1), "characters a minute"),
-    cued ? tile("Accuracy", percent(right / cued), `${right} of ${counted(cued, "cue")}`) : tile("Selections", selections, "keys selected"),
+    tile("Flickers", fixed(selections ? flickers / selections : null, 1), "a selection"),
+    cued ? tile("Accuracy", percent(right / cued), `${right} of ${counted(cued, "selection")}`) : tile("Selections", selections, "keys selected"),
     gaze(writing, running),
     tile("Signal", signal?.word ?? NOTHING, signal?.text ?? "not measured now", signal?.tone),
     tile("Dropped frames", percent(lost, 1), frames ? `${dropped} of ${frames}` : "none shown yet", lost > 0.1 ? "bad" : lost > 0.01 ? "warn" : ""),
