@@ -1,5 +1,6 @@
 """What a configuration holds. The sections that belong to a package are that package's types."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -10,6 +11,9 @@ from app.text import TextSettings
 from stimuli import Codebook, DisplaySettings, Keyboard, TriggerSettings
 
 VERSION = 1
+#: The sections that describe the hardware, and the keys of ``display`` that suit a person instead.
+RIG_SECTIONS = "display", "triggers", "eeg", "lsl"
+COMFORT = "depth", "beep", "font"
 #: Keys that share codes need so many, or too much of the screen would flash in phase.
 FEWEST_CODES = 3
 
@@ -191,8 +195,9 @@ class Config(Section):
 
     def on_rig_of(self, other: "Config") -> "Config":
         """Return the same task on another configuration's screen, ports and amplifier."""
-        sections = "display", "triggers", "eeg", "lsl"
-        return self.model_copy(update={name: getattr(other, name) for name in sections})
+        rig = {name: getattr(other, name) for name in RIG_SECTIONS}
+        rig["display"] = replace(other.display, **{k: getattr(self.display, k) for k in COMFORT})
+        return self.model_copy(update=rig)
 
     def changed(self, **sections: dict[str, Any]) -> "Config":
         """Return a copy with some keys of some sections replaced. ``None`` leaves a key alone."""

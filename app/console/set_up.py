@@ -30,7 +30,8 @@ from app.textfiles import read_text, write_text
 #: The keys for which the page has a control, beside ``extends``. A file keeps all its others.
 FIELDS = (
     *("text.language", "text.board", "text.phrases", "codes.freqs", "codes.phases"),
-    *("outputs.voice", "display.depth", "display.beep"),
+    *("outputs.voice", "outputs.voice_rate", "outputs.voice_volume"),
+    *("display.depth", "display.beep"),
     *("eeg.name", "eeg.source_id", "eeg.board", "eeg.port", "lsl.network"),
     *("eeg.labels", "eeg.channels", "eeg.sfreq", "eeg.trigger_channel", "eeg.photodiode_channel"),
     *("display.screen", "display.refresh", "display.allow_bad_timing"),

@@ -13,7 +13,7 @@ import yaml
 from app.config import Config
 from app.config.document import Document
 from app.config.loading import MAX_BYTES, Layers, presets
-from app.config.schema import VERSION
+from app.config.schema import COMFORT, RIG_SECTIONS, VERSION
 from app.errors import UsageError
 from app.participants.participant import Participant
 from app.textfiles import read_text, replacing, write_text
@@ -23,9 +23,6 @@ RIG_FILE = Path("rig.yaml")
 #: The value of ``extends`` by which a participant takes the keyboard that the rig's file defines.
 RIGS_KEYBOARD = ""
 
-#: The sections that describe the hardware, and the keys among them that suit a person instead.
-RIG_SECTIONS = "display", "triggers", "eeg", "lsl"
-COMFORT = "display.depth", "display.beep", "display.font"
 
 #: Keys such as ``text.language``, and their values. ``extends`` names the keyboard's preset.
 Changes = Mapping[str, Any]
@@ -125,7 +122,8 @@ class Settings:
 
 def describes_rig(key: str) -> bool:
     """Whether a key such as ``eeg.sfreq`` describes the hardware, whoever uses it."""
-    return key.partition(".")[0] in RIG_SECTIONS and key not in COMFORT
+    section, _, name = key.partition(".")
+    return section in RIG_SECTIONS and not (section == "display" and name in COMFORT)
 
 
 def values_of(config: Config, keys: Iterable[str]) -> dict[str, Any]:

@@ -49,6 +49,11 @@ def test_two_people_keep_their_own_settings_and_share_the_rig(settings_of, tmp_p
     assert [each.name for each in participants_in(tmp_path / "recordings")] == ["A", "B"]
 
 
+def test_a_task_keeps_its_comfort_settings_on_another_rig(tiny):
+    gentle, elsewhere = tiny.changed(display={"depth": 0.5}), tiny.changed(display={"screen": 1})
+    assert gentle.on_rig_of(elsewhere) == gentle.changed(display={"screen": 1})
+
+
 def test_the_rigs_own_keyboard_serves_whoever_has_chosen_none(settings_of):
     settings = settings_of("A")
     settings.rig.write_text(OWN + "calibration: {targets: 8}\n")
