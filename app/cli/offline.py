@@ -113,6 +113,6 @@ def inspect(
         path = (
             RunFolder.open(file).recordings[0] if file.is_dir() and file.suffix != ".mff" else file
         )
-        return Inspection(describe(path, settings.eeg))
+        return Inspection(describe(path, settings.eeg), settings.keyboard if config else None)
 
     run_command(work, as_json=as_json)

@@ -20,6 +20,8 @@ from app.errors import UsageError
 
 log = logging.getLogger(__name__)
 
+log = logging.getLogger(__name__)
+
 MAX_DEPTH = 16
 MAX_ALIASES = 100
 MAX_VALUES = 20_000
@@ -28,6 +30,7 @@ KeyPath = tuple[str, ...]
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"\d,\d")
+_CURLY_QUOTES = re.compile(r"[“”„«‘’‚].+[“”»‘’]")
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _BOOLEANS = {"true": True, "false": False}
 
@@ -133,6 +136,7 @@ class Document:
             key, line = key_node.value, _line(key_node)
             if not isinstance(key, str):
                 raise self.error(line, "a key must be plain text.")
+            self._check_quotes(key_node)
             if key in values:
                 raise self.error(line, f"the key '{key}' is repeated. Keep one.")
             if fields and key not in fields:
@@ -143,6 +147,7 @@ class Document:
 
     def _read_scalar(self, node: yaml.ScalarNode, kinds: tuple[Any, ...], path: KeyPath) -> Any:
         text: str = node.value
+        self._check_quotes(node)
         if not node.style and text in _NULLS and kinds != (str,):
             return {} if _fields(kinds[0]) or get_origin(kinds[0]) is dict else None
         if str in kinds or (node.style and Any in kinds):
@@ -186,6 +191,12 @@ class Document:
             phrase = " ".join(self._text[start:end].split())
             phrases.append(quoted[1].strip() if (quoted := _QUOTED.fullmatch(phrase)) else phrase)
         return phrases
+
+    def _check_quotes(self, node: yaml.ScalarNode) -> None:
+        """A word processor curls quotation marks. They may also be meant, so this only warns."""
+        if not node.style and _CURLY_QUOTES.fullmatch(node.value):
+            advice = f"the curly quotation marks of {node.value} are read as part of the text."
+            log.warning("%s Type straight ones instead.", self.error(_line(node), advice))
 
     def _check_commas(self, node: yaml.Node) -> None:
         """Refuse ``[6,66, 7,5]``, which YAML reads as four numbers."""

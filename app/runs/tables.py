@@ -17,13 +17,12 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
     for number, row in enumerate(rows):
         if number == 0:
             writer.writerow(row)
-        writer.writerow(map(_inert, row.values()))
+        writer.writerow(inert(cell) if isinstance(cell, str) else cell for cell in row.values())
     text = table.getvalue()
     # Excel takes a file without a byte-order mark for the local code page.
     write_text(path, text if text.isascii() else "\N{BYTE ORDER MARK}" + text)
 
 
-def _inert(cell: object) -> object:
-    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
-        return "'" + cell
-    return cell
+def inert(text: str) -> str:
+    """Return text for a cell, with a leading ``'`` if a spreadsheet would run it as a formula."""
+    return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -213,3 +213,12 @@ def test_a_mistake_is_reported_before_the_decoders_are_loaded(command, tmp_path)
 def test_a_board_is_found_beside_the_file_that_names_it(tmp_path):
     (tmp_path / "mine.yaml").write_text("text: {board: boards/home.obz}", encoding="utf-8")
     assert load_config(tmp_path / "mine.yaml").text.board == str(tmp_path / "boards" / "home.obz")
+
+
+def test_a_word_processors_quotation_marks_are_pointed_out(tmp_path, caplog):
+    path = tmp_path / "rig.yaml"
+    path.write_text("eeg:\n  markers: {“left”: 1, '“up”': 2}\n  name: „amp“", encoding="utf-8")
+    assert load_config(path).eeg.markers == {"“left”": 1, "“up”": 2}
+    first, second = caplog.messages
+    assert "line 2: the curly quotation marks of “left”" in first
+    assert "line 3: the curly quotation marks of „amp“" in second

@@ -9,6 +9,7 @@ from app.config import Config
 from app.engine.engine import Engine, Plan
 from app.engine.trials import Trial, onset_code, trials_of
 from app.runs.stored import Part
+from app.runs.tables import inert
 
 #: Values that no trigger has, so that whoever selects by code gets only the trials that count.
 PROBE, SPOILED, GAP = UNCUED + 1, UNCUED + 2, UNCUED + 3
@@ -20,7 +21,10 @@ COLUMNS: dict[str, dict[str, str]] = {
     "frequency": {"Description": "The cued key's flicker frequency.", "Units": "Hz"},
     "phase": {"Description": "The cued key's phase at the onset.", "Units": "rad"},
     "selected": {"Description": "The key that the decoder selected, counted from 0."},
-    "label": {"Description": "What the selected key showed."},
+    "label": {
+        "Description": "What the selected key showed. A ' is put before text that "
+        "would pass for a formula or for n/a."
+    },
     "confidence": {"Description": "The decoder's probability for the selected key."},
     "dropped_frames": {"Description": "Frames that the screen missed during the flicker."},
     "spoiled": {"Description": "Why the trial does not count."},
@@ -111,5 +115,6 @@ def _cells(trial: Trial, config: Config, include_text: bool) -> dict[str, Cell]:
 
 def _one_cell(label: str) -> str | None:
     """A tab or a line break would end the cell, and a leading quote would swallow the next rows."""
-    label = " ".join(label.split())
+    label = inert(" ".join(label.split()))
+    label = f"'{label}" if label == "n/a" else label  # which BIDS keeps for an empty cell
     return '"{}"'.format(label.replace('"', '""')) if label.startswith('"') else label or None

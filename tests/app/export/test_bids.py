@@ -77,7 +77,8 @@ def test_mne_bids_reads_back_the_same_samples_and_events(speller, copied, root):
     assert events.target.tolist() == TARGETS
     assert events.frequency.tolist() == [14.5, 9, 13, 11, 14.5]
     np.testing.assert_allclose(events.phase, np.pi * np.array([1.5, 0, 1, 0.5, 1.5]))
-    assert events.label.tolist() == [LABELS[key] for key in trials.selected]
+    as_text = ["<script>", "'=1+1", '"', "秘密"]
+    assert events.label.tolist() == [as_text[key] for key in trials.selected]
     assert set(events.duration) == {0.6}
 
 
