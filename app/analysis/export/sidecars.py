@@ -65,6 +65,8 @@ def describe_recording(run: StoredRun, part: Part, *, include_text: bool) -> dic
             "Versions": run.started.versions if run.started else {},
         },
     }
+    labels = config.study.model_dump(exclude_none=True)
+    fields |= {f"Study{name.title()}": value for name, value in labels.items()}
     if run.started and run.started.goal:
         fields["TextToCopy"] = run.started.goal
     if include_text and task == "spelling":

@@ -44,6 +44,8 @@ class RunEvidence:
         """The kind of run, in words for a heading."""
         if self.task == "calibration":
             return "Calibration"
+        if not self.goal and any(trial.cued is not None for trial in self.trials):
+            return "Test blocks"
         return "Copy spelling" if self.goal else "Free spelling"
 
     @property
