@@ -20,8 +20,6 @@ from app.errors import UsageError
 
 log = logging.getLogger(__name__)
 
-log = logging.getLogger(__name__)
-
 MAX_DEPTH = 16
 MAX_ALIASES = 100
 MAX_VALUES = 20_000
