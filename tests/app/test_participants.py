@@ -22,7 +22,7 @@ from app.training.start import Start
 from decoding import load_model
 
 STORED = Path(__file__).parent / "stored"
-OWN = """# Our lab
+OWN = """# Zoë's lab
 extends: jfpm12
 keyboard: {labels: [no, 010, c, d, e, f, g, h, i, j, k, l]}
 eeg: {mains: null, markers: {010: 3}}
@@ -75,7 +75,7 @@ def test_what_earlier_releases_stored_opens_and_is_still_the_programs(settings_o
     assert settings_of("B").layers().resolve() == load_config().changed(display={"screen": 1})
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_a_users_file_changes_only_with_consent_and_keeps_its_other_keys(settings_of, encoding):
     settings = settings_of("A")
     settings.rig.write_text(OWN, encoding=encoding)

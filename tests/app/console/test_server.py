@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import numpy as np
+import psutil
 import pytest
 from playwright.sync_api import expect
 from websockets.exceptions import ConnectionClosed, InvalidStatus
@@ -190,6 +191,30 @@ def test_a_call_for_help_shows_until_it_is_acknowledged(console, open_page):
     page.keyboard.press("Enter")
     expect(page.locator("#banners")).not_to_contain_text("Call for help")
     assert not console.controller.state.calling
+
+
+def test_a_call_stays_on_show_while_the_server_is_away(console, open_page):
+    console.controller.change(task="spelling", calling=True)
+    page = open_page(console.address)
+    expect(page.locator("#banners")).to_contain_text("Call for help")
+    console.controller.publish(Quality((ChannelQuality("Oz", "good", 5.0, 0.1),)))
+    expect(page.locator("#signal")).to_have_text("1 channel good")
+    page.evaluate("""() => {
+        window.seen = [];
+        const [banners, signal] = ["banners", "signal"].map((id) => document.getElementById(id));
+        const note = () => seen.push([banners.innerText, signal.hidden]);
+        new MutationObserver(note).observe(banners, { childList: true });
+    }""")
+    port = urlsplit(console.address).port
+    for child in psutil.Process().children():
+        if any(each.laddr.port == port for each in child.net_connections("tcp")):
+            child.kill()
+    expect(page.locator("#banners")).to_contain_text("does not answer")
+    page.get_by_role("button", name="Acknowledge").click()
+    expect(page.locator("#banners")).to_be_empty()
+    *meanwhile, _ = page.evaluate("seen")
+    assert all(text.startswith("Call for help") for text, _ in meanwhile)
+    assert all(hidden for text, hidden in meanwhile if "does not answer" in text)
 
 
 def centre_of(button):
