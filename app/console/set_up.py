@@ -215,7 +215,7 @@ def _in_effect(settings: Settings) -> dict[str, Any]:
         "blocks": plan.blocks,
         "until": plan.until,
         "block_seconds": (plan.targets or len(freqs))
-        * (timing.calibration_window + timing.gaze_shift),
+        * (timing.calibration_window + timing.between_cued),
     }
 
 

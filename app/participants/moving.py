@@ -47,5 +47,7 @@ def _left_behind(run: RunFolder, owner: Participant) -> list[str]:
             f"{', '.join(later)}. Move them too, or calibrate {owner.name} again."
         )
     if run.start_model.is_file() and (owner.home / "words.txt").is_file():
-        warnings.append(f"Whatever it added to the words and sentences of {owner.name} stays there.")
+        warnings.append(
+            f"Whatever it added to the words and sentences of {owner.name} stays there."
+        )
     return warnings

@@ -7,7 +7,7 @@ import { view } from "./server.js";
 const SETTING = /(\b[a-z]+\.[a-z_]+\b|--include-text|'speller check')(?:: true)?/;
 const FOR_TERMINALS = /(^|[\s'`(])--[a-z]|['`:] ?speller [a-z]|\bDISPLAY\b/;
 const NUMBERS = /\[(Errno|WinError) -?\d+\] ?| ?\([A-Z_]+:\d+[^)]*\)/g;
-const ASIDES = / or `speller simulate`|,? or use --[a-z]+( [a-z]+)?/g;
+const ASIDES = / or `speller simulate`|,? or use --[a-z]+( [a-z]+)?|; [a-z, ]+ --headless/g;
 
 /** The details that the operator has opened, which a redrawn page keeps open. */
 const opened = new Set();
@@ -41,7 +41,7 @@ function reword(sentence) {
     if (control) return linkTo(control);
     const isKey = view.keys?.includes(part);
     spoiled ||= isKey || FOR_TERMINALS.test(part);
-    return isKey ? `the ${part.replace(/[._]/g, " ")}` : part;
+    return isKey ? `${index === 1 && sentence.startsWith(part) ? "The" : "the"} ${part.replace(/[._]/g, " ")}` : part;
   });
   return { nodes, spoiled, usable: !nodes.some((node) => typeof node === "string" && FOR_TERMINALS.test(node)) };
 }

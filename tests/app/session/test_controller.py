@@ -31,6 +31,7 @@ from app.session.control.commands import (
 from app.session.control.controller import BACKLOG
 from app.session.control.updates import Message, Progress, Shown, State, TaskEnded, Written
 from app.session.launch import run_calibration, run_spelling
+from app.training.fitting import train
 
 #: Makes the decoder fail once, in the acquisition process, whenever the file "fail" appears.
 SABOTAGE = """
@@ -91,6 +92,13 @@ def test_a_calibration_and_a_spelling_run_through_the_controller(lsl, tiny, tmp_
     common = {"config": config, "subject": "S", "root": tmp_path, "headless": True}
     controller = Controller(attended=True)
     controller.connect()  # a client that never reads
+
+    def stopped_while_training(*arguments):
+        controller.connect().send(Stop())
+        time.sleep(0.5)
+        return train(*arguments)
+
+    monkeypatch.setattr("app.session.calibration_run.train", stopped_while_training)
     with simulator_process(Simulation(), lsl), serving(controller) as operator:
         operator.send(Start("calibration", partial(run_calibration, **common)))
         operator.answer("flickering light")
@@ -105,6 +113,7 @@ def test_a_calibration_and_a_spelling_run_through_the_controller(lsl, tiny, tmp_
         operator.send(Resume())
         calibrated = operator.until(TaskEnded).result
         assert (calibrated.complete, calibrated.training.trials) == (True, 8)
+        assert calibrated.training.path.is_file()
         assert operator.all(Progress)[-1] == Progress(8, 8, 2, 2, 0.0)
         events = open_run(calibrated.folder).events
         assert Paused(reason="paused") in events
@@ -193,3 +202,12 @@ def test_flicker_is_never_allowed_unless_a_client_holds_a_stop(steps):
             (holding.add if step == "hold" and not client.closed else holding.discard)(number)
         allowed = controller.why_paused() is None
         assert allowed == bool(holding) if step == "go" else allowed <= bool(holding)
+
+
+def test_a_client_that_joins_a_long_run_gets_its_warnings_with_their_time():
+    controller = Controller()
+    controller.publish(warning := Message("The EEG stream stalled.", True, time=12.0))
+    for number in range(2 * BACKLOG):
+        controller.publish(Message(str(number), False))
+    first, *others = [each for each in controller.connect().receive() if isinstance(each, Message)]
+    assert (first, first.time, len(others)) == (warning, 12.0, BACKLOG - 1)

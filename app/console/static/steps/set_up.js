@@ -10,7 +10,12 @@ import { say } from "../wording.js";
 const SIMULATOR = "simulator";
 const BOARD = "board";
 const NO_HARDWARE = { streams: [], screens: [], serial: [], parallel: [], boxes: [], boards: [] };
-const LANGUAGES = new Intl.DisplayNames("en", { type: "language" });
+const LANGUAGES = new Intl.DisplayNames("en", { type: "language", fallback: "none" });
+const LETTERS = [..."abcdefghijklmnopqrstuvwxyz"];
+/** An imported board brings its own words, so it may be in any language that has a voice. */
+const ALL_LANGUAGES = LETTERS.flatMap((first) => LETTERS.map((second) => first + second)).filter(
+  (code) => LANGUAGES.of(code) && Intl.getCanonicalLocales(code)[0] === code,
+);
 
 /** The saved choices that the form started from. It starts anew when they change. */
 let startedFrom;
@@ -93,7 +98,9 @@ function showChoices() {
   const presets = Object.keys(view.presets).sort((a, b) => writes(b) - writes(a) || a.localeCompare(b, "en", { numeric: true }));
   const own = [shownSettings().extends === null && ["own", "Their own"], view.rig.own_keyboard && ["", "The rig's own"]];
   choices($("preset"), [...own.filter(Boolean), ...presets.map((name) => [name, name])]);
-  choices($("language"), [["", "The layout's own"], ...view.languages.map((code) => [code, LANGUAGES.of(code)])]);
+  const codes = $("board").value.trim() ? ALL_LANGUAGES : view.languages;
+  const languages = codes.map((code) => [code, LANGUAGES.of(code) ?? code]).sort((a, b) => a[1].localeCompare(b[1]));
+  choices($("language"), [["", "The layout's own"], ...languages]);
   const { screens, boxes, boards } = hardware();
   const sizes = screens.map((size, number) => [String(number), `Screen ${number + 1}: ${size.join(" × ")}`]);
   choices($("screen"), view.headless ? [[String(view.rig.settings["display.screen"]), "None (headless)"]] : sizes);
