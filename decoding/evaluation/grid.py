@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import delayed
 
 from decoding.data.epochs import Epochs
 from decoding.data.io import load_epochs
@@ -21,7 +20,7 @@ from decoding.evaluation.plan import Cell, Plan, Request
 from decoding.evaluation.protocol import Score, blank_decoder, cross_validate
 from decoding.evaluation.results import Predictions, Result
 from decoding.evaluation.subjects import File
-from decoding.evaluation.workers import workers
+from decoding.evaluation.workers import compute
 from decoding.model import AnySource
 
 Subject = Epochs | str | PathLike[str]
@@ -132,17 +131,17 @@ def run(
 ) -> list[Evaluated]:
     """Do the work of `evaluate`, for files that may each have settings of their own."""
     plan = Plan(requests, seed=seed, notify=notify)
-    tasks = (delayed(_compute)(origin(data[1].decoder), *data) for data in plan.data())
+    tasks = (partial(_compute, origin(data[1].decoder), *data) for data in plan.data())
+    scores = compute(tasks, jobs=jobs, scheduler=scheduler)
     found: list[Evaluated] = []
-    with workers(jobs, scheduler) as parallel:
-        for done, (score, cell) in enumerate(zip(parallel(tasks), plan.cells, strict=True), 1):
-            participant = plan.people.name_of(cell.user)
-            found += [
-                Evaluated(_result(cell, asked, score, participant), score.predictions)
-                for asked in cell.asked
-            ]
-            if progress:
-                progress(done, len(plan.cells))
+    for done, (score, cell) in enumerate(zip(scores, plan.cells, strict=True), start=1):
+        participant = plan.people.name_of(cell.user)
+        found += [
+            Evaluated(_result(cell, asked, score, participant), score.predictions)
+            for asked in cell.asked
+        ]
+        if progress:
+            progress(done, len(plan.cells))
     for note in _options_without_effect(found):
         notify(note)
     return found
