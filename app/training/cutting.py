@@ -92,6 +92,8 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> CalibrationData:
         channels=tuple(channels),
         refresh=runs[0].refresh,
         participant=subject_of(runs[0]) or None,
+        session=runs[0].config.study.session,
+        condition=runs[0].config.study.condition,
     )
     warnings = [text for run in runs for text in run.file_warnings]
     if len(unique) < len(X):
