@@ -1,6 +1,8 @@
 """The errors that the command line reports without a traceback of its own."""
 
+import os
 import sys
+from pathlib import Path
 
 #: Where each package keeps the error that it raises for a user's mistake.
 _MISTAKES = {
@@ -21,6 +23,10 @@ class Crash(RuntimeError):
 
 def explain_mistake(error: Exception) -> str | None:
     """Return the cause and the remedy of an error that the user can mend, or None for a bug."""
+    if isinstance(error, PermissionError) and _is_held_open(error.filename):
+        return (
+            f"{error.filename} is open in another program, such as a spreadsheet. Close it there."
+        )
     if isinstance(error, OSError):
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
         return f"{cause}. Check the path, its permissions and the free space."
@@ -36,3 +42,10 @@ def explain_error(error: Exception) -> str:
         "mistake of yours. Try again, and report it if it comes back."
     )
     return " ".join([message, *getattr(error, "__notes__", ())])
+
+
+def _is_held_open(path: str | None) -> bool:
+    """Windows denies access to a file that is open elsewhere, as if it were read-only."""
+    if sys.platform != "win32" or not path:
+        return False
+    return Path(path).is_file() and os.access(path, os.W_OK)

@@ -4,9 +4,10 @@ import codecs
 import logging
 import os
 import re
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +16,8 @@ from app.errors import UsageError
 log = logging.getLogger(__name__)
 
 MAX_BYTES = 10_000_000
+#: The seconds between attempts to replace a file that another program has open.
+RETRY_SECONDS = (0.01, 0.02, 0.04)
 
 # The UTF-32 marks come first because one of them begins with a UTF-16 mark.
 _MARKS = {
@@ -111,9 +114,22 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        _replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while a file is open, if only for the moment that a virus scanner takes."""
+    for seconds in RETRY_SECONDS:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(seconds)
+    try:
+        draft.replace(path)
+    except OSError as error:  # the user knows nothing of the draft
+        raise OSError(error.errno, error.strerror, str(path)) from None
 
 
 def _readings(lines: dict[int, bytes], codec: str, ordinary: str) -> Iterator[tuple[int, str]]:
