@@ -13,7 +13,8 @@ from stimuli import StimulusError, TriggerSettings, open_triggers
 from stimuli.triggers import parallel
 from stimuli.triggers.boxes import BOXES
 
-termios = pytest.importorskip("termios", reason="needs pseudo-terminals")
+if sys.platform != "win32":
+    import termios
 
 
 class Cable:
@@ -45,6 +46,8 @@ class Cable:
 
 @pytest.fixture
 def cable(tmp_path):
+    if sys.platform == "win32":
+        pytest.skip("needs pseudo-terminals")
     cable = Cable(tmp_path / "ttyUSB0")
     yield cable
     with suppress(FileNotFoundError):

@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 from app.config import load_config
 from app.outputs import typist as typist_module
 from app.outputs.base import Edit
-from app.outputs.desktop import x11
 from app.outputs.typist import Typist
 from app.outputs.unsent import Unsent
 from app.text import Effect, open_writer
@@ -89,7 +88,7 @@ def typist(xterm, controls, monkeypatch):
     with closing(Typist(controls)) as typist:
         assert typist.problem is None
         yield typist
-        monkeypatch.setattr(x11, "BINDING_SECONDS", 0)  # all has been read
+        monkeypatch.setattr("app.outputs.desktop.x11.BINDING_SECONDS", 0)  # all has been read
 
 
 def test_any_script_arrives_unchanged_with_any_layout(xterm, typist):
