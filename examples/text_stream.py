@@ -2,8 +2,9 @@
 
     python examples/text_stream.py
 
-Start it beside ``speller spell``, on the same computer, and end it with Ctrl-C. If the speller's
-configuration sets ``lsl.session``, give that name as the argument.
+Set ``outputs.lsl: true`` in the speller's configuration. Start this beside ``speller spell``, on
+the same computer, and end it with Ctrl-C. If the configuration sets ``lsl.session``, give that name
+as the argument.
 """
 
 import json

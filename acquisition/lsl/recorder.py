@@ -16,6 +16,7 @@ from acquisition.boards import board_stream
 from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.xdf_writer import XdfWriter
+from acquisition.lsl.config import local_clock
 from acquisition.lsl.discovery import ANSWER_SECONDS, SEARCH_SECONDS, discover
 from acquisition.lsl.inlets import FoundStream, Inlet, search
 from acquisition.lsl.outlets import source_id
@@ -25,12 +26,14 @@ from acquisition.settings import EegSettings
 from acquisition.streams import (
     EVENTS,
     MARKERS,
+    TEXT_TYPE,
     Chunk,
     ClockOffset,
     Header,
     Packet,
     StreamInfo,
     restated,
+    text_chunk,
 )
 from acquisition.timing.rates import measure_rate
 
@@ -48,10 +51,17 @@ class Recorder:
     source : the name that the run's outlets were given, or None if there are none. They must
         exist before `connect`.
     expect : the names of those that must be found, since a busy computer can miss any stream.
+    events : the run's events as (time on `local_clock`, text), where they come by another way than
+        LSL, whose streams other computers can read. They are recorded as the same stream.
     """
 
     def __init__(
-        self, eeg: EegSettings, *, source: str | None, expect: Collection[str] = (MARKERS,)
+        self,
+        eeg: EegSettings,
+        *,
+        source: str | None,
+        expect: Collection[str] = (MARKERS,),
+        events: SimpleQueue[tuple[float, str]] | None = None,
     ) -> None:
         #: What `connect` had to assume.
         self.warnings: list[str] = []
@@ -59,7 +69,9 @@ class Recorder:
         self._publisher: BoardPublisher | None = None
         self._headers: list[Packet] = []
         self._triggers: set[int] = set()  # ids of the amplifier's trigger streams
-        self._ours = {source_id(name, source): name for name in (MARKERS, EVENTS) if source}
+        self._events = events
+        on_lsl = (MARKERS, EVENTS) if events is None else (MARKERS,)
+        self._ours = {source_id(name, source): name for name in on_lsl if source}
         self._expected = {source_id(name, source) for name in expect if source}
         self._inlets: dict[int, Inlet] = {}
         self._rivals: set[str] = set()  # source ids that were there already, and are not ours
@@ -106,6 +118,9 @@ class Recorder:
         if not stated.sfreq:  # a replay must not measure it again, and perhaps find another
             stated = restated(stated, eeg.sfreq)
         self._headers = [Header(info) for info in (stated, *others)]
+        if self._events is not None:
+            info = StreamInfo(EVENTS, TEXT_TYPE, format="string", id=self._events_id)
+            self._headers += [Header(info), ClockOffset(info.id, local_clock(), 0.0)]
         self._last_eeg = self._last_poll = time.monotonic()
         self._watcher.start()
         return eeg
@@ -141,6 +156,9 @@ class Recorder:
         # Pulled after the EEG and handed over before it, a marker rarely trails its samples.
         for inlet in others:
             packets += self._pull_beside(inlet, eeg)
+        if self._events is not None and (count := self._events.qsize()):
+            stamps, texts = zip(*(self._events.get() for _ in range(count)), strict=True)
+            packets.append(text_chunk(self._events_id, list(stamps), list(texts)))
         packets += eeg
         if self._writer:
             self._writer.write(packets)
@@ -160,6 +178,10 @@ class Recorder:
             self._inlets = {}
             if self._publisher:
                 self._publisher.close()
+
+    @property
+    def _events_id(self) -> int:
+        return _EEG_ID + len(self._inlets)
 
     def _close_file(self) -> None:
         if self._writer:

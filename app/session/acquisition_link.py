@@ -1,5 +1,6 @@
 """The display's end of the acquisition process."""
 
+import queue
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -30,13 +31,19 @@ from decoding import Model
 class Link:
     """What the acquisition process has reported so far.
 
-    Threads of its own listen, so the frame loop only reads attributes and never waits.
+    Threads of its own listen and send, so the frame loop never waits.
     """
 
     def __init__(
-        self, control: Connection, reports: Connection, viewer: Connection, controller: Controller
+        self,
+        control: Connection,
+        events: Connection,
+        reports: Connection,
+        viewer: Connection,
+        controller: Controller,
     ) -> None:
         self._control, self._controller = control, controller
+        self._unsent: queue.SimpleQueue[tuple[float, str] | None] = queue.SimpleQueue()
         self.ready = False
         self.strengths: tuple[float | None, ...] = ()
         self.stalled = False
@@ -49,12 +56,23 @@ class Link:
         self.model: Model | None = None
         self.failure: Exception | None = None
         self.over = threading.Event()
+        threading.Thread(target=self._deliver, args=[events], name="events", daemon=True).start()
         threading.Thread(target=self._listen, args=[reports], name="link", daemon=True).start()
         threading.Thread(target=self._relay, args=[viewer], name="viewer", daemon=True).start()
+
+    def send(self, event: str, stamp: float) -> None:
+        """Have an event recorded, from any thread. It is lost if the process has ended."""
+        if not self.over.is_set():
+            self._unsent.put((stamp, event))
 
     def hang_up(self) -> None:
         """Tell the process to close its recording and end."""
         self._control.close()
+
+    def _deliver(self, events: Connection) -> None:
+        with suppress(OSError), closing(events):
+            while event := self._unsent.get():
+                events.send(event)
 
     def _relay(self, viewer: Connection) -> None:
         with suppress(EOFError, OSError), closing(viewer):
@@ -89,6 +107,7 @@ class Link:
         if not (done or self.failure):
             self.failure = Crash("The acquisition process died.")
         self.over.set()
+        self._unsent.put(None)
 
 
 @contextmanager
@@ -97,11 +116,12 @@ def acquisition_process(
 ) -> Iterator[Link]:
     """Start recording and decoding in a process of its own, which ends with the block."""
     their_control, control = CONTEXT.Pipe(duplex=False)
+    their_events, events = CONTEXT.Pipe(duplex=False)
     reports, their_reports = CONTEXT.Pipe(duplex=False)
     viewer, their_viewer = CONTEXT.Pipe(duplex=False)
-    theirs = their_control, their_reports, their_viewer
+    theirs = their_control, their_events, their_reports, their_viewer
     arguments = *theirs, plan, eeg, source, folder
     with child_process(serve, plan.config.lsl, *arguments), closing(control):
         for end in theirs:
             end.close()
-        yield Link(control, reports, viewer, controller)
+        yield Link(control, events, reports, viewer, controller)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from acquisition import AcquisitionError, Recorder, StreamInfo, local_clock
-from acquisition.streams import EVENTS, MARKERS, Packet
+from acquisition.streams import MARKERS, Packet
 from app.engine.engine import Engine, Plan
 from app.engine.events import Decision
 from app.errors import UsageError
@@ -92,6 +92,7 @@ Report = Ready | Decided | StreamState | StreamWarning | DecoderError | Done | F
 
 def serve(
     control: Connection,
+    events: Connection,
     reports: Connection,
     viewer: Connection,
     plan: Plan,
@@ -104,9 +105,11 @@ def serve(
     The EEG for viewers has a pipe of its own, so that it never stands before a decision.
     """
     outbox = _Outbox(reports)
-    ours = (EVENTS, MARKERS) if plan.config.triggers.lsl else (EVENTS,)
+    ours = (MARKERS,) if plan.config.triggers.lsl else ()
+    inbox: queue.SimpleQueue[tuple[float, str]] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=[events, inbox], name="events", daemon=True).start()
     try:
-        with Recorder(plan.config.eeg, source=source, expect=ours) as recorder:
+        with Recorder(plan.config.eeg, source=source, expect=ours, events=inbox) as recorder:
             eeg = recorder.connect(CONNECT_SECONDS)
             _check_same(eeg, surveyed)
             decoder = _DecoderThread(eeg, plan, folder, outbox)
@@ -127,6 +130,12 @@ def serve(
         outbox.send(Done(decoder.stop()))
     except Exception as error:
         outbox.fail(error)
+
+
+def _receive(events: Connection, inbox: queue.SimpleQueue[tuple[float, str]]) -> None:
+    with suppress(EOFError, OSError):  # a dead display is noticed on the control pipe
+        while True:
+            inbox.put(events.recv())
 
 
 def _check_same(eeg: StreamInfo, surveyed: StreamInfo) -> None:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from importlib.metadata import version
 
+from acquisition import local_clock
 from app.config import dump_config
 from app.engine.engine import Plan
 from app.engine.events import Event, Finished, Noted, Started, Warned
@@ -44,6 +45,8 @@ class Run:
         #: False from when an acquisition process is given up until another is recording.
         self.connected = True
         self._started: Started | None = None
+        #: Whether the events also go out on LSL. In free writing they would give the text away.
+        self._public = plan.task == "calibration" or plan.config.outputs.lsl
         self._process = ExitStack()
         self.link = self._connect(plan)
 
@@ -67,7 +70,10 @@ class Run:
 
     def emit(self, event: Event) -> None:
         """Put an event into the recording, from which the engine reads it too."""
-        self.rig.events.send(event.model_dump_json())
+        text, stamp = event.model_dump_json(), local_clock()
+        self.link.send(text, stamp)
+        if self._public:
+            self.rig.events.send(text, stamp)
 
     def warn(self, message: str) -> None:
         """Tell the operator, once, and keep the message in the recording."""
@@ -108,6 +114,7 @@ class Run:
         rig = self.rig
         rig.display.show(replace(scene, message=self.session.say("preparing")))
         self.session.hold(None, until=lambda: self.link.ready)
+        self._public |= goal is not None
         self._started = Started(
             task=self.plan.task,
             subject=subject,

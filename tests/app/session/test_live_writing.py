@@ -66,6 +66,7 @@ def test_calling_resting_and_continuing_after_a_restart(lsl, studio, participant
         timing={"flicker": 1.2, "calibration_flicker": 1.2, "gaze_shift": 0.3, "reading": 0},
         decoder={"stop": 0.999},
         text={"language": "fr", "speech": False},
+        outputs={"lsl": True},
     )
     studio.calibration(config, blocks=6)
     config = config.model_copy(update={"lsl": lsl})
@@ -110,3 +111,33 @@ def test_calling_resting_and_continuing_after_a_restart(lsl, studio, participant
     assert Erased(trials=(undone,)) in events
     assert first.text == replay(first.folder).text == "oui "
     assert second.text == replay(second.folder).text == "oui non "
+
+
+def test_freely_written_text_is_recorded_but_not_sent_on_lsl_unless_asked(lsl, studio, participant):
+    config = load_config("yesno").changed(
+        timing={"flicker": 1.2, "calibration_flicker": 1.2, "gaze_shift": 0.3, "reading": 0},
+        text={"speech": False},
+    )
+    studio.calibration(config, blocks=3)
+    config = config.model_copy(update={"lsl": lsl})
+    user, overheard = participant, {}
+
+    def write():
+        streams = [each for each in pylsl.resolve_streams(2) if each.type() != "EEG"]
+        inlets = {each.name(): pylsl.StreamInlet(each) for each in streams}
+        for inlet in inlets.values():
+            inlet.open_stream(20)
+        yield None
+        yield from user.watch("yes", until=lambda: user.scene.text)
+        overheard.update({name: each.pull_chunk(timeout=0.2)[0] for name, each in inlets.items()})
+
+    user.script = write()
+    task = partial(
+        run_spelling, config=config, subject="S01", root=studio.home.parent, headless=True
+    )
+    with simulator_process(Simulation(), lsl):
+        result = user.controller.run("spelling", task)
+
+    assert result.text.split() == replay(result.folder).text.split() == ["yes"]
+    assert {code for (code,) in overheard["speller-markers"]} == {"250"}
+    assert overheard["speller-events"] == []
