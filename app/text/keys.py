@@ -130,6 +130,6 @@ class Effect:
 BLANK = Key("", Action.NOTHING)
 
 
-def brief(text: str) -> str:
+def brief(text: str, most: int = LONGEST_LABEL) -> str:
     """As much of a message as a key has room for."""
-    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1].rstrip() + "…"
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"

@@ -163,7 +163,7 @@ class Writer:
             return layout.call_question(self._board(replace(state, calling=False)))
         if state.page != _OFFER:
             board = layout.menu_board(state) if state.menu else layout.board(state)
-            editing = (state.text, state.after) if state.after else None
+            editing = board.editing or ((state.text, state.after) if state.after else None)
             return replace(board, prompt=board.prompt or layout.talk.notice(state), editing=editing)
         labels = self.language.labels
         yes = Key(labels["continue"], Action.RESTORE, self.unfinished, at=self._spoken_earlier())

@@ -54,7 +54,7 @@ class Board:
     asks: bool = False
     #: Shown after the text, but not yet part of it.
     pending: str = ""
-    #: The text before and after the cursor, while that is not at the end.
+    #: What is shown before and after the cursor, where that is not just the text and nothing.
     editing: tuple[str, str] | None = None
     #: Whether the text takes several lines. The published spellers show one.
     paragraph: bool = True
@@ -148,6 +148,7 @@ class Layout(ABC):
             tuple(placed.get(index, BLANK) for index in range(self.size)),
             grid=_menu_grid(others, list(fixed)) if self.back_key is None else (),
             prompt=menu.prompt,
+            editing=menu.shown,
         )
 
     def speak_key(self, state: State) -> Key:

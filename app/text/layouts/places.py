@@ -1,12 +1,14 @@
 """Places among the pages and menus, and keys that stand for several others."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from app.text.keys import Action, Key
+from app.text.keys import Action, Key, brief
 
-_LISTED = 7  # a key that stands for more keys than this names only the first and the last
+#: A key has room for so many rows of so many characters. Of more, it names the first and last.
+_LISTED, _ROW = 7, 24
 
 
 class Place(NamedTuple):
@@ -55,10 +57,10 @@ def _group(items: Sequence[Key], action: Action, place: Place) -> Key:
     names = [" ".join(key.label.replace("-\n", "").split()) for key in items]
     if all(len(name) == 1 for name in names):
         rows = [names[start : start + 6] for start in range(0, len(names), 6)]
-    elif len(names) > _LISTED:
-        rows = [names[:1], ["…"], names[-1:]]
-    else:
-        rows = [[name] for name in names]
+    elif len(names) <= _LISTED:
+        rows = [[brief(name, _ROW)] for name in names]
+    elif len(rows := [[row] for row in textwrap.wrap(", ".join(names), _ROW)]) > _LISTED:
+        rows = [[brief(names[0], _ROW)], ["…"], [brief(names[-1], _ROW)]]
     return Key("\n".join(" ".join(row) for row in rows), action, place.page)
 
 

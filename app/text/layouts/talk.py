@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from app.text.editor import WORD, State, is_unspaced
+from app.text.editor import ABBREVIATION, WORD, State, is_unspaced
 from app.text.keys import BLANK, Action, Key, brief
 from app.text.layouts.places import Place
 from app.text.locales import Language
@@ -23,7 +23,7 @@ _EDITS = (Action.REPLACE, Action.INSERT, Action.REMOVE)
 #: How many items a menu lists at least before it leads on to more. Messages are long to read, and
 #: the latest are wanted most, so fewer of them share a key.
 _FEWEST_MESSAGES, _FEWEST_ITEMS = 5, 17
-_WORDS = re.compile(WORD)
+_WORDS = re.compile(rf"\b{ABBREVIATION}(?= )|{WORD}")
 
 
 class Menu(NamedTuple):
@@ -31,6 +31,13 @@ class Menu(NamedTuple):
 
     items: list[Key]
     prompt: str = ""
+    #: What is shown in place of the text.
+    message: str = ""
+
+    @property
+    def shown(self) -> tuple[str, str] | None:
+        """That, as `Board.editing` takes it."""
+        return (self.message, "") if self.message else None
 
 
 class Talk:
@@ -131,7 +138,7 @@ class Talk:
             keys.append(Key(labels["drop"], Action.DROP, text))
         elif text not in phrasebook and can_be_saved(text):
             keys.append(Key(labels["save"], Action.KEEP, text))
-        return Menu([*keys, Key(labels["forget"], Action.FORGET, text)], text)
+        return Menu([*keys, Key(labels["forget"], Action.FORGET, text)], message=text)
 
     def _words(self, text: str, edit: str, skip: int, room: int) -> Menu:
         """The text's words in their order, but for the ``skip`` last, and the other edits."""

@@ -19,6 +19,7 @@ from app.text.layouts.alphabetic import suggestion
 from app.text.layouts.board import Board, Setup
 from app.text.layouts.menus import FewKeys
 from app.text.layouts.places import Place, spread
+from app.text.layouts.talk import TALK
 
 GROUPS = ("abcd", "efgh", "ijkl", "mnop", "qrst", "uvwxyz")
 _GROUP_OF = {letter: str(number) for number, letters in enumerate(GROUPS) for letter in letters}
@@ -37,6 +38,10 @@ class Words12(FewKeys):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
+        # Yes and no stand beside it here, so it names what else it leads to.
+        labels = self.language.labels
+        more = labels["history" if setup.settings.learn else "phrases"]
+        self.commands[TALK] = self.talk.link(TALK, f"{labels['pause']},\n{more} …")
         self._predictor = (
             Predictor(self.language, setup.own) if setup.settings.suggestions else None
         )
@@ -147,7 +152,7 @@ class Words12(FewKeys):
         keys = [*answers, *words, *[BLANK] * _SLOTS][: _SLOTS - 2]
         return [
             *keys,
-            replace(self.commands["talk"], page=Place(notes=groups).page),
+            replace(self.commands[TALK], page=Place(notes=groups).page),
             self._spell_key(groups),
         ]
 

@@ -94,7 +94,7 @@ class Words4(FewKeys):
         menu = self.talk.menu(state, 3)
         items = [key for key in menu.items if place.menu != TALK or key not in self.talk.answers]
         parts = spread([*items, self.commands["back"]], place, 3 - place.help, Action.MENU)
-        return Board(self._four(parts, place, state), prompt=menu.prompt)
+        return Board(self._four(parts, place, state), prompt=menu.prompt, editing=menu.shown)
 
     def _four(self, keys: list[Key], place: Place, state: State) -> tuple[Key, ...]:
         """Up to three keys and undo. The third is help, or leads to a page that has it."""
