@@ -198,7 +198,10 @@ class SetUp:
     def _keep_last_participants_settings(self) -> None:
         """Before participants had settings, the rig's file held those of the chosen one."""
         with suppress(UsageError):
-            if self.participant.exists and not self.participant.settings.exists():
+            theirs = self.participant.exists or Settings(self._site.rig_file).layers().states(
+                "extends"
+            )
+            if theirs and not self.participant.settings.exists():
                 self.settings.save(self._starting_point(self.settings))
 
 

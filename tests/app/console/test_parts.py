@@ -3,6 +3,7 @@
 import base64
 import json
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,13 @@ from hypothesis import given
 from hypothesis.extra.numpy import arrays
 
 from app import load_config
-from app.console.messages import Stream
+from app.console.background import Jobs
+from app.console.messages import Save, Site, Stream
 from app.console.model_choice import find_head_starts
 from app.console.past_runs import measure_runs, still_to_copy
-from app.console.set_up import FIELDS, Memory
+from app.console.set_up import FIELDS, Memory, SetUp
 from app.console.traces import LOST, ROW, Traces
+from app.console.view import View
 from app.participants import Participant
 from app.rig.monitor import Eeg
 from app.rig.remedies import REMEDIES
@@ -26,6 +29,17 @@ STATIC = Path(__file__).parents[3] / "app" / "console" / "static"
 
 def test_what_the_console_stored_opens():
     assert Memory.load(STORED) == Memory(participant="S01", simulated=True, played="jfpm40.npz")
+
+
+def test_whoever_an_earlier_release_had_chosen_keeps_the_rigs_keyboard(tmp_path):
+    root = shutil.copytree(STORED, tmp_path / "recordings")
+    view = View()
+    set_up = SetUp(Site(root, root / "rig.yaml", headless=True, key=""), view, Jobs(view))
+    for name, edits in ("B", {"extends": "words4"}), ("S01", {}):
+        set_up.save(Save(do="save", participant=name, edits=edits, simulated=True))
+        set_up.show()
+        assert view["participants"] == ["B", "S01"]
+    assert (view["rig"]["participant"], view["rig"]["settings"]["extends"]) == ("S01", "words40")
 
 
 def test_the_page_has_a_remedy_for_every_cause_and_a_control_for_every_setting_in_one():

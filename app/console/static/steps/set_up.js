@@ -24,6 +24,8 @@ let picked;
 /** The last request to save, while it may still need an answer to a question. */
 let saving;
 let previewed;
+/** The name that was in its field when the form was last drawn. */
+let lastName;
 
 const hardware = () => view.hardware ?? NO_HARDWARE;
 const typedName = () => $("participant").value.trim().normalize();
@@ -79,6 +81,9 @@ export function render(changed, entered) {
   $("save").disabled = $("rig-fields").disabled || !view.rig;
   if (!view.rig) return;
   if (entered && !view.working.includes("hardware") && !busy() && view.hardware) search({ quietly: true });
+  // What was edited for one known person does not follow to the next name.
+  if (typedName() !== lastName && view.participants.includes(lastName)) fields.revert($("personal"));
+  lastName = typedName();
   showChoices();
   fields.fill(shownSettings());
   showSources();
