@@ -1,10 +1,13 @@
 """Which cells of an evaluation can be computed, and from which sources."""
 
 import hashlib
+import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from decoding.checks import some
 from decoding.data.epochs import Epochs, channel_rows
 from decoding.decoders.registry import decoder_class
 from decoding.errors import DecodingError
@@ -97,7 +100,7 @@ class Plan:
     ) -> list[Cell]:
         """Drop the conditions that give a decoder too little, as long as it has one left."""
         cells: dict[str, Cell] = {}
-        refused: list[tuple[Condition, str]] = []
+        refused: dict[tuple[str, str], list[tuple[Condition, str]]] = defaultdict(list)
         for given in asked:
             condition = given.effective()
             for name in given.ignored:
@@ -111,13 +114,15 @@ class Plan:
             if len(sources) < (condition.n_sources or 0):
                 reason = f"Only {len(sources)} other participant(s) can be sources."
             if reason:
-                refused.append((condition, reason))
+                # Reasons that differ only in their numbers are given once.
+                refused[condition.decoder, re.split(r"\d", reason)[0]].append((condition, reason))
             else:
                 cells[repr(condition)] = Cell(user, condition, sources, [given])
-        for condition, reason in refused:
-            if not any(cell.condition.decoder == condition.decoder for cell in cells.values()):
+        for (decoder, _), alike in refused.items():
+            reason = alike[0][1]
+            if not any(cell.condition.decoder == decoder for cell in cells.values()):
                 raise DecodingError(reason)
-            self._say(f"Left out{_amounts(condition)}: {reason}")
+            self._say(f"{decoder} is left out{_amounts([each for each, _ in alike])}. {reason}")
         return list(cells.values())
 
     def _sources(
@@ -163,11 +168,15 @@ class Plan:
         return self._condensed[key]
 
 
-def _amounts(condition: Condition) -> str:
-    amounts = (
-        (condition.train_blocks, "training block(s)"),
-        (condition.targets, "calibrated target(s)"),
-        (condition.n_sources, "source(s)"),
-    )
-    given = [f"{count} {what}" for count, what in amounts if count is not None]
+def _amounts(conditions: Sequence[Condition]) -> str:
+    nouns = {
+        "train_blocks": "training block(s)",
+        "targets": "calibrated target(s)",
+        "n_sources": "source(s)",
+    }
+    given = [
+        f"{some(sorted(counts))} {noun}"
+        for name, noun in nouns.items()
+        if (counts := {getattr(each, name) for each in conditions} - {None})
+    ]
     return f" with {' and '.join(given)}" if given else ""

@@ -30,7 +30,8 @@ from app.analysis.group.design import (
 from app.analysis.group.keys import Grid
 from app.analysis.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, chart
 
-WIDTH = 9.8
+#: A wide figure's inches, and the letters of tick labels that fit across it.
+WIDTH, _LETTERS = 9.8, 110
 #: With more curves than this, each series is drawn only at the best of its other settings.
 MOST_CURVES = 8
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, INK, "#c9a400", "#56b4e9", "#b03030", GREY, "#7a4b00")
@@ -112,7 +113,9 @@ def curves(gallery: Gallery, design: Design, setting: str) -> tuple[Markup, bool
 
 def comparison(gallery: Gallery, design: Design, cells: Sequence[Cell]) -> Markup:
     """Some cells side by side, with a thin line for each participant."""
-    with gallery.draw("participants", "Each participant, and the mean", WIDTH, 3.4) as figure:
+    with gallery.draw(
+        "participants", "Each participant, and the mean", WIDTH, 3.4 + 0.8 * (len(cells) > 4)
+    ) as figure:
         for axes, measure in _panels(figure, design):
             values = [cell.values(measure.name) for cell in cells]
             for name in design.participants:
@@ -208,12 +211,15 @@ def _means(
 
 
 def _name_ticks(axes: Axes, labels: Sequence[str]) -> None:
-    room = max(100 // len(axes.figure.axes) // len(labels), 7)
-    wrapped = [
-        textwrap.fill(re.sub("(?<!,) ", "\N{NO-BREAK SPACE}", label), room, break_long_words=False)
-        for label in labels
-    ]
-    axes.set_xticks(range(len(labels)), wrapped, rotation=90 * (len(labels) > 8))
+    """Labels are broken after their commas, or slanted if even the pieces would overlap."""
+    room = _LETTERS // len(axes.figure.axes) // len(labels)
+    if max(len(piece) for label in labels for piece in label.split(", ")) <= room:
+        joined = (re.sub("(?<!,) ", "\N{NO-BREAK SPACE}", label) for label in labels)
+        lines = [textwrap.fill(label, room + 1, break_on_hyphens=False) for label in joined]
+        axes.set_xticks(range(len(labels)), lines)
+    else:
+        lines = [textwrap.fill(label, 30) for label in labels]
+        axes.set_xticks(range(len(labels)), lines, rotation=40, ha="right", rotation_mode="anchor")
     axes.set_xlim(-0.5, len(labels) - 0.5)
 
 

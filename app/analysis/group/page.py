@@ -22,7 +22,7 @@ from app.analysis.group.figures import Gallery
 from app.analysis.group.keys import Measured, PerKey
 from app.analysis.group.statistics import Finding
 from app.analysis.report import page
-from app.analysis.report.page import NOTHING, Table, counted, figure, render
+from app.analysis.report.page import NOTHING, Table, counted, render
 
 #: The most cells that get a column and a picture each, and the most rows of a table of tests.
 MOST_SHOWN, MOST_TESTS = 8, 40
@@ -92,7 +92,7 @@ def _participants(design: Design, cells: Sequence[Cell], choice: str, gallery: G
     def table(measure: Measure) -> Table:
         values = [cell.values(measure.name) for cell in cells]
         rows = [
-            [name, *(figure(_scaled(each.get(name), measure), 1) for each in values)]
+            [name, *(_figure(_scaled(each.get(name), measure), 1) for each in values)]
             for name in design.participants
         ]
         if len(rows) > 1:
@@ -159,23 +159,23 @@ def _test_row(finding: Finding, measure: Measure) -> list[page.Cell | str]:
     if (corrected := finding.p_corrected) is not None:
         text = "< .001" if corrected < 0.001 else f"{corrected:.3f}".removeprefix("0")
         p = page.Cell(text, alarming=corrected < ALPHA)
-    at, statistic = finding.at or "all", figure(finding.statistic, 2)
-    size = figure(finding.effect_size, 2)
+    at, statistic = finding.at or "all", _figure(finding.statistic, 2)
+    size = _figure(finding.effect_size, 2)
     if finding.test == "anova":
         df = NOTHING
         if finding.epsilon and finding.df1 and finding.df2:
-            df = f"{finding.epsilon * finding.df1:.3g}, {finding.epsilon * finding.df2:.4g}"
+            df = ", ".join(f"{round(finding.epsilon * n, 2):g}" for n in (finding.df1, finding.df2))
         else:
             at += f". {finding.note}"
         effect = finding.effect.replace(" x ", " × ")
-        return [effect, at, str(finding.n), statistic, df, figure(finding.epsilon, 2), p, size]
+        return [effect, at, str(finding.n), statistic, df, _figure(finding.epsilon, 2), p, size]
     difference, low, high = (
-        figure(_scaled(value, measure), 1)
+        _figure(_scaled(value, measure), 1)
         for value in (finding.difference, finding.ci_low, finding.ci_high)
     )
     interval = NOTHING if finding.p is None else f"{low} to {high}"
     pair = f"{finding.effect}: {finding.a} \N{MINUS SIGN} {finding.b}"
-    family = figure(finding.comparisons)
+    family = _figure(finding.comparisons)
     return [pair, at, str(finding.n), difference, interval, statistic, p, family, size]
 
 
@@ -233,7 +233,7 @@ def _snr(measured: Sequence[Measured], gallery: Gallery) -> Part:
             figures.snr_by_frequency(gallery, f"snr-{number}", title, keys.grid, snr),
         ]
         lengths = " / ".join(dict.fromkeys(text_of(each.snr_window) for each in keys.rows))
-        rows.append([label or "all", str(len(snr)), lengths, figure(float(np.nanmean(snr)), 1)])
+        rows.append([label or "all", str(len(snr)), lengths, _figure(float(np.nanmean(snr)), 1)])
     if not charts:
         return Part("Wide-band SNR", "It needs cued trials with half a second of flicker.")
     text = (
@@ -266,6 +266,11 @@ def _constants(design: Design) -> dict[str, object]:
     """The settings that all rows share."""
     values = {name: {row.get(name) for row in design.rows} for name in design.settings}
     return {name: found.pop() for name, found in values.items() if len(found) == 1}
+
+
+def _figure(value: float | None, decimals: int = 0) -> str:
+    """A number with no sign on a zero, or a dash for None."""
+    return NOTHING if value is None else f"{value:z.{decimals}f}"
 
 
 def _scaled(value: float | None, measure: Measure) -> float | None:
