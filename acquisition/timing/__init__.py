@@ -6,9 +6,11 @@ from acquisition.timing.markers import marker_key, marker_names
 from acquisition.timing.onsets import Onset
 from acquisition.timing.photodiode import ScreenDelay, measure_screen_delay
 from acquisition.timing.sources import Note
+from acquisition.timing.tally import UNMAPPED
 from acquisition.timing.timeline import Timeline
 
 __all__ = [
+    "UNMAPPED",
     "Continuity",
     "Note",
     "Onset",

@@ -9,6 +9,9 @@ from acquisition.streams import UNCUED
 from acquisition.timing.frequencies import keys_at, possible_frequencies
 from acquisition.timing.markers import Meaning, marker_fields, marker_key
 
+#: Begins the list of the markers that want mapping.
+UNMAPPED = "Not used, since they name no key in eeg.markers"
+
 _LISTED = 8
 _MOST_KINDS = 1000  # of unused markers that are told apart
 _END_MARKER = 0.05  # seconds by which a marker of the flicker's end may be late
@@ -59,7 +62,7 @@ class MarkerTally:
         text = f"{counted - unused.total()} of {counted + self._timeless} markers were used."
         if unused:
             counts = (f"{name!r} x {count}" for name, count in unused.most_common())
-            text += f" Not used, since they name no key in eeg.markers: {_listed(counts)}."
+            text += f" {UNMAPPED}: {_listed(counts)}."
         return text
 
     def warnings(

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acquisition import AcquisitionError, EegSettings, Recording, open_recording
+from acquisition.files import describe
 from acquisition.streams import SIMULATOR
+from acquisition.timing import UNMAPPED
 from app.config import PLAIN_PRESET, Config, load_config, parse_config
 from app.config.codes import codes_of
 from app.engine.engine import Engine, Outcome
@@ -101,15 +103,19 @@ class StoredRun:
         if self.events:
             return UsageError(f"{self.path} ended before its first whole trial. Use another run.")
         found = [text for part in self.parts for text in part.recording.warnings]
-        if any("outside the EEG" in text for text in found):
-            return UsageError(" ".join([f"{self.path} has no trial.", *found]))
-        remedy = (
-            "Map its markers in eeg.markers; 'speller inspect' lists them and prints a "
-            "configuration to start from."
-        )
-        return UsageError(
-            " ".join([f"{self.path} has no marker that starts a trial.", *found, remedy])
-        )
+        described = describe(self.parts[0].path, self.config.eeg)
+        if not described.markers:
+            cause = "has no markers."
+            remedy = "Say where they are in eeg.events_file or eeg.trigger_channel."
+        elif any(UNMAPPED in text for text in found) or not found:
+            cause = "has no marker that starts a trial."
+            remedy = (
+                "Map its markers in eeg.markers; 'speller inspect' lists them and prints a "
+                "configuration to start from."
+            )
+        else:
+            cause, remedy = "has no trial.", "'speller inspect' lists its markers and gaps."
+        return UsageError(" ".join([f"{self.path} {cause}", *found, remedy]))
 
 
 def is_epoch_file(path: Path, config: Config | None) -> bool:

@@ -1,5 +1,7 @@
 """Files that rebuild public bug reports and other labs' habits, replayed as a user would."""
 
+import shutil
+
 import numpy as np
 import pytest
 import yaml
@@ -89,6 +91,17 @@ def test_a_refusal_names_the_setting_that_resolves_it(field, name, message):
     path, config = field(name)
     with pytest.raises((UsageError, ValueError), match=message):
         replay(path, config=config)
+
+
+def test_only_markers_that_exist_and_lack_a_key_are_to_be_mapped(field, tmp_path):
+    path, config = field("neuracle-evt-bdf/data.bdf")
+    with pytest.raises(UsageError, match=r"has no markers\..*eeg\.events_file"):
+        replay(shutil.copy(path, tmp_path), config=config)
+    with pytest.raises(UsageError, match=r"'4' x 3.*Map its markers"):
+        replay(path, config=config.changed(eeg={"markers": {"left": 1}}))
+    with pytest.raises(UsageError, match="outside the EEG") as refusal:
+        replay(path, config=config.changed(eeg={"marker_offset": 100}))
+    assert "Map" not in str(refusal.value)
 
 
 def test_a_mapped_marker_that_never_occurs_is_named(field):
