@@ -2,7 +2,6 @@
 
 import logging
 import platform
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
@@ -16,6 +15,7 @@ from app.engine.trials import Trial
 from app.errors import Crash
 from app.rig.processes import Stopped
 from app.runs.folders import RunFolder
+from app.runs.logs import LogFile
 from app.runs.tables import write_csv
 from app.session.acquisition_link import Link, acquisition_process
 from app.session.opening import Session
@@ -182,18 +182,10 @@ def record(
             raise link.failure
 
 
-class _LogFile(logging.FileHandler):
-    def handleError(self, record: logging.LogRecord) -> None:
-        """A full disk is reported once by the recording, and not with a traceback at every line."""
-        if not isinstance(sys.exception(), OSError):
-            super().handleError(record)
-
-
 @contextmanager
 def logging_to(folder: RunFolder) -> Iterator[None]:
     """Copy the log into a run's folder, with the error that ends the block, if one does."""
-    handler = _LogFile(folder.log, encoding="utf-8")
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    handler = LogFile(folder.log)
     logger = logging.getLogger("app")
     logger.addHandler(handler)
     try:
