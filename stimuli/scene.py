@@ -72,7 +72,7 @@ class Scene:
     message: str = ""
     #: How much of the run is done, from 0 to 1.
     progress: float | None = None
-    #: Whether the board is darkened, to show that it is at rest.
+    #: Whether the board is darkened, to show that it is at rest. Its labels are then light.
     dim: bool = False
     #: For each key, the bytes of a PNG, JPEG, GIF, WebP, BMP or SVG file, or None. A picture is
     #: shown above the label, and one that cannot be read is left out. Empty: no key has one.
@@ -86,3 +86,7 @@ class Scene:
     paragraph: bool = False
     #: Text that stands after the cursor, which is at the end of ``text``. It needs a paragraph.
     after: str = ""
+    #: The keys that stay as they are on a darkened board, since they flicker.
+    lit: tuple[int, ...] = ()
+    #: Whether all is black but for the ``lit`` keys.
+    dark: bool = False

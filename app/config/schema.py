@@ -1,5 +1,6 @@
 """What a configuration holds. The sections that belong to a package are that package's types."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -10,6 +11,9 @@ from app.text import TextSettings
 from stimuli import Codebook, DisplaySettings, Keyboard, TriggerSettings
 
 VERSION = 1
+#: The sections that describe the hardware, and the keys of ``display`` that suit a person instead.
+RIG_SECTIONS = "display", "triggers", "eeg", "lsl"
+COMFORT = "depth", "beep", "font"
 #: Keys that share codes need so many, or too much of the screen would flash in phase.
 FEWEST_CODES = 3
 
@@ -68,6 +72,10 @@ class Timing(Section):
     gaze_shift: Wait = 0.5
     #: Added to the gaze shift in spelling, to read the suggestions.
     reading: Wait = 0.0
+    #: In cued blocks, how long the cue is shown; the same as ``gaze_shift`` unless set.
+    cue: Wait | None = None
+    #: In cued blocks, the rest with no cue between a flicker and the next cue.
+    rest: Wait = 0.0
     #: From the screen to the visual cortex.
     latency: Annotated[float, Field(ge=0, le=1)] = 0.14
     #: The refresh rate in Hz that the keyboard was designed for. It paces a screen without vsync.
@@ -77,6 +85,11 @@ class Timing(Section):
     def calibration_window(self) -> float:
         """Seconds of flicker in a calibration trial."""
         return self.calibration_flicker or self.flicker
+
+    @property
+    def between_cued(self) -> float:
+        """Seconds from one flicker's end to the next one's start in cued blocks."""
+        return self.rest + (self.gaze_shift if self.cue is None else self.cue)
 
 
 class CalibrationSettings(Section):
@@ -110,8 +123,10 @@ class DecoderSettings(Section):
 
 
 class OutputSettings(Section):
-    """The ``outputs`` section: where the text goes, besides the run's file and LSL."""
+    """The ``outputs`` section: where the text goes, besides the run's file."""
 
+    #: Whether freely written text goes out on LSL, where other computers can read it too.
+    lsl: bool = False
     #: Whether the speak key also types the text into the program that has the focus.
     typing: bool = False
     #: The ``.onnx`` file of a Piper voice. None: the system's voice.
@@ -120,6 +135,25 @@ class OutputSettings(Section):
     voice_rate: Annotated[float, Field(ge=0.5, le=2)] = 1.0
     #: How loud it speaks, as a share of its usual volume.
     voice_volume: Annotated[float, Field(ge=0.1, le=1)] = 1.0
+
+
+class StudyLabels(Section):
+    """The ``study`` section: where a run belongs. ``speller study`` fills it in."""
+
+    name: str | None = None
+    session: str | None = None
+    condition: str | None = None
+    #: The run's place among all of the participant's steps in that session, from 1.
+    step: Annotated[int, Field(ge=1)] | None = None
+
+
+class AloneSettings(Section):
+    """The ``alone`` section: free writing on a board that can call for help, in seconds."""
+
+    #: The alarm sounds once the user has been unable to call for so long.
+    alarm_after: Annotated[float, Field(ge=10, le=3600)] = 30.0
+    #: After so long at rest, the screen goes dark but for the wake key and help.
+    dark_after: Annotated[float, Field(ge=0, le=86400)] = 300.0
 
 
 class Config(Section):
@@ -133,10 +167,12 @@ class Config(Section):
     decoder: DecoderSettings
     text: TextSettings = TextSettings()
     outputs: OutputSettings = OutputSettings()
+    alone: AloneSettings = AloneSettings()
     display: DisplaySettings = DisplaySettings()
     triggers: TriggerSettings = TriggerSettings()
     eeg: EegSettings = EegSettings()
     lsl: LslSettings = LslSettings()
+    study: StudyLabels = StudyLabels()
 
     @property
     def codebook(self) -> Codebook:
@@ -169,8 +205,9 @@ class Config(Section):
 
     def on_rig_of(self, other: "Config") -> "Config":
         """Return the same task on another configuration's screen, ports and amplifier."""
-        sections = "display", "triggers", "eeg", "lsl"
-        return self.model_copy(update={name: getattr(other, name) for name in sections})
+        rig = {name: getattr(other, name) for name in RIG_SECTIONS}
+        rig["display"] = replace(other.display, **{k: getattr(self.display, k) for k in COMFORT})
+        return self.model_copy(update=rig)
 
     def changed(self, **sections: dict[str, Any]) -> "Config":
         """Return a copy with some keys of some sections replaced. ``None`` leaves a key alone."""

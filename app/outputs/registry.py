@@ -6,14 +6,14 @@ from contextlib import ExitStack, closing, contextmanager
 from app.outputs.alarm import open_alarm
 from app.outputs.base import Context, Output
 from app.outputs.file import TextFile
-from app.outputs.lsl import TextStream
+from app.outputs.lsl import open_text_stream
 from app.outputs.typist import open_typist
 from app.outputs.voice import Voice
 
 #: Each makes an output for a run, or returns None if the configuration does not ask for it.
 OUTPUTS: tuple[Callable[[Context], Output | None], ...] = (
     TextFile,
-    TextStream,
+    open_text_stream,
     Voice,
     open_alarm,
     open_typist,

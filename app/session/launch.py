@@ -10,6 +10,7 @@ from app.runs.folders import RunFolder, subject_folder
 from app.runs.moved import subject_of
 from app.runs.results import Result
 from app.runs.stored import open_run
+from app.session.alone.keeper import Handover
 from app.session.calibration_run import Calibrated, calibrate, check_plan
 from app.session.control import Controller
 from app.session.opening import Session, open_session
@@ -86,8 +87,13 @@ def run_spelling(
     model_path: Path | None = None,
     decoder: str | None = None,
     goal: str | None = None,
+    attended: bool = False,
+    handover: Handover | None = None,
 ) -> Result:
-    """Spell with a model, the subject's latest one, or a named decoder that needs none."""
+    """Spell with a model, the subject's latest one, or a named decoder that needs none.
+
+    `spell` explains ``attended`` and ``handover``.
+    """
     home = subject_folder(root, subject)
     with claiming(home, "spelling") as claim:
         writer = open_writing(config, goal, home=home, headless=headless)
@@ -96,5 +102,13 @@ def run_spelling(
             model, warnings = starting_model(start, session)
             folder = claim.new_folder()
             return spell(
-                session, folder, model, writer, subject=subject, goal=goal, warnings=warnings
+                session,
+                folder,
+                model,
+                writer,
+                subject=subject,
+                goal=goal,
+                warnings=warnings,
+                attended=attended,
+                handover=handover,
             )

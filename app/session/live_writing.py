@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from app.engine.trials import Trial
 from app.outputs.base import Edit, Output
+from app.session.alone.minder import Minder
 from app.session.control.updates import Written
 from app.session.help_call import HelpCall
 from app.session.presenter import Presenter, TrialSpec
@@ -26,12 +27,17 @@ Gaze = Callable[[], int | None]
 
 
 class LiveWriting:
-    """Drives a `WritingLoop` with the window, the amplifier and the outputs of a run."""
+    """Drives a `WritingLoop` with the window, the amplifier and the outputs of a run.
 
-    def __init__(self, run: Run, writer: Writer, outputs: Sequence[Output]) -> None:
+    With a ``minder``, free writing goes on by itself after a fault, at rest.
+    """
+
+    def __init__(
+        self, run: Run, writer: Writer, outputs: Sequence[Output], minder: Minder | None = None
+    ) -> None:
         self.session, self.rig, self.writer = run.session, run.rig, writer
         self._run, self._outputs, self._config = run, outputs, run.plan.config
-        self._presenter = Presenter(run)
+        self._minder, self._presenter = minder, Presenter(run, minder)
         self._call = HelpCall(run, writer.language)
         self.loop = WritingLoop(self._config, writer, self._presenter.stage, run.link.strengths)
 
@@ -81,8 +87,16 @@ class LiveWriting:
         """
         if self.writer.unfinished:
             log.info("The board offers the unfinished text: %s", self.writer.unfinished[-60:])
+        watched, minder = watched or self.rig.display.pointer, self._minder
         while not until():
-            self._flicker(prompt, watched=watched or self.rig.display.pointer)
+            if not minder:
+                self._flicker(prompt, watched=watched)
+                continue
+            if minder.wants_rest:
+                minder.wants_rest = False
+                self._follow(self.loop.interrupt())
+            with minder.mending(self.scene):
+                minder.review(self._flicker(prompt, watched=watched))
 
     def warn_of_outputs(self) -> None:
         """Pass on the outputs' problems, some of which arise in the background."""
@@ -110,19 +124,20 @@ class LiveWriting:
             next_cue=scene.cue if announced.belief else next_cue,
         )
         trial = self._presenter.present(spec)
-        self._act_on(trial, self.loop.take(trial))
+        self._follow(outcome := self.loop.take(trial))
+        if outcome.effect:
+            self._send(trial, outcome.effect)
         return trial
 
     def _with_notice(self, scene: Scene) -> Scene:
-        if notice := self._call.notice:
-            return replace(scene, prompt=f"{notice} {self.loop.board.prompt}".rstrip())
+        if notice := (self._minder and self._minder.notice) or self._call.notice:
+            prompt = f"{notice} {self.loop.board.prompt}".rstrip()
+            return replace(scene, prompt=prompt, dark=False)
         return scene
 
-    def _act_on(self, trial: Trial, outcome: Outcome) -> None:
+    def _follow(self, outcome: Outcome) -> None:
         for event in outcome.events:
             self._run.emit(event)
-        if outcome.effect:
-            self._send(trial, outcome.effect)
         activity = "resting" if self.loop.standby else "running"
         if activity != self.session.controller.state.activity:
             self.session.controller.change(activity=activity)

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -134,9 +134,10 @@ def open_session(controller: Controller, config: Config, *, headless: bool) -> I
     """Open the rig, and make its window a client of the controller."""
     with (
         open_rig(config, headless=headless, stopping=controller.stopping) as rig,
-        nullcontext([]) if headless else keeping_awake() as warnings,
+        ExitStack() as stack,
     ):
-        rig.warnings.extend(warnings)
+        if not headless:
+            rig.warnings.extend(stack.enter_context(keeping_awake()))
         holds_stop = not (headless and controller.attended)
         with closing(WindowClient(rig.display, controller, holds_stop=holds_stop)) as window:
             yield Session(rig, controller, window)

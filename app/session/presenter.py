@@ -12,6 +12,8 @@ from app.engine.events import Announced, Decision, Ended, Erased, Paused, Resume
 from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError
 from app.rig.processes import Stopped
+from app.session.alone.minder import Interrupted, Minder
+from app.session.alone.vigil import Cause
 from app.session.control import NOTABLE
 from app.session.control.updates import Showing, Shown
 from app.session.recording import Run
@@ -26,7 +28,9 @@ DROPPED_FRAMES = "dropped frames"
 BADLY_HIT, BADLY_HIT_WITHOUT_VSYNC = 0.1, 0.8
 #: The mark on the selected key goes this long before the next flicker.
 CLEAR_SECONDS = 0.1
-DECISION_SECONDS = 60.0
+#: How long a decision is waited for: before a warning, before the run fails, and before a run
+#: that has a minder starts its decoder again.
+LATE_SECONDS, DECISION_SECONDS, MINDED_SECONDS = 4.0, 60.0, 12.0
 #: After Escape, how long the decision of a trial that was shown whole is still waited for.
 LAST_DECISION_SECONDS = 1.0
 FAULTS_IN_A_ROW = 3
@@ -35,6 +39,10 @@ STALLED = "The EEG stream stalled. Check the amplifier's cable and its program."
 BOARD_SILENT = (
     "The board has stopped sending. Check its battery and its dongle; the run goes on by itself "
     "when it returns."
+)
+LATE = (
+    "A decision is seconds late. The computer may be too busy, so close other programs. "
+    "No sample is lost by that."
 )
 NO_EDGE = (
     "A trigger was sent, but none arrived in the EEG, so onsets are timed by the LSL markers. "
@@ -71,10 +79,13 @@ class TrialSpec:
 
 
 class Presenter:
-    """Shows a run's trials, and waits out whatever keeps one from being shown."""
+    """Shows a run's trials, and waits out whatever keeps one from being shown.
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._rig, self._link = run, run.rig, run.link
+    With a ``minder`` it asks nobody and waits for no key, but tells the minder of each fault.
+    """
+
+    def __init__(self, run: Run, minder: Minder | None = None) -> None:
+        self._run, self._rig, self._minder = run, run.rig, minder
         self._session, self._controller = run.session, run.session.controller
         self._last_flicker: float | None = None
         self._faults = 0
@@ -124,32 +135,37 @@ class Presenter:
             if not self._obstacle():
                 return
             self._sit_out(spec.scene)
+            if self._minder and self._minder.wants_rest:
+                raise Interrupted
 
-    def _obstacle(self) -> str | None:
+    def _obstacle(self) -> Cause | None:
         """Why no flicker can be shown now."""
+        if self._minder:
+            self._controller.lift("no stop")
         if reason := self._controller.why_paused():
             return reason
-        if self._link.stalled:
+        if self._run.link.stalled:
             return "stall"
         return "trigger" if self._rig.signals.triggers.fault else None
 
     def _sit_out(self, scene: Scene) -> None:
         run, rig = self._run, self._rig
+        still = replace(scene, cue=None, selected=None, dark=False)
         while reason := self._obstacle():
-            message = self._session.say(f"waiting_{reason.replace(' ', '_')}")
+            if self._minder:
+                self._minder.hindered(reason)
             if reason == "stall":
                 self._warn_each_time(BOARD_SILENT if rig.config.eeg.board else STALLED)
             elif reason == "trigger":
-                message += f"\n{rig.signals.triggers.fault}"
                 self._warn_each_time(str(rig.signals.triggers.fault))
-            self._controller.change(waiting=message)
             run.emit(Paused(reason=reason))
-            log.info("%s", message.replace("\n", ". "))
-            rig.display.show(replace(scene, message=message, cue=None, selected=None))
+            log.info("%s", self._message(reason).replace(".\n", "\n").replace("\n", ". "))
             while self._obstacle() == reason:
+                self._controller.change(waiting=(message := self._message(reason)))
+                rig.display.show(replace(still, message=message))
                 self._session.hold(0.5, until=lambda: self._obstacle() != reason)
                 rig.signals.triggers.reconnect()
-            if reason == "stall" and not self._link.stalled:
+            if reason == "stall" and not run.link.stalled:
                 log.info("The EEG has come back.", extra=NOTABLE)
             elif reason == "trigger" and not rig.signals.triggers.fault:
                 log.info("The trigger port works again.", extra=NOTABLE)
@@ -158,6 +174,13 @@ class Presenter:
         log.info("Resumed.")
         self.start_afresh()
 
+    def _message(self, reason: Cause) -> str:
+        detail = str(self._rig.signals.triggers.fault or "") if reason == "trigger" else ""
+        if self._minder and (reason != "paused" or self._controller.state.alarm):
+            return self._minder.message(detail)
+        message = self._session.say(f"waiting_{reason.replace(' ', '_')}")
+        return f"{message}\n{detail}".rstrip()
+
     def _warn_each_time(self, message: str) -> None:
         """The recording has each pause already, but the operator must see that a fault recurs."""
         if message in self._run.warnings:
@@ -165,22 +188,30 @@ class Presenter:
         self._run.warn(message)
 
     def _flicker(self, spec: TrialSpec, stimulation: Stimulation) -> Ended:
-        rig, link, trial = self._rig, self._link, spec.announced.trial
+        rig, link, trial = self._rig, self._run.link, spec.announced.trial
         on_onset = partial(rig.signals.start, self._gaze(spec, stimulation))
 
-        def interruption() -> str | None:
-            stopped = self._controller.stopping() or link.over.is_set()
-            return "stopped" if stopped else self._obstacle()
+        spoiled: str | None = None
+
+        def interrupted() -> bool:
+            """An obstacle that cut the flicker short spoils it, even if it is gone by now."""
+            nonlocal spoiled
+            if self._controller.stopping() or link.over.is_set():
+                spoiled = "stopped"
+            elif obstacle := self._obstacle():
+                spoiled = obstacle
+                if self._minder:
+                    self._minder.hindered(obstacle)
+            return spoiled is not None
 
         def over() -> bool:
             self._session.window.poll()
-            return trial in link.decisions or interruption() is not None
+            return trial in link.decisions or interrupted()
 
         flicker = rig.display.flicker(stimulation.table, on_onset=on_onset, until=over)
         self._last_flicker = flicker.onset + flicker.seconds
         rig.signals.end()
-        spoiled = interruption()
-        if not spoiled and spec.repeatable and self._badly_hit(flicker):
+        if not interrupted() and spec.repeatable and self._badly_hit(flicker):
             spoiled = DROPPED_FRAMES
         return Ended(
             trial=trial,
@@ -206,8 +237,7 @@ class Presenter:
         return flicker.dropped > limit * (flicker.frames + flicker.dropped)
 
     def _await_decision(self, spec: TrialSpec, trial: int) -> Decision | None:
-        rig, link = self._rig, self._link
-
+        rig, link = self._rig, self._run.link
         earlier_error = link.error
 
         def failed() -> bool:
@@ -223,19 +253,27 @@ class Presenter:
                 while not decided():
                     if link.stalled:
                         self._sit_out(scene)
-                    elif not self._session.hold(
-                        DECISION_SECONDS, until=lambda: decided() or link.stalled
-                    ):
-                        raise UsageError(
-                            f"No decision came within {DECISION_SECONDS:g} s. The EEG's time "
-                            "stamps may be on a wrong clock: test the rig with 'speller check'."
-                        )
+                    else:
+                        self._wait_for_decoder(lambda: decided() or link.stalled)
             except Stopped:  # the next wait raises it again
                 rig.display.hold(LAST_DECISION_SECONDS, until=decided)
         if failed() and trial not in link.decisions:
             self._run.emit(Erased(trials=(trial,)))  # nor may a replay learn from it
             return Decision(trial=trial, fault="decoder")
         return link.decisions.pop(trial, None)
+
+    def _wait_for_decoder(self, until: Callable[[], bool]) -> None:
+        if self._session.hold(LATE_SECONDS, until=until):
+            return
+        self._warn_each_time(LATE)
+        if self._minder:
+            self._minder.hindered("decoder")
+        seconds = MINDED_SECONDS if self._minder else DECISION_SECONDS
+        if not self._session.hold(seconds - LATE_SECONDS, until=until):
+            raise UsageError(
+                f"No decision came within {seconds:g} s. The EEG's time stamps may be on a wrong "
+                "clock: test the rig with 'speller check'."
+            )
 
     def _review(self, decision: Decision, scene: Scene) -> None:
         """Tell the operator of a fault at the trial where it shows."""
@@ -247,7 +285,11 @@ class Presenter:
         if decision.advice:
             run.warn(decision.advice)
         self._faults = self._faults + 1 if decision.fault else 0
-        if decision.fault:
+        if decision.fault and self._minder:
+            run.warn(REMEDIES[decision.fault])
+            cause: Cause = "electrodes" if decision.fault == "no signal" else "trials"
+            self._minder.hindered(cause, rest=self._faults >= FAULTS_IN_A_ROW)
+        elif decision.fault:
             remedy = REMEDIES[decision.fault]
             never_worked = decision.fault == "no onset" and not any(t.counts for t in run.trials)
             if never_worked or (self._session.unattended and self._faults == FAULTS_IN_A_ROW):
@@ -258,7 +300,8 @@ class Presenter:
                 self._session.ask(scene, f"Trials are failing\n{remedy}")
         elif (doubt := self._doubt_about_timing(decision)) and doubt not in run.warnings:
             run.warn(doubt)
-            self._session.ask(scene, f"Timing\n{doubt}")
+            if not self._minder:
+                self._session.ask(scene, f"Timing\n{doubt}")
 
     def _doubt_about_timing(self, decision: Decision) -> str | None:
         if self._rig.signals.triggers.wired and not decision.has_edge:

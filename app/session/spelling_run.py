@@ -2,17 +2,22 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 from app.config import Config
 from app.engine.engine import Plan
 from app.errors import UsageError
 from app.outputs.base import Context
+from app.outputs.lsl import TextStream
 from app.outputs.registry import open_outputs
+from app.participants.autostart import note_consent
 from app.runs.folders import RunFolder
 from app.runs.results import Result, score
 from app.runs.stored import open_run
+from app.session.alone.keeper import Handover
+from app.session.alone.minder import minding
 from app.session.control.updates import Starting
 from app.session.live_writing import LiveWriting
 from app.session.opening import Session
@@ -64,11 +69,16 @@ def spell(
     goal: str | None,
     warnings: Sequence[str] = (),
     cued: bool = True,
+    attended: bool = False,
+    handover: Handover | None = None,
     afterwards: Callable[[LiveWriting], None] | None = None,
 ) -> Result:
     """Copy ``goal``, or without one write freely until the run is stopped.
 
     With a goal that is not ``cued``, a simulated participant writes it freely.
+
+    Free writing on a board that can call sees to its own faults, unless it is ``attended`` by an
+    operator, as in a study. With the ``handover`` of a start at log-in, it asks for no consent.
     """
     rig = session.rig
     config = config_for(model, rig.config)
@@ -83,9 +93,19 @@ def spell(
                 Context(config, folder, rig.source, writer.language.code, controls, writer.can_call)
             ) as outputs,
             record(session, folder, Plan(config, "spelling", model)) as run,
+            ExitStack() as stack,
         ):
-            run.begin(scene_of(writer.board, writer.text, ""), subject=subject, goal=goal)
-            writing = LiveWriting(run, writer, outputs)
+            session.consented |= handover is not None
+            scene = replace(scene_of(writer.board, writer.text, ""), dim=handover is not None)
+            problems = [output.problem for output in outputs if output.problem]
+            run.begin(scene, subject=subject, goal=goal, cautions=problems)
+            minder = None
+            if writer.can_call and not (goal or attended):
+                if not (rig.headless or handover):
+                    note_consent(folder.path.parent, folder.path)
+                stream = next((each for each in outputs if isinstance(each, TextStream)), None)
+                minder = stack.enter_context(minding(run, writer.language, stream, handover))
+            writing = LiveWriting(run, writer, outputs, minder)
             idle = [] if goal and cued else idle_warnings(model, config)
             for message in (*warnings, *idle, *writer.warnings):
                 run.warn(message)

@@ -9,6 +9,8 @@ from stimuli import CONSENT_KEYS, Display
 #: Takes a prompt's second choice.
 DECLINE_KEY = "n"
 PAUSE_KEYS = ("p", "space")
+#: Someone who silences an alarm presses Space again and again, which must not pause the run.
+REPEAT_SECONDS = 2.0
 
 
 class WindowClient:
@@ -27,21 +29,20 @@ class WindowClient:
         self._polled = time.monotonic()
         #: Whether the window had the keyboard's focus at the last poll.
         self.focused = False
-        #: Until this time on `time.monotonic`, key presses may be the speller's own typing.
+        #: Until this time on `time.monotonic`, only Escape counts, as while the speller types.
         self.deaf_until = self._polled
 
     def poll(self) -> None:
         """Act on what was pressed since the last frame."""
         since, self._polled = self._polled, time.monotonic()
         keys = self._display.keys()
-        if since < self.deaf_until:
-            keys = [key for key in keys if key == "escape"]
         self.focused = self._display.focused
         if (held := self._holds_stop and self.focused) != self._held:
             self._held = held
             self._client.send(commands.HoldStop(held))
         for key in keys:
-            if command := self._command(key):
+            heard = key == "escape" or since >= self.deaf_until
+            if heard and (command := self._command(key)):
                 self._client.send(command)
 
     def close(self) -> None:
@@ -53,6 +54,7 @@ class WindowClient:
         if key == "escape":
             return commands.Stop()
         if (state.calling or state.alarm) and key in CONSENT_KEYS:
+            self.deaf_until = max(self.deaf_until, time.monotonic() + REPEAT_SECONDS)
             return commands.Acknowledge()
         if state.prompt:
             choice = 0 if key in CONSENT_KEYS else 1 if key == DECLINE_KEY else None

@@ -41,7 +41,13 @@ class Standby:
         if paused_at is None or keys[self._wake].action != Action.PAUSE:
             keys[self._wake] = Key(layout.language.labels["resume"], Action.PAUSE)
         prompt = layout.language.say("resting" if paused_at is None else "paused")
-        self._resting = replace(board, keys=tuple(keys), prompt=prompt, asks=False, chances={})
+        pictures = tuple(
+            picture if key == was else None
+            for picture, key, was in zip(board.pictures, keys, board.keys, strict=False)
+        )
+        self._resting = replace(
+            board, keys=tuple(keys), pictures=pictures, prompt=prompt, asks=False, chances={}
+        )
         self._last: int | None = None
         self._asking = 0
         #: Whether the user has woken the board.
@@ -98,5 +104,5 @@ class Standby:
         return Effect(call=action == Action.CALL)
 
     def withdraw(self) -> None:
-        """Let the question whether to call lapse."""
-        self._asking = 0
+        """Let the question whether to call lapse, and a selection that waits to be repeated."""
+        self._asking, self._last = 0, None

@@ -32,6 +32,13 @@ ABSENT = 12.0
 ALERT = 0.9
 
 
+def longest_turn(config: Config) -> float:
+    """The most seconds that a flicker can take, with the pause before it."""
+    timing = config.timing
+    reading = timing.gaze_shift + timing.reading + QUESTION_SECONDS + WAKING_SECONDS
+    return max(reading, PROBE_SECONDS) + timing.latency + timing.flicker
+
+
 class Turn(NamedTuple):
     """The next flicker: what the engine is told of it, and what stands still on the screen."""
 
@@ -83,6 +90,8 @@ class WritingLoop:
         #: The last decision of the selection in hand, and the nats for the idle state in it.
         self._undecided: Decision | None = None
         self._absence = 0.0
+        #: Seconds since the board went to rest, or since its user last selected a key there.
+        self._rested = 0.0
 
     @property
     def board(self) -> Board:
@@ -104,7 +113,9 @@ class WritingLoop:
             scene,
             cue=standby.marked if standby else cue,
             selected=self._selected,
-            dim=bool(standby) and not self._alert,
+            dim=bool(standby),
+            dark=bool(standby) and self._rested >= self._config.alone.dark_after,
+            lit=tuple(standby.flickering) if standby else (),
             likely=progress_marks(self._undecided.belief[:-1]) if self._undecided else (),
         )
 
@@ -135,6 +146,8 @@ class WritingLoop:
         decision, weighed = trial.decision, bool(trial.decision.belief)
         self.coding.follow(decision)
         self._selected, self._just_woken = None, False
+        undisturbed = self.standby and trial.selected is None
+        self._rested = self._rested + (trial.wait or 0.0) + trial.seconds if undisturbed else 0.0
         if trial.spoiled:  # nobody knows where the gaze went meanwhile
             self._start_selection()
             return Outcome()
@@ -148,10 +161,18 @@ class WritingLoop:
     def rest(self, paused_at: int | None = None) -> Outcome:
         """Put the board to rest, or pause it as the key ``paused_at`` asks."""
         self._start_selection()
-        self._selected = None
+        self._selected, self._just_woken = None, False
         wake_at = self.coding.clearest_key(self.writer.board)
         self.standby = self.writer.standby(paused_at, wake_at=wake_at)
         return Outcome(events=(Paused(reason="rest" if paused_at is None else "pause key"),))
+
+    def interrupt(self) -> Outcome:
+        """Come back from a fault: at rest, with no selection begun and no question open."""
+        if not self.standby:
+            return self.rest()
+        self.standby.withdraw()
+        self._start_selection()
+        return Outcome()
 
     @property
     def _alert(self) -> bool:

@@ -23,7 +23,7 @@ TINTS = {
     "alert": (1.28, 0.9, 0.98),
 }
 #: What is left of a colour on a dimmed board.
-DIMMED = 0.28
+DIMMED = 0.22
 #: The share of a key's sides that a picture may take. It stands still, so at least three quarters
 #: of the key are left to flicker.
 PICTURE = 0.5
@@ -36,20 +36,25 @@ HEADER_SIZE = 28
 
 def paint_board(scene: Scene, layout: Layout, typeface: Typeface) -> Layer:
     """All but the keys and the panel. The keys go over its boxes and under its text."""
-    layer = Layer(tint=_shade((255, 255, 255), scene))
-    paint_bar(layer, scene, layout, typeface)
+    layer = Layer(tint=_shade((255, 255, 255), _brightness(scene)))
+    if not scene.dark:
+        paint_bar(layer, scene, layout, typeface)
     _paint_marks(layer, scene, layout)
-    for (_, key), header in zip(layout.shown(), scene.headers, strict=False):
+    for (_, key), header in zip(layout.shown(), () if scene.dark else scene.headers, strict=False):
         size = min(HEADER_SIZE * layout.unit, key.width / max(typeface.width(header), 1))
         ink = typeface.ink(header, max(1, int(size)))
-        colour = _shade(picture.WHITE, scene)
+        colour = picture.MUTED if scene.dim else picture.WHITE
         layer.write_centred(ink, key.centre[0], key.y - 19 * layout.unit, colour)
     styles = _styles(scene)
     for k, key in layout.shown():
-        label = scene.labels[k]
+        if not (brightness := _brightness(scene, k)):
+            continue
+        label, ink_colour = scene.labels[k], picture.BLACK if brightness == 1 else picture.MUTED
         if scene.pictures and (file := scene.pictures[k]):
             key = _paint_picture(layer, key, file, labelled=bool(label.strip()))
-        _paint_label(layer, key, label, styles[k], typeface, whole=key == layout.keys[k])
+        _paint_label(
+            layer, key, label, styles[k], typeface, ink_colour, whole=key == layout.keys[k]
+        )
     return layer
 
 
@@ -57,17 +62,26 @@ def resting_colours(scene: Scene, grey: float) -> np.ndarray:
     """The colour of each key while it does not flicker, with shape (keys, 3)."""
     colours = grey * np.array([TINTS[style] for style in _styles(scene)])
     for key, colour in ((scene.cue, picture.AMBER), (scene.selected, picture.BLUE)):
-        if key is not None:
+        # A lit key keeps the flicker's mean light, so that no flicker begins with a flash.
+        if key is not None and key not in scene.lit:
             colours[key] = colour
-    return np.rint(np.minimum(colours, 255) * (DIMMED if scene.dim else 1)).astype(np.uint8)
+    brightness = [[_brightness(scene, key)] for key in range(len(colours))]
+    return np.rint(np.minimum(colours, 255) * brightness).astype(np.uint8)
 
 
 def _styles(scene: Scene) -> tuple[str, ...]:
     return scene.styles or ("plain",) * len(scene.labels)
 
 
-def _shade(colour: Colour, scene: Scene) -> Colour:
-    red, green, blue = (round(part * DIMMED) if scene.dim else part for part in colour)
+def _brightness(scene: Scene, key: int | None = None) -> float:
+    """What is left of a key's colours, or of those of the board as a whole."""
+    if key in scene.lit:
+        return 1.0
+    return 0.0 if scene.dark else DIMMED if scene.dim else 1.0
+
+
+def _shade(colour: Colour, brightness: float) -> Colour:
+    red, green, blue = (round(part * brightness) for part in colour)
     return red, green, blue
 
 
@@ -77,7 +91,8 @@ def _paint_marks(layer: Layer, scene: Scene, layout: Layout) -> None:
     styles = _styles(scene)
     for k, key in layout.shown():
         if (style := styles[k]) in STRIPES:
-            layer.fill(Rect(key.x, key.bottom, key.width, stripe), _shade(STRIPES[style], scene))
+            colour = _shade(STRIPES[style], _brightness(scene, k))
+            layer.fill(Rect(key.x, key.bottom, key.width, stripe), colour)
     for k, share in scene.likely:
         key = layout.keys[k]
         track = Rect(key.x, key.y - stripe, key.width, stripe)
@@ -86,7 +101,7 @@ def _paint_marks(layer: Layer, scene: Scene, layout: Layout) -> None:
     if scene.cue is not None and layout.keys[scene.cue] != HIDDEN:
         reach = max(2, round(min(0.75 * layout.gap, 12 * layout.unit)))
         key = layout.keys[scene.cue]
-        layer.fill(key.grown(reach), _shade(picture.AMBER, scene))
+        layer.fill(key.grown(reach), _shade(picture.AMBER, _brightness(scene, scene.cue)))
         layer.fill(key.grown(round(reach / 3)), picture.BLACK)
 
 
@@ -103,7 +118,14 @@ def _paint_picture(layer: Layer, key: Rect, file: bytes, *, labelled: bool) -> R
 
 
 def _paint_label(
-    layer: Layer, key: Rect, label: str, style: str, typeface: Typeface, *, whole: bool
+    layer: Layer,
+    key: Rect,
+    label: str,
+    style: str,
+    typeface: Typeface,
+    colour: Colour,
+    *,
+    whole: bool,
 ) -> None:
     if not whole:
         largest = 0.5 * key.height
@@ -115,7 +137,7 @@ def _paint_label(
     x, y = key.centre
     for row, line in enumerate(lines):
         baseline = y + size * (MIDDLE + LEADING * (row - (len(lines) - 1) / 2))
-        layer.write_centred(typeface.ink(line, size), x, baseline, picture.BLACK)
+        layer.write_centred(typeface.ink(line, size), x, baseline, colour)
 
 
 def _is_sign(label: str, style: str) -> bool:

@@ -97,7 +97,7 @@ messages:
   answered: Jemand hat auf Ihren Ruf geantwortet.
   ask_clear: Den ganzen Text löschen?
   ask_continue: Diesen angefangenen Text fortsetzen?
-  resting: Ruhezustand. Schauen Sie länger auf die markierte Taste, um weiterzuschreiben.
+  resting: Ruhe. Zum Fortfahren die markierte Taste ansehen.
   paused: Pause. Schauen Sie länger auf die markierte Taste, um weiterzuschreiben.
   awake: Es geht weiter. Schauen Sie auf Ihre nächste Taste.
   preparing: Vorbereitung...
@@ -120,3 +120,17 @@ messages:
     setzt fort. Escape beendet."
   waiting_stall: "Warten auf das EEG\nEs geht weiter, sobald der Verstärker wieder Daten sendet."
   waiting_trigger: Warten auf den Trigger-Anschluss
+  waiting: Warten
+  waiting_keys: Danach geht es von selbst weiter. Escape beendet.
+  alarm: "Alarm: Hilferuf nicht möglich"
+  alarm_keys: Die Leertaste schaltet den Alarm fünf Minuten stumm. Escape beendet.
+  ended_keys: Die Leertaste beendet den Alarm. Starten Sie dann den Speller neu.
+  cause_stall: Es kommt kein EEG an. Prüfen Sie den Verstärker, seinen Akku und sein Programm.
+  cause_electrodes: Die Elektroden haben kein Signal. Prüfen Sie Haube, Masse und Referenz.
+  cause_trials: Das EEG hat Lücken, oder die Trigger fehlen. Prüfen Sie Kabel und Verstärker.
+  cause_no_stop: Ein anderes Fenster hat die Tastatur. Schließen Sie es, oder klicken Sie hierher.
+  cause_trigger: Der Trigger-Anschluss ist ausgefallen. Prüfen Sie das Kabel.
+  cause_disk: Die Festplatte ist voll. Schaffen Sie Platz.
+  cause_decoder: Die Aufnahme oder der Decoder ist ausgefallen.
+  cause_paused: Die Pause wurde nicht beendet.
+  cause_speller: Der Speller ist ausgefallen.

@@ -89,3 +89,18 @@ messages:
   waiting_decoder: "Paused\nThe decoder failed. The recording goes on. Space resumes. Escape stops."
   waiting_stall: "Waiting for EEG\nThe run goes on when the amplifier's stream is back."
   waiting_trigger: Waiting for the trigger port
+  waiting: Waiting
+  waiting_keys: The board goes on by itself once that has passed. Escape stops.
+  alarm: "Alarm: the user cannot call"
+  alarm_keys: Space silences the alarm for five minutes. Escape stops.
+  ended_keys: Space ends the alarm. Then start the speller again.
+  cause_stall: No EEG arrives. Check the amplifier, its battery and its program.
+  cause_electrodes: The electrodes have lost the signal. Check the cap, the ground and the
+    reference.
+  cause_trials: The EEG has gaps, or lacks its triggers. Check the cables and the amplifier.
+  cause_no_stop: Another window has the keyboard. Close it, or click here.
+  cause_trigger: The trigger port has failed. Check its cable.
+  cause_disk: The disk is full. Free some space.
+  cause_decoder: The recording or the decoder has stopped.
+  cause_paused: The run has been left paused.
+  cause_speller: The speller has stopped working.

@@ -76,7 +76,7 @@ messages:
   answered: Alguien ha respondido a su llamada.
   ask_clear: ¿Borrar todo el texto?
   ask_continue: ¿Continuar este texto sin terminar?
-  resting: En reposo. Mire fijamente la tecla marcada para seguir.
+  resting: En reposo. Mire la tecla marcada para continuar.
   paused: En pausa. Mire fijamente la tecla marcada para seguir.
   awake: Seguimos. Mire la siguiente tecla.
   preparing: Preparando...
@@ -100,3 +100,17 @@ messages:
   waiting_stall: "Esperando el EEG\nLa sesión continúa cuando el amplificador vuelva a enviar
     datos."
   waiting_trigger: Esperando el puerto de disparo
+  waiting: En espera
+  waiting_keys: Después el teclado continúa por sí solo. Escape detiene.
+  alarm: "Alarma: no se puede pedir ayuda"
+  alarm_keys: Espacio silencia la alarma cinco minutos. Escape detiene.
+  ended_keys: Espacio apaga la alarma. Después vuelva a iniciar el programa.
+  cause_stall: No llega EEG. Revise el amplificador, su batería y su programa.
+  cause_electrodes: Los electrodos han perdido la señal. Revise el gorro, la tierra y la referencia.
+  cause_trials: El EEG tiene cortes o le faltan los disparos. Revise los cables y el amplificador.
+  cause_no_stop: Otra ventana tiene el teclado. Ciérrela o haga clic aquí.
+  cause_trigger: El puerto de disparo ha fallado. Revise su cable.
+  cause_disk: El disco está lleno. Libere espacio.
+  cause_decoder: La grabación o el decodificador se ha detenido.
+  cause_paused: La sesión se ha quedado en pausa.
+  cause_speller: El programa ha dejado de funcionar.

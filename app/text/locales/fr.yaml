@@ -79,7 +79,7 @@ messages:
   answered: Quelqu'un a répondu à votre appel.
   ask_clear: Effacer tout le texte ?
   ask_continue: Continuer ce texte inachevé ?
-  resting: En veille. Fixez la touche marquée pour reprendre.
+  resting: Repos. Fixez la touche marquée pour continuer.
   paused: En pause. Fixez la touche marquée pour reprendre.
   awake: C'est reparti. Regardez la touche suivante.
   preparing: Préparation...
@@ -103,3 +103,19 @@ messages:
   waiting_stall: "En attente de l'EEG\nLa séance reprend dès que l'amplificateur envoie de nouveau
     des données."
   waiting_trigger: En attente du port de déclenchement
+  waiting: En attente
+  waiting_keys: Le clavier reprendra ensuite de lui-même. Échap arrête.
+  alarm: "Alarme : appel à l'aide impossible"
+  alarm_keys: Espace coupe l'alarme pendant cinq minutes. Échap arrête.
+  ended_keys: Espace met fin à l'alarme. Relancez ensuite le programme.
+  cause_stall: Aucun EEG n'arrive. Vérifiez l'amplificateur, sa batterie et son logiciel.
+  cause_electrodes: Les électrodes ont perdu le signal. Vérifiez le bonnet, la masse et la
+    référence.
+  cause_trials: L'EEG a des lacunes ou n'a pas ses déclencheurs. Vérifiez les câbles et
+    l'amplificateur.
+  cause_no_stop: Une autre fenêtre a pris le clavier. Fermez-la ou cliquez ici.
+  cause_trigger: Le port de déclenchement est en panne. Vérifiez son câble.
+  cause_disk: Le disque est plein. Libérez de l'espace.
+  cause_decoder: L'enregistrement ou le décodeur s'est arrêté.
+  cause_paused: La séance est restée en pause.
+  cause_speller: Le programme ne fonctionne plus.

@@ -53,7 +53,7 @@ messages:
   answered: 已有人应答您的呼叫。
   ask_clear: 要清空全部文字吗？
   ask_continue: 要接着写这段文字吗？
-  resting: 休息中。持续注视标记的键即可继续。
+  resting: 休息中。持续注视标记的按键即可继续。
   paused: 已暂停。持续注视标出的键即可继续。
   awake: 已唤醒。请注视下一个键。
   preparing: 正在准备……
@@ -72,3 +72,17 @@ messages:
   waiting_decoder: "已暂停\n解码器出错，记录仍在继续。按空格键继续，按 Escape 键停止。"
   waiting_stall: "正在等待脑电信号\n放大器恢复发送数据后将继续。"
   waiting_trigger: 正在等待触发端口
+  waiting: 等待中
+  waiting_keys: 问题消除后将自动继续。按 Escape 键停止。
+  alarm: 警报：使用者无法呼救
+  alarm_keys: 按空格键静音五分钟，按 Escape 键停止。
+  ended_keys: 按空格键结束警报，然后请重新启动程序。
+  cause_stall: 没有脑电信号。请检查放大器及其电池和软件。
+  cause_electrodes: 电极没有信号。请检查电极帽、接地电极和参考电极。
+  cause_trials: 脑电信号有中断或缺少触发信号。请检查线缆和放大器。
+  cause_no_stop: 另一个窗口占用了键盘。请将其关闭，或点击此处。
+  cause_trigger: 触发端口出现故障。请检查线缆。
+  cause_disk: 磁盘已满。请释放空间。
+  cause_decoder: 记录或解码器已停止。
+  cause_paused: 程序一直处于暂停状态。
+  cause_speller: 程序已停止工作。

@@ -1,0 +1,1 @@
+"""Writing with nobody there: the speller works for its user, or sounds for someone else."""
