@@ -14,9 +14,9 @@ TEXT_STREAM, TEXT_VERSION = "ssvep-speller-text", 1
 REPEAT_SECONDS = 5.0
 
 
-def open_text_stream(context: Context) -> "TextStream":
-    """Make the output, which every run has."""
-    return TextStream(context.source)
+def open_text_stream(context: Context) -> "TextStream | None":
+    """Make the output if ``outputs.lsl`` asks for it, since other computers can read it too."""
+    return TextStream(context.source) if context.config.outputs.lsl else None
 
 
 class TextStream:

@@ -141,3 +141,4 @@ def test_freely_written_text_is_recorded_but_not_sent_on_lsl_unless_asked(lsl, s
     assert result.text.split() == replay(result.folder).text.split() == ["yes"]
     assert {code for (code,) in overheard["speller-markers"]} == {"250"}
     assert overheard["speller-events"] == []
+    assert TEXT_STREAM not in overheard
