@@ -1,6 +1,6 @@
 """Does real EEG at rest wake the board or call for help, and how long does it take on purpose?
 
-    SPELLER_DATA=... python benchmarks/resting.py
+    SPELLER_DATA=... python benchmarks/resting.py [RECORDING...]
 
 Each recording calibrates on its first blocks, and then drives the writing loop on words40 with its
 other trials. A night is eight hours of its rest trials, from a resting board; a board that wakes
@@ -9,6 +9,7 @@ is left to go to rest again by itself. The trials repeat, so nothing is learned 
 
 from live_rig import data  # isort: skip
 
+import sys
 from collections import Counter
 from collections.abc import Callable
 
@@ -22,17 +23,17 @@ from app.writing.playback import Playback
 from decoding import load_epochs
 
 NIGHT, TRIES, LONGEST_TRY = 8 * 3600, 100, 300
-#: Each recording's calibration blocks and longest window. None takes a third of the blocks.
+#: Each recording's calibration blocks and longest window.
 RECORDINGS = {
     "openvep32-s01-day2": (5, 1.3),
     "openvep32-s01-redgreen": (5, 1.3),
     "lights4-s01": (3, 3.0),
-    "web12-s01": (2, 1.0),
+    "web12-s01": (2, 1.2),
     "exo3-s01": (4, 3.0),
     "exo3-s03": (4, 3.0),
     "exo3-s06": (4, 3.0),
     "exo3-s12": (4, 3.0),
-    "dsi3-s01": (2, 3.0),
+    "dsi3-s01": (1, 3.0),
 }
 
 
@@ -82,14 +83,15 @@ def at_help(loop: WritingLoop) -> int:
     return loop.board.find(Action.CALL if loop.board.asks else Action.ASK_TO_CALL)
 
 
-def main() -> None:
-    for name, (blocks, window) in RECORDINGS.items():
+def main(names: list[str]) -> None:
+    for name in names:
+        blocks, window = RECORDINGS[name]
         epochs = load_epochs(data() / "other-labs" / f"{name}.npz")
         config = load_config("words40").changed(timing={"flicker": window})
         playback = open_playback(epochs, config, blocks)
         line = f"{name}: wakes in {time_to(playback, at_wake_key, call=False)}"
         line += f"; calls in {time_to(playback, at_help, call=True)}"
-        if playback.rests:
+        if playback.rests and len(epochs.rest) > 1:
             counts = night(playback)
             line += (
                 f"; a night of {len(epochs.rest)} rest trials has {counts['wakes']} wakes, "
@@ -100,4 +102,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or list(RECORDINGS))
