@@ -89,6 +89,8 @@ def replay_run(
     with progress("Replaying trials") as step:
         for part in run.parts:
             eeg = part.recording.eeg
+            if not model and (restarted := _restart_model(run, part)):
+                current, _ = _prepare(run, restarted, decoder)
             check_rig(
                 current,
                 channels=part.recording.labels,
@@ -158,6 +160,12 @@ def _difference_warning(differing: list[tuple[Trial, Trial]], total: int) -> str
 def _own_model(run: StoredRun) -> Path | None:
     candidates = (run.folder.start_model, run.folder.model) if run.folder else ()
     return next((path for path in candidates if path.is_file()), None)
+
+
+def _restart_model(run: StoredRun, part: Part) -> Path | None:
+    """The model with which the live decoder was started again for this recording, if it was."""
+    path = run.folder.start_model_of(part.path) if run.folder else None
+    return path if path and part is not run.parts[0] and path.is_file() else None
 
 
 def _known_trials(model: Model) -> set[bytes]:

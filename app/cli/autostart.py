@@ -78,5 +78,4 @@ def _run_day() -> None:
 
 
 def _layers(current: "Autostart") -> "Layers":
-    show_log()  # also in each display's process
     return options.with_own_decoder(current.layers())

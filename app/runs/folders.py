@@ -69,9 +69,13 @@ class RunFolder:
         """The model that spelling began with."""
         return self.path / "start-model.npz"
 
+    def start_model_of(self, recording: Path) -> Path:
+        """The model that a recording began with. A later one has it after a restart."""
+        return self.path / f"start-model{recording.stem.removeprefix('recording')}.npz"
+
     @property
     def model(self) -> Path:
-        """The model that the run ended with."""
+        """The model that the run ended with, or as it was last saved."""
         return self.path / "model.npz"
 
     @property

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -122,6 +123,8 @@ def _keep_one_run(keeper: Keeper, autostart: Autostart, read: Reader) -> Farewel
 
 def _write(autostart: Autostart, read: Reader, handover: Handover) -> None:
     """The display's process."""
+    if sys.platform != "win32":  # if the keeper's terminal is closed, the run starts another
+        os.setsid()
     farewell = Farewell()
     try:
         with catching_interrupts(), suppress(Stopped):

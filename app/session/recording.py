@@ -60,6 +60,9 @@ class Run:
         plan = self.plan
         with suppress(DecodingError):  # none was saved yet
             plan = replace(plan, model=load_model(self.folder.model))
+        if plan.model:  # it may lack the last trials, which a replay must then lack too
+            with suppress(DecodingError):
+                plan.model.save(self.folder.start_model_of(self.folder.next_recording))
         self.link = self._connect(plan)
 
     def announce(self) -> None:

@@ -6,6 +6,7 @@ import time
 import psutil
 import pytest
 
+from app import replay
 from app.runs.folders import runs_in
 from app.runs.stored import open_run
 from decoding import load_model
@@ -57,6 +58,8 @@ def test_through_every_fault_the_user_writes_again_or_the_alarm_sounds(room, stu
     assert len(stored.parts) == 2
     rests = [event for event in stored.events if getattr(event, "reason", None) == "rest"]
     assert len(rests) >= 4
+
+    assert replay(run.path).differences == 0
 
     again = room.terminal.start("spell", "--subject", "S01")
     room.terminal.read_until(again, "warns of flicker")
