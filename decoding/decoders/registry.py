@@ -16,6 +16,7 @@ from decoding.decoders.base import Decoder
 from decoding.decoders.faults import blaming
 from decoding.decoders.likelihood import Likelihood
 from decoding.decoders.own import Reference, adopt
+from decoding.decoders.rcca import RCCA
 from decoding.decoders.standard.cca import CCA, FBCCA
 from decoding.decoders.standard.ecca import ECCA, MsECCA
 from decoding.decoders.standard.mpmd import MPMD
@@ -50,6 +51,7 @@ _CLASSES: tuple[type[Decoder], ...] = (
     MsLSTOA,
     StCCA,
     Likelihood,
+    RCCA,
 )
 _BY_NAME = {kind.name: kind for kind in _CLASSES}
 NAMES: tuple[str, ...] = tuple(_BY_NAME)
