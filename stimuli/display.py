@@ -40,6 +40,8 @@ class Flicker:
     dropped: int
     #: How long each frame stayed, in seconds.
     intervals: tuple[float, ...]
+    #: The rows of the table that were due but never shown, counted from 0.
+    missed: tuple[int, ...] = ()
 
 
 class Display:
@@ -211,7 +213,8 @@ class Display:
         seconds, frames = times[-1] - times[0], len(times) - 1
         # A queue makes up for skipped rows by repeating others, which is no better.
         dropped = max(0, round(seconds * self.refresh) - len(rows))
-        return Flicker(times[0], seconds, frames, dropped, tuple(np.diff(times).tolist()))
+        missed = tuple(row for row in range(len(rows) + dropped) if row not in rows)[:dropped]
+        return Flicker(times[0], seconds, frames, dropped, tuple(np.diff(times).tolist()), missed)
 
     def keys(self) -> list[str]:
         """Keys pressed since the last call: "escape", "space", "p"... Closing counts as Escape."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stimuli.codebook import MAX_CODES, Codebook
+from stimuli.codebook import MAX_CODES, Waves
 from stimuli.errors import StimulusError
 
 
@@ -41,9 +41,9 @@ class Keyboard:
             object.__setattr__(self, "labels", tuple(str(k + 1) for k in range(self.n_targets)))
 
     @property
-    def codebook(self) -> Codebook:
+    def codebook(self) -> Waves:
         """The keys' own codes."""
-        return Codebook(self.freqs, self.phases)
+        return Waves(self.freqs, self.phases)
 
     @property
     def n_targets(self) -> int:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from stimuli.colours import USUAL, read_colours
 from stimuli.errors import StimulusError
 
 Grid = tuple[tuple[int | None, ...], ...]
@@ -29,6 +30,8 @@ class DisplaySettings:
     depth: float = 1.0
     #: Whether a run with real EEG goes on although the screen failed its timing checks.
     allow_bad_timing: bool = False
+    #: The dark and the light colour of the flicker, by name or as '#00ff00'. Red is refused.
+    colours: tuple[str, str] = USUAL
 
     def __post_init__(self) -> None:
         if self.screen < 0:
@@ -44,6 +47,8 @@ class DisplaySettings:
             raise StimulusError(
                 f"display.depth must be 0.05 to 1, such as 0.6 for 60 %, got {self.depth:g}."
             )
+        if self.colours != USUAL:
+            read_colours(self.colours)
         if self.gamma is not None and not 0.5 <= self.gamma <= 5:
             raise StimulusError(
                 f"display.gamma must be 0.5 to 5 (most screens have 2.2), got {self.gamma:g}."

@@ -3,6 +3,7 @@
 import json
 import time
 import uuid
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, Self
 from xml.etree.ElementTree import Element
@@ -21,11 +22,18 @@ class Gaze:
     """What the simulated participant looks at while the keys flicker."""
 
     task: Literal["calibration", "spelling", "check"]
-    freq: float | None  # None: at no key
+    freq: float | None  # None: at no key, or at a sequence
     phase: float  # radians
     code: int  # what the trigger cable carries
     block: int = 0  # counted from 0
     delay: float = 0.0  # seconds by which the key's row is drawn later than the code's usual row
+    frames: Sequence[float] = ()  # one cycle of the key's luminance, if it shows a sequence
+    rate: float = 60.0  # those frames a second
+
+    @property
+    def at_a_key(self) -> bool:
+        """Whether anything flickers where the participant looks."""
+        return self.freq is not None or bool(self.frames)
 
 
 def open_outlet(info: StreamInfo) -> Any:

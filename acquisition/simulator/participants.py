@@ -46,6 +46,7 @@ class Trials:
     onset: int = 0  # the sample at which flicker starts
     rest: np.ndarray | None = None  # like X, with the gaze on no key
     unseen: bool = False  # whether it is known that no model was trained on them
+    frames: np.ndarray | None = None  # (targets, frames) of sequences, whose freqs are NaN
 
     def __post_init__(self) -> None:
         shape = np.shape(self.X)
@@ -57,9 +58,19 @@ class Trials:
         if shape[2] - self.onset < 0.1 * self.sfreq:
             raise AcquisitionError("Trials must last at least 0.1 s from their onset.")
 
+    def showing(self, gaze: Gaze) -> np.ndarray:
+        """Whether each target has the code that is looked at."""
+        freq = gaze.freq or 0.0
+        seen = gaze.phase - 2 * np.pi * freq * gaze.delay
+        same_phase = np.abs(np.exp(1j * np.asarray(self.phases)) - np.exp(1j * seen)) < 0.01
+        same = same_phase & (np.abs(np.asarray(self.freqs) - freq) < 1e-3)
+        if self.frames is not None and self.frames.shape[1] == len(gaze.frames):
+            same |= np.abs(self.frames - gaze.frames).max(axis=1) < 1e-3
+        return same
+
 
 class SyntheticParticipant:
-    """A `Participant` with made-up EEG at ``sfreq`` Hz, who responds to any frequency."""
+    """A `Participant` with made-up EEG at ``sfreq`` Hz, who responds to any flicker."""
 
     def __init__(self, sfreq: float, rng: np.random.Generator) -> None:
         self.channels: tuple[str, ...] = CHANNELS
@@ -79,11 +90,13 @@ class SyntheticParticipant:
         eeg = self._head.background(start, count)
         self._looks = [look for look in self._looks if look[2] > start - self._sfreq]
         for gaze, onset, end in self._looks:
+            times = (np.arange(start, start + count) - onset) / self._sfreq - gaze.delay
+            seconds = (end - onset) / self._sfreq
+            # A light evokes a steady state by its frequency, and transients by its frames.
             if gaze.freq is not None:
-                times = (np.arange(start, start + count) - onset) / self._sfreq - gaze.delay
-                eeg += self._head.response(
-                    gaze.freq, gaze.phase, times, (end - onset) / self._sfreq
-                )
+                eeg += self._head.response(gaze.freq, gaze.phase, times, seconds)
+            if gaze.frames:
+                eeg += self._head.transients(np.array(gaze.frames), gaze.rate, times, seconds)
         return eeg
 
 
@@ -118,7 +131,7 @@ class RecordedParticipant:
         trial = self._choose(gaze)
         onset = first_sample_from(position)
         self._playing = [(eeg[:, : max(onset - start, 0)], start) for eeg, start in self._playing]
-        resting = gaze.freq is None and gaze.task == "spelling"
+        resting = not gaze.at_a_key and gaze.task == "spelling"
         played = next(self._rests, None) if resting else None if trial is None else self._X[trial]
         if played is not None:
             ratio = Fraction(self._sfreq / self._trials.sfreq).limit_denominator(1000)
@@ -139,13 +152,10 @@ class RecordedParticipant:
         return eeg
 
     def _choose(self, gaze: Gaze) -> int | None:
-        if gaze.freq is None or gaze.task == "check":
+        if not gaze.at_a_key or gaze.task == "check":
             return None
         trials = self._trials
-        seen = gaze.phase - 2 * np.pi * gaze.freq * gaze.delay
-        same_phase = np.abs(np.exp(1j * np.asarray(trials.phases)) - np.exp(1j * seen)) < 0.01
-        targets = np.flatnonzero(same_phase & (np.abs(np.asarray(trials.freqs) - gaze.freq) < 1e-3))
-        own = np.flatnonzero(np.isin(trials.y, targets)).tolist()
+        own = np.flatnonzero(trials.showing(gaze)[trials.y]).tolist()
         if not own:
             self.notes.append("The file lacks some of the keyboard's codes; noise stood in.")
             return None
@@ -173,7 +183,7 @@ class RecordedParticipant:
         return trial
 
     def _surrogate(self) -> Noise:
-        """Each frequency comes, at a random phase, from a trial that did not respond there."""
+        """Each frequency comes, at a random phase, from a trial with no line there."""
         trials, count = self._trials, self._X.shape[2]
         taper = np.hanning(count) / np.sqrt(3 / 8)
         spectra = np.fft.rfft(np.nan_to_num(self._X) * taper, norm="forward")

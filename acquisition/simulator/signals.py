@@ -13,6 +13,10 @@ _POSITIONS = np.array(
 )
 _HARMONICS = np.array([1.0, 0.62, 0.42, 0.27, 0.17]) * 3.2  # microvolts at the best channel
 _RISE = 0.03  # seconds that the response takes to build up
+#: The response to a flash, as waves with their seconds, width and microvolts: N75, P100 and N135.
+#: That to darkening is weaker, and of the same sign.
+_FLASH_WAVES = np.array([(0.075, 0.011, -3.0), (0.1, 0.012, 6.0), (0.135, 0.016, -3.0)])
+_DARKENING = 0.3
 _MAINS = 50.0
 _PIECE = 4.0  # seconds of noise made at a time
 
@@ -74,6 +78,19 @@ class SyntheticHead:
         passed = orders * freq < self._sfreq / 2  # the amplifier's anti-aliasing filter
         waves = passed * np.exp(1j * orders * (2 * np.pi * freq * seen + phase))
         return (self._patterns @ waves).imag * envelope
+
+    def transients(
+        self, frames: np.ndarray, rate: float, times: np.ndarray, end: float
+    ) -> np.ndarray:
+        """The response at `times` to a cycle of luminances that repeats until `end` (c-VEP)."""
+        shown = np.arange(max(0, int(min(end, times.max(initial=0)) * rate)) + 1)
+        steps = np.diff(frames[shown % len(frames)], prepend=0.5)
+        recent = shown / rate > times.min(initial=np.inf) - 0.25
+        sizes = np.maximum(steps, -_DARKENING * steps)[recent]
+        peaks, widths, heights = _FLASH_WAVES.T
+        since = (times[:, None] - shown[recent] / rate)[..., None]
+        waves = np.exp(-0.5 * ((since - peaks) / widths) ** 2) @ heights
+        return _spread(np.array([(0, 0.2)]), 1.1) * (waves @ sizes)
 
     def _spectrum(self) -> np.ndarray:
         freqs = self._freqs

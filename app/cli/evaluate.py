@@ -1,6 +1,5 @@
 """The ``evaluate`` command."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -168,7 +167,6 @@ def evaluate(
             from app.analysis.evaluation.free import evaluate_free, free_table
             from app.runs.tables import write_csv
 
-            asked = replace(asked, decoders=names or [options.FREE_DECODER])
             written = evaluate_free(files, finder, asked, jobs=jobs or 1)
             rows = [result.row() for result in written]
             if out:

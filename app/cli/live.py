@@ -45,9 +45,10 @@ def demo(
     def work() -> Printable:
         from app.config import chosen_decoder
 
-        default = options.FREE_DECODER if free or blocks == 0 else None
+        loaded = load_config(config)
+        default = loaded.free_decoder if free or blocks == 0 else None
         settings = with_flags(
-            load_config(config),
+            loaded,
             decoder=decoder or chosen_decoder(config) or default,
             stop=stop,
             sources=sources,

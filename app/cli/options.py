@@ -77,8 +77,6 @@ Amplifier = Annotated[
 ]
 
 ROOT = Path("recordings")
-#: What writes with no cue and no calibration, unless the user names another decoder.
-FREE_DECODER = "likelihood"
 
 
 def expand_stars(arguments: Sequence[str]) -> list[str]:

@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from app.cli.options import FREE_DECODER, with_flags
+from app.cli.options import with_flags
 from app.cli.output import Printed
 
 if TYPE_CHECKING:
@@ -36,16 +36,18 @@ def write_rate(
     import numpy as np
 
     from app.analysis.evaluation.writing import measure_writing, read_lines, writing_table
+    from app.config.codes import free_decoder_for
     from app.runs.tables import write_csv
     from app.training.models import within_trials
 
     lines, results = read_lines(phrases), []
-    names = decoders or [chosen_decoder(config) or FREE_DECODER]
+    names = decoders or [chosen_decoder(config) or ""]
     latencies = latencies or [settings.timing.latency]
     for file, name, latency in product(finder.find(files), names, latencies):
-        asked = with_flags(settings, decoder=name, sources=sources)
-        asked = asked.changed(timing={"latency": latency})
         epochs = file.read(max(windows, default=None), latency)
+        usual = free_decoder_for(epochs.codes)
+        asked = with_flags(settings, decoder=name or usual, sources=sources)
+        asked = asked.changed(timing={"latency": latency})
         usual_blocks = min(asked.calibration.blocks, len(np.unique(epochs.block)) // 2)
         others = finder.head_start(file, epochs, asked)
         for blocks, window in product(

@@ -1,32 +1,38 @@
-"""Whether a codebook and a screen are those that a model or a recording was made with."""
-
-from collections.abc import Sequence
+"""A configuration's codes as the decoders know them, and whether two screens count as the same."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from decoding import Codes
-from decoding.data import as_codes, match_codes
+from app.config.schema import Config, free_decoder
+from decoding import Codes, Sequences
+from decoding.data.codes import read_codes
 from stimuli import Codebook
+from stimuli.code_settings import CodeSettings, write_row
 
 #: Refresh rates this close are the same rate: 59.94 Hz passes for 60 Hz.
 REFRESH_TOLERANCE = 0.01
 
 
 def codes_of(codebook: Codebook) -> Codes:
-    """Return a codebook's frequencies in Hz and its phases in radians."""
-    return Codes(np.array(codebook.freqs), codebook.radians)
+    """Return what a decoder needs to know of a codebook."""
+    return read_codes(codebook.to_arrays())
 
 
-def has_codes(codebook: Codebook, freqs: ArrayLike, phases: ArrayLike) -> bool:
-    """Whether a codebook has exactly these codes, in this order."""
-    codes = as_codes(freqs, phases)
-    return np.array_equal(match_codes(codes_of(codebook), codes), np.arange(len(codes.freqs)))
+def free_decoder_for(codes: Codes) -> str:
+    """Return `Config.free_decoder` for the codes of an epoch file."""
+    return free_decoder(sequences=isinstance(codes, Sequences))
 
 
-def describe_codes(freqs: Sequence[float] | np.ndarray) -> str:
-    """Describe a set of frequencies in Hz for a message."""
-    return f"{len(freqs)} targets from {min(freqs):g} to {max(freqs):g} Hz"
+def with_codes(config: Config, codes: Codes) -> Config:
+    """Return a configuration whose codebook is these codes, such as those of an epoch file."""
+    arrays = codes.to_arrays()
+    settings = {
+        "freqs": np.asarray(arrays.get("freqs", ())).tolist(),
+        "phases": (np.asarray(arrays.get("phases", ())) / np.pi).round(6).tolist(),
+        "sequences": [write_row(row) for row in np.asarray(arrays.get("codes", ())).tolist()],
+        "frame_rate": arrays.get("frame_rate"),
+    }
+    bare = config.model_copy(update={"codes": CodeSettings(fixed=config.codes.fixed)})
+    return bare.changed(codes={key: value for key, value in settings.items() if value})
 
 
 def same_refresh(one: float, other: float) -> bool:

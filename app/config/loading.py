@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from app.config.code_table import include_table
 from app.config.document import Document
 from app.config.schema import Config, explain
 from app.errors import UsageError
@@ -130,6 +131,7 @@ def _own_files(
         document = Document(draft or read_text(path, max_bytes=MAX_BYTES, guess=True), str(path))
         draft = None
         _anchor_paths(document.values, folder)
+        include_table(document, folder)
         documents.append(document)
         own_keyboard = any("keyboard" in each.values for each in documents)
         name = str(document.values.get("extends") or "")

@@ -8,14 +8,13 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from acquisition import EegSettings, LslSettings
 from app.errors import UsageError
 from app.text import TextSettings
-from stimuli import Codebook, DisplaySettings, Keyboard, TriggerSettings
+from stimuli import Codebook, DisplaySettings, Keyboard, TriggerSettings, colours
+from stimuli.code_settings import CodeSettings
 
 VERSION = 1
 #: The sections that describe the hardware, and the keys of ``display`` that suit a person instead.
 RIG_SECTIONS = "display", "triggers", "eeg", "lsl"
 COMFORT = "depth", "beep", "font"
-#: Keys that share codes need so many, or too much of the screen would flash in phase.
-FEWEST_CODES = 3
 
 Window = Annotated[float, Field(ge=0.05, le=20)]
 Wait = Annotated[float, Field(ge=0, le=60)]
@@ -26,40 +25,6 @@ class Section(BaseModel):
     """A frozen part of the configuration that refuses unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class CodeSettings(Section):
-    """The ``codes`` section: what the keys flicker with, and whether a key keeps its code."""
-
-    #: The codebook's frequencies in Hz. None: the keyboard's own codes.
-    freqs: tuple[float, ...] | None = None
-    #: Its phases at onset, in multiples of pi. None: all are 0.
-    phases: tuple[float, ...] | None = None
-    #: Give key k the code k in every flicker.
-    fixed: bool = False
-
-    @property
-    def codebook(self) -> Codebook | None:
-        """The codes that replace the keyboard's, if any do."""
-        if self.freqs is None:
-            return None
-        return Codebook(
-            self.freqs, (0.0,) * len(self.freqs) if self.phases is None else self.phases
-        )
-
-    @model_validator(mode="after")
-    def _can_be_shown(self) -> Self:
-        if (codebook := self.codebook) is None:
-            if self.phases is not None:
-                raise ValueError("codes.phases needs codes.freqs beside it. Add those.")
-        elif len(codebook) < FEWEST_CODES:
-            raise ValueError(
-                f"A board needs at least {FEWEST_CODES} codes, and codes.freqs has "
-                f"{len(codebook)}. Add more frequencies."
-            )
-        else:
-            codebook.check("codes", "code")
-        return self
 
 
 class Timing(Section):
@@ -96,7 +61,7 @@ class CalibrationSettings(Section):
     """The ``calibration`` section: how many cued trials are shown."""
 
     blocks: Annotated[int, Field(ge=1, le=1000)] = 4
-    #: Calibrate only this many keys, evenly spread in frequency.
+    #: Calibrate only this many keys, evenly spread over the codes.
     targets: Annotated[int, Field(ge=1)] | None = None
     #: End as soon as the estimated accuracy reaches this.
     until: Probability | None = None
@@ -177,20 +142,32 @@ class Config(Section):
     @property
     def codebook(self) -> Codebook:
         """The codes that are calibrated and decoded."""
-        return self.codes.codebook or self.keyboard.codebook
+        return self.codes.codebook(self.keyboard)
+
+    @property
+    def appearance(self) -> str:
+        """The flicker's waveform and colours in words. It is empty for the usual ones."""
+        waves = "square waves" * (self.codes.waveform == "square")
+        shades = " and ".join(self.display.colours) * (self.display.colours != colours.USUAL)
+        return " in ".join(filter(None, (waves, shades)))
+
+    @property
+    def free_decoder(self) -> str:
+        """What writes with these codes with no cue and no calibration, unless another is named."""
+        return free_decoder(sequences=self.codes.sequences is not None)
 
     @property
     def codes_move(self) -> bool:
         """Whether keys may be given other codes for each flicker, if the decoder allows it."""
         plain = self.text.layout == "plain" and not self.text.board
-        return not (self.codes.fixed or (plain and self.codes.freqs is None))
+        return not (self.codes.fixed or (plain and not self.codes.replaces_keyboard))
 
     @model_validator(mode="after")
     def _fits_the_keyboard(self) -> Self:
         count, keys = len(self.codebook), self.keyboard.n_keys
         if self.codes.fixed and count < keys:
             raise ValueError(
-                f"With codes.fixed, {keys} keys need {keys} codes, and codes.freqs has {count}. "
+                f"With codes.fixed, {keys} keys need {keys} codes, and there are {count}. "
                 "Leave out codes.fixed, or use a board with fewer keys."
             )
         if (self.calibration.targets or 0) > count:
@@ -218,6 +195,11 @@ class Config(Section):
             return Config.model_validate(values)
         except ValidationError as error:
             raise UsageError(explain(error)[1]) from None
+
+
+def free_decoder(*, sequences: bool) -> str:
+    """The usual decoder for a kind of code. Naming it here spares importing the decoders."""
+    return "rcca" if sequences else "likelihood"
 
 
 def explain(error: ValidationError) -> tuple[tuple[str, ...], str]:

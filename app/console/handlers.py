@@ -10,7 +10,7 @@ from app.config import Config, load_config
 from app.console import messages, model_choice
 from app.console.background import Jobs
 from app.console.hardware import place_electrodes
-from app.console.messages import CALIBRATION_FREE, ELECTRODES, Order, Quit, Site, Stream
+from app.console.messages import ELECTRODES, Order, Quit, Site, Stream
 from app.console.past_runs import PastRuns, find_run
 from app.console.run_view import RunView
 from app.console.set_up import Question, SetUp
@@ -202,7 +202,7 @@ class Handlers:
         config = layers.resolve()
         if others:
             sources = [*config.decoder.sources, *self.view["head_start"]["others"]]
-            name = layers.chosen_decoder or CALIBRATION_FREE
+            name = layers.chosen_decoder or config.free_decoder
             config = config.changed(decoder={"name": name, "sources": [*dict.fromkeys(sources)]})
         return config
 

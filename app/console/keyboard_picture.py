@@ -15,8 +15,7 @@ def draw_keyboard(config: Config) -> Iterator[dict[str, Any]]:
     keys = board.keys[: keyboard.n_keys]
     labels, styles = tuple(key.label for key in keys), tuple(key.style for key in keys)
     yield picture_of(Scene(labels, styles, grid=board.grid), keyboard) | {
-        "targets": len(config.codebook),
-        "band": [min(config.codebook.freqs), max(config.codebook.freqs)],
+        "codes": config.codebook.summary,
         "refresh": config.timing.design_refresh,
     }
 

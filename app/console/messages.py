@@ -10,8 +10,6 @@ from app.config import Config
 
 #: The task that shows the electrodes between runs. It gives way to any other.
 ELECTRODES = "electrodes"
-#: The decoder that writes without calibration, and takes other people's models as a head start.
-CALIBRATION_FREE = "likelihood"
 #: How the name of the console's own simulated stream begins.
 REHEARSAL = "Rehearsal EEG"
 #: A page or a server that has been silent for so many seconds no longer holds a stop.

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from app.config import Config
-from app.console.messages import CALIBRATION_FREE, Stream
+from app.console.messages import Stream
 from app.console.past_runs import describe_run
 from app.participants import Participant, participants_in
 from app.runs.folders import RunFolder
@@ -32,7 +32,7 @@ def find_head_starts(
     from app.training.models import needs_model
     from decoding import decoder_class
 
-    decoder = named or CALIBRATION_FREE
+    decoder = named or config.free_decoder
     kind = decoder_class(decoder)
     others = [each for each in participants_in(participant.home.parent) if each != participant]
     lent = (_lent(each.home, config, stream, any_keyboard=kind.any_sources) for each in others)

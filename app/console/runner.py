@@ -17,7 +17,6 @@ from acquisition import AcquisitionError, EegSettings, Recorder, configure_lsl
 from acquisition.streams import Packet
 from app.config import Config
 from app.console.messages import (
-    CALIBRATION_FREE,
     ELECTRODES,
     REHEARSAL,
     SILENCE_SECONDS,
@@ -127,7 +126,7 @@ class _Tasks:
         root, decoder = self._site.root, order.decoder
         stream = order.stream or Stream(order.simulated)
         if not (decoder or own_model(root / order.subject, config, stream)):
-            decoder = CALIBRATION_FREE
+            decoder = config.free_decoder
         result = run_spelling(
             controller,
             config,

@@ -211,13 +211,13 @@ def _fields(settings: Settings) -> dict[str, Any]:
 
 def _in_effect(settings: Settings) -> dict[str, Any]:
     config = settings.layers().resolve()
-    plan, timing, freqs = config.calibration, config.timing, config.codebook.freqs
+    plan, timing, codebook = config.calibration, config.timing, config.codebook
     return {
         "settings": _fields(settings),
-        "band": [min(freqs), max(freqs)],
+        "band": list(codebook.band),
         "blocks": plan.blocks,
         "until": plan.until,
-        "block_seconds": (plan.targets or len(freqs))
+        "block_seconds": (plan.targets or len(codebook))
         * (timing.calibration_window + timing.between_cued),
     }
 
@@ -225,7 +225,8 @@ def _in_effect(settings: Settings) -> dict[str, Any]:
 def _preset_of(config: Config) -> dict[str, str]:
     for name in presets():
         preset = load_config(name)
-        if (preset.keyboard, preset.text.layout) == (config.keyboard, config.text.layout):
+        same_board = (preset.keyboard, preset.text.layout) == (config.keyboard, config.text.layout)
+        if same_board and (preset.codes == config.codes or not preset.codes.replaces_keyboard):
             return {"extends": name}
     return {}
 

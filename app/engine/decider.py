@@ -124,7 +124,7 @@ class Decider:
         if announced.belief and len(set(shown)) < len(shown):
             raise UsageError(
                 "Keys shared their codes in this run, and this decoder gives only scores, which "
-                "cannot be added up from flicker to flicker. Use --decoder likelihood."
+                "cannot be added up from flicker to flicker. Use --decoder likelihood or rcca."
             )
         # On a resting board, the codes that no key shows are all that can stand for no key.
         if announced.probe or not announced.prior:

@@ -9,6 +9,7 @@ import numpy as np
 from acquisition import Gap, StreamInfo, Timeline
 from acquisition.streams import Packet
 from app.config import Config
+from app.config.codes import codes_of
 from app.engine.channels import ChannelWatch
 from app.engine.decider import Decider
 from app.engine.events import Decision, Task
@@ -61,7 +62,7 @@ class Engine:
         self._reading: Read | None = None
         self._checkpoint = 0
         self._cut_short = False
-        self._flicker, self._freqs = config.timing.flicker, config.keyboard.freqs
+        self._flicker, self._freqs = config.timing.flicker, codes_of(config.codebook).freqs.tolist()
         self._faults: set[str | None] = set()
         self._wired = bool(config.triggers.serial or config.triggers.parallel)
         self._timed_by_edges = False

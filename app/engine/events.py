@@ -118,6 +118,8 @@ class Ended(Event):
     dropped: int
     #: How long each frame stayed, in milliseconds.
     intervals: tuple[float, ...] = ()
+    #: Which frames were dropped, counted in refreshes from 0 at the onset.
+    missed: tuple[int, ...] = ()
     #: Why the trial does not count, if it does not.
     spoiled: str | None = None
 

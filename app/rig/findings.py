@@ -46,7 +46,7 @@ class Finding:
 def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Finding:
     """Judge whether the screen can show the keyboard. Simulated EEG needs no vsync."""
     refresh, wanted = display.refresh, config.display.refresh
-    fastest, designed = max(config.codebook.freqs), config.timing.design_refresh
+    designed = config.timing.design_refresh
     runs = f"The screen runs at {refresh:.2f} Hz"
 
     def finding(status: Status, detail: str, cause: Cause | None = None, **facts: str) -> Finding:
@@ -55,9 +55,10 @@ def judge_refresh(display: Display, config: Config, *, simulated: bool) -> Findi
     if not display.vsync and not simulated:
         detail = "Flicker cannot be timed for real EEG."
         return finding("fail", detail, "no vsync", advice=display.problem or "")
-    if refresh <= 2 * fastest:
-        detail = f"{runs}, too slow for flicker at {fastest:g} Hz."
-        return finding("fail", detail, "slow screen", least=f"{2 * fastest:g}")
+    if objection := config.codebook.objection(refresh):
+        return finding(
+            "fail", f"{runs}, {objection.cause}.", "slow screen", advice=objection.remedy
+        )
     if not display.vsync:
         detail = f"No vsync: frames are paced by the clock, at {refresh:g} Hz."
         return finding("warn", detail, "paced by the clock")

@@ -1,6 +1,5 @@
 """Telling everyone who needs to know that flicker has started."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -46,9 +45,9 @@ def gaze_at(
     block: int = 0,
 ) -> Gaze:
     """What a simulated participant sees who looks at a key, or for None at no key."""
-    if key is None or math.isnan(shown.freqs[key]):
+    if (light := shown.light(key)) is None:
         return Gaze(task, None, 0.0, marker)
-    return Gaze(task, shown.freqs[key], shown.phases[key], marker, block, shown.delays[key])
+    return Gaze(task, code=marker, block=block, **light)
 
 
 @contextmanager

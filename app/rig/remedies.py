@@ -47,7 +47,7 @@ REMEDIES: dict[Cause, str] = {
     "no screen": "",
     "no vsync": "{advice}",
     "paced by the clock": "That will do for simulated EEG only.",
-    "slow screen": "Set it above {least} Hz, or use lower frequencies.",
+    "slow screen": "{advice}",
     "other refresh": "Change the rate in the system's display settings, or change display.refresh.",
     "unusual refresh": "That works. If it is what you mean, say so in display.refresh.",
     "doubtful refresh": "{advice}",

@@ -88,7 +88,7 @@ def heed_screen(display: Display, config: Config, *, simulated: bool) -> list[st
     Returns the warnings, which go into the recording and from there into the report.
     """
     refresh = judge_refresh(display, config, simulated=simulated)
-    if display.refresh <= 2 * max(config.codebook.freqs):  # no setting makes such flicker possible
+    if config.codebook.objection(display.refresh):  # no setting makes such flicker possible
         raise UsageError(str(refresh))
     timing = [refresh, judge_frames(display.dropped_fraction), *judge_measurement(display)]
     warnings = [str(each) for each in timing if each.status == "warn" and display.vsync]

@@ -42,14 +42,16 @@ def advice_on_codes(
     best = ranked[: min(BEST, len(ranked) // 2)]
     top = fmean(means[code] for code in best)
     weak = [code for code in ranked if means[code] < WEAK * top][-BEST:]
-    advice = [f"The response is strongest at {codes.listed(best)}."]
+    differ = means[ranked[0]] > means[ranked[-1]]
+    strongest = f"strongest at {codes.listed(best)}" if differ else "alike for all codes"
+    advice = [f"The response is {strongest}."]
     if weak:
         avoided = "The likeliest keys avoid" if config.codes_move else "Some keys are fixed at"
         advice.append(f"{avoided} {codes.listed(weak)}, where it is weak.")
     keys = config.keyboard.n_keys
     if top < FAINT or (flickers or 0) > MANY_FLICKERS:
         advice.append("It is faint, so a selection takes several flickers. Check the electrodes.")
-        if len(ranked) > 2 * BEST:
+        if differ and len(ranked) > 2 * BEST:
             advice.append("A calibration on only the strongest codes gives each more trials.")
         if keys > 4:
             larger = "words12 or words4" if keys > 12 else "words4"

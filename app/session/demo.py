@@ -72,7 +72,8 @@ def run_demo(
     sources = [one for one in load_sources(config, but=home) if not _is_played(one, epochs)]
     if not calibrating and needs_model(config.decoder.name):
         raise UsageError(
-            f"{config.decoder.name} needs calibration. With --blocks 0, use --decoder likelihood."
+            f"{config.decoder.name} needs calibration. With --blocks 0, use --decoder "
+            f"{config.free_decoder}."
         )
     check_codes(config, config.decoder.name)
     if calibrating and (reason := check_plan(config, sources)):
@@ -135,7 +136,7 @@ def _is_played(source: Source, played: Epochs | None) -> bool:
 
 def _demo_config(config: Config, blocks: int | None) -> Config:
     calibration = {"blocks": blocks or BLOCKS, "pause": 1.0}
-    if config.decoder.name == "likelihood" and not (blocks or config.calibration.targets):
+    if config.decoder.name == config.free_decoder and not (blocks or config.calibration.targets):
         count = len(config.codebook)
         calibration |= {"blocks": 1, "targets": min(count, max(SHORT_CALIBRATION, count // 3))}
     # A session of its own keeps the demo and a lab's real streams from seeing each other.

@@ -1,7 +1,6 @@
 """One trial from cue to decision, and what is done when the rig fails in between."""
 
 import logging
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,6 +10,7 @@ from acquisition.lsl import Gaze
 from app.engine.events import Announced, Decision, Ended, Erased, Paused, Resumed
 from app.engine.trials import Trial, join, lost_warning, onset_code
 from app.errors import UsageError
+from app.rig.onsets import gaze_at
 from app.rig.processes import Stopped
 from app.session.alone.minder import Interrupted, Minder
 from app.session.alone.vigil import Cause
@@ -220,17 +220,14 @@ class Presenter:
             frames=flicker.frames,
             dropped=flicker.dropped,
             intervals=tuple(round(1000 * interval, 2) for interval in flicker.intervals),
+            missed=flicker.missed,
             spoiled=spoiled,
         )
 
     def _gaze(self, spec: TrialSpec, stimulation: Stimulation) -> Gaze:
         task, marker = self._run.plan.task, onset_code(spec.announced.code_of(spec.cued))
         key = spec.watched() if spec.watched and self._rig.signals.gaze else spec.scene.cue
-        if key is None or math.isnan(freq := stimulation.freqs[key]):
-            return Gaze(task, None, 0.0, marker)
-        return Gaze(
-            task, freq, stimulation.phases[key], marker, spec.block, stimulation.delays[key]
-        )
+        return gaze_at(stimulation, key, task, marker, spec.block)
 
     def _badly_hit(self, flicker: Flicker) -> bool:
         limit = BADLY_HIT if self._rig.display.vsync else BADLY_HIT_WITHOUT_VSYNC

@@ -172,7 +172,10 @@ def _phase_warnings(model: Model, accuracy: float) -> list[str]:
     chance = 1 / model.codes.size
     if accuracy > (1 + chance) / 2 or model.decoder in ("cca", "fbcca"):
         return []
-    untrained = replace(model, decoder="fbcca", options={}).cross_validate()
+    try:
+        untrained = replace(model, decoder="fbcca", options={}).cross_validate()
+    except DecodingError:  # it cannot decode these codes
+        return []
     if untrained - chance < max(0.3 * (1 - chance), 2 * (accuracy - chance)):
         return []
     return [

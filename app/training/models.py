@@ -25,6 +25,7 @@ class RigFacts(NamedTuple):
 
 
 SHORTEST_FLICKER = 0.5
+USUAL_APPEARANCE = "the usual waveform and colours"
 
 
 def needs_model(decoder: str) -> bool:
@@ -64,6 +65,7 @@ def new_model(
         sources=tuple(sources),
         simulated=simulated,
         depth=config.display.depth,
+        appearance=config.appearance,
     )
     return _within_calibration(model).condensed()
 
@@ -115,6 +117,12 @@ def configured(model: Model, config: Config, *, decoder: str | None) -> tuple[Mo
             f"The model was calibrated at a modulation depth of {model.depth:g}, and display.depth "
             f"is {config.display.depth:g}. The response differs: restore it, or calibrate again."
         )
+    if model.appearance != config.appearance:
+        warnings.append(
+            f"The model was calibrated with {model.appearance or USUAL_APPEARANCE}, and this run "
+            f"has {config.appearance or USUAL_APPEARANCE}. The response differs: restore "
+            "codes.waveform and display.colours, or calibrate again."
+        )
     if model.window < config.timing.flicker:
         warnings.append(
             f"The model was calibrated on {model.window:g} s of flicker, so {model.decoder} "
@@ -149,7 +157,7 @@ def idle_warnings(model: Model, config: Config) -> list[str]:
         return []
     return [
         f"{model.decoder} cannot detect the idle state, so every trial types a key, also while "
-        "the user rests or looks away. To write freely, use --decoder likelihood."
+        f"the user rests or looks away. To write freely, use --decoder {config.free_decoder}."
     ]
 
 

@@ -44,7 +44,8 @@ class Start:
         if not (found or self._cold):
             raise UsageError(
                 f"There is no model in {home}. Run 'speller calibrate --subject {home.name}' "
-                "first, give --model, or start without calibration by --decoder likelihood."
+                "first, give --model, or start without calibration by --decoder "
+                f"{config.free_decoder}."
             )
         self._found = found
         name = self._configured(found)[0].decoder if found else decoder

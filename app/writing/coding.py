@@ -23,7 +23,8 @@ def check_codes(config: Config, decoder: str) -> None:
     if codes < keys and not decoder_class(decoder).detects_rest:
         raise UsageError(
             f"{decoder} gives only scores, so each of the {keys} keys needs a code of its own, and "
-            f"there are {codes} codes. Use --decoder likelihood, or a board with fewer keys."
+            f"there are {codes} codes. Use --decoder {config.free_decoder}, or a board with "
+            "fewer keys."
         )
 
 

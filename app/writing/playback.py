@@ -57,7 +57,7 @@ class Playback:
         rest = epochs.X[:0] if epochs.rest is None else epochs.rest
         self._trials: Sequence[np.ndarray] = [x[:, epochs.onset :] for x in (*epochs.X, *rest)]
         self._numbers: dict[int | None, np.ndarray] = {
-            code: np.flatnonzero(epochs.y == code) for code in range(len(epochs.freqs))
+            code: np.flatnonzero(epochs.y == code) for code in range(epochs.codes.size)
         }
         self._numbers[None] = len(epochs.X) + np.arange(len(rest))
         self._waiting = {code: self._shuffled(code) for code in self._numbers}

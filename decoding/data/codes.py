@@ -14,6 +14,23 @@ MAX_TARGETS = 4096
 _WHOLE_FRAMES = 0.01
 #: The band in Hz that holds most of the response to a sequence.
 _BROADBAND = 6.0, 30.0
+#: Codes that differ only in phase are taken to be at least this alike, since onsets jitter.
+_PHASE_ALIKE = 0.3
+#: Codes whose frequencies lie this many Hz apart still say something about each other's strength.
+_NEIGHBOURHOOD = 0.5
+#: The band in Hz where a person's own alpha rhythm usually lies.
+_ALPHA = 9.0, 11.5
+
+
+class Relations(NamedTuple):
+    """How each code stands to each other one, as matrices (codes, codes)."""
+
+    #: How alike their responses are, from 0 to 1.
+    alike: np.ndarray
+    #: Whether one rhythm of the person's own could pass for both.
+    same_rhythm: np.ndarray
+    #: How far their light adds up (1) or cancels (-1) across the screen.
+    in_phase: np.ndarray
 
 
 class Codes(NamedTuple):
@@ -49,7 +66,7 @@ class Codes(NamedTuple):
     @property
     def axis(self) -> str:
         """What `positions` measures, as the label of a chart's axis."""
-        return "frequency (Hz)"
+        return "Frequency (Hz)"
 
     @property
     def band(self) -> tuple[float, float]:
@@ -64,6 +81,10 @@ class Codes(NamedTuple):
         """Name some codes in a sentence."""
         return f"{_listed(self.positions[list(codes)])} Hz"
 
+    def detail(self, code: int) -> str:
+        """What sets a code apart from the others."""
+        return f"{self.freqs[code]:g} Hz, {round(self.phases[code] / np.pi, 6) % 2:g} π"
+
     def columns(self, code: int) -> dict[str, Any]:
         """What a table says about a code, by heading."""
         return {"frequency": float(self.freqs[code]), "phase": float(self.phases[code])}
@@ -77,6 +98,28 @@ class Codes(NamedTuple):
         times = np.arange(int(seconds * refresh) + 1) / refresh
         angles = 2 * np.pi * np.outer(self.freqs, times) + self.phases[:, None]
         return (1 + np.sin(angles)) / 2, refresh
+
+    def relations(self, seconds: float) -> Relations:
+        """How the codes compare in a flicker of so many seconds."""
+        apart, turn = self.freqs[:, None] - self.freqs, self.phases[:, None] - self.phases
+        same = np.abs(apart) < 1e-3
+        locked = np.maximum(np.cos(turn + np.pi * apart * seconds), _PHASE_ALIKE)
+        return Relations(np.abs(np.sinc(apart * seconds)) * locked, same, same * np.cos(turn))
+
+    def kinship(self) -> np.ndarray:
+        """(codes, codes): how much the strength of the response to one says about another's."""
+        return np.exp(-0.5 * ((self.freqs[:, None] - self.freqs) / _NEIGHBOURHOOD) ** 2)
+
+    def ranks(self) -> np.ndarray:
+        """Each code's turn to be tried on an unknown person, as far as can be from those before."""
+        freqs = self.freqs
+        appeal = np.where((_ALPHA[0] <= freqs) & (freqs <= _ALPHA[1]), 0.5, 1.0)
+        room, order = np.ptp(freqs) + 1 - np.abs(freqs - np.median(freqs)) / 100, []
+        for _ in freqs:
+            order.append(code := int(np.argmax(room * appeal)))
+            room = np.minimum(room, np.abs(freqs - freqs[code]))
+            room[code] = -1
+        return np.argsort(order)
 
     def same_as(self, others: "Codes") -> np.ndarray:
         """Which of these codes (rows) are which of the others (columns)."""
@@ -159,7 +202,7 @@ class Sequences(Codes):
 
     @property
     def axis(self) -> str:
-        return "code"
+        return "Code"
 
     @property
     def band(self) -> tuple[float, float]:
@@ -171,9 +214,11 @@ class Sequences(Codes):
     def listed(self, codes: Sequence[int]) -> str:
         return f"code{'s' * (len(codes) > 1)} {_listed(self.positions[list(codes)])}"
 
+    def detail(self, code: int) -> str:
+        return " ".join(f"{level:.2g}" for level in self.frames[code, :16]) + " …"
+
     def columns(self, code: int) -> dict[str, Any]:
-        levels = [f"{level:.4g}" for level in self.frames[code]]
-        return {"sequence": " ".join(levels), "frame_rate": self.frame_rate}
+        return {}  # a sequence is too long for a cell
 
     def luminance(self, refresh: float, seconds: float) -> tuple[np.ndarray, float]:
         # A screen at 59.94 Hz shows a table for 60 Hz that much more slowly.
@@ -181,6 +226,18 @@ class Sequences(Codes):
         if abs(rate / self.frame_rate - 1) > _WHOLE_FRAMES:
             rate = self.frame_rate
         return self.frames[:, np.arange(int(seconds * rate) + 1) % self.frames.shape[1]], rate
+
+    def relations(self, seconds: float) -> Relations:
+        levels, _ = self.luminance(self.frame_rate, seconds)
+        # The EEG responds to the light and to its changes about equally.
+        alike = (_correlations(levels) + _correlations(np.abs(np.diff(levels)))) / 2
+        return Relations(alike.clip(0, 1), np.eye(self.size, dtype=bool), _correlations(levels))
+
+    def kinship(self) -> np.ndarray:
+        return np.ones((self.size, self.size))  # all are made of the same flashes
+
+    def ranks(self) -> np.ndarray:
+        return np.zeros(self.size, int)
 
     def same_as(self, others: Codes) -> np.ndarray:
         if not self._fits(others):
@@ -276,6 +333,12 @@ def references(codes: Codes, times: np.ndarray, *, harmonics: int, rate: float) 
     waves = np.exp(1j * order * (2 * np.pi * freqs * times + phases)) * (order * freqs < rate / 2)
     waves -= waves.mean(axis=-1, keepdims=True)
     return np.concatenate([waves.real, waves.imag], axis=1)
+
+
+def _correlations(rows: np.ndarray) -> np.ndarray:
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True) + 1e-12
+    return rows @ rows.T
 
 
 def _listed(numbers: np.ndarray) -> str:

@@ -11,8 +11,6 @@ LARGEST_AREA = 0.25
 SECONDS = 1.0
 #: Above this strength a flicker ends early, so the codes are compared over a shorter time.
 STRONG = 16.0
-#: Codes that differ only in phase are taken to be at least this alike, since onsets jitter.
-PHASE_ALIKE = 0.3
 #: What else counts, against the chance of confusing two keys: the steadiness of the screen's mean
 #: luminance, and chance, which keeps the same keys from always sharing a code.
 STEADINESS, CHANCE = 0.05, 0.02
@@ -32,11 +30,7 @@ class Assigner:
 
     def __init__(self, codes: Codes, *, seed: int = 0) -> None:
         self._random = np.random.default_rng(seed)
-        apart, turn = codes.freqs[:, None] - codes.freqs, codes.phases[:, None] - codes.phases
-        self._same_freq = np.abs(apart) < 1e-3
-        self._in_phase = self._same_freq * np.cos(turn)
-        locked = np.cos(turn + np.pi * apart * SECONDS)
-        self._alike = np.abs(np.sinc(apart * SECONDS)) * np.maximum(locked, PHASE_ALIKE)
+        self._alike, self._same_rhythm, self._in_phase = codes.relations(SECONDS)
 
     def assign(
         self,
@@ -76,7 +70,7 @@ class Assigner:
         like_idle = np.tile(faintness, (n_keys, 1))
         costs = CHANCE * self._random.random((n_keys, n_codes))
         if last is not None:
-            repeated = self._same_freq[last] & (last != STILL)[:, None]
+            repeated = self._same_rhythm[last] & (last != STILL)[:, None]
             like_idle[repeated] += REPETITION * (1 - like_idle[repeated])
             if guarded is not None:
                 costs[guarded] += 1000 * repeated[guarded]

@@ -10,8 +10,6 @@ from decoding.data.codes import Codes
 from decoding.decoders.streaming import StreamingDecoder
 from decoding.model import Model
 
-#: Codes whose frequencies lie this many Hz apart still say something about each other.
-NEIGHBOURHOOD = 0.5
 #: A code's own trials count as much as the person's mean once they last so many seconds.
 PRIOR_SECONDS = 2.0
 #: The strength that is expected of an unknown person, and the least that a code is given.
@@ -20,8 +18,6 @@ USUAL, LEAST = 4.0, 0.05
 FADING = 0.998
 #: With no calibration, so many codes are used at first, and each known trial adds so many more.
 FIRST_CODES, WIDENING = 4, 2
-#: The band in Hz where a person's own alpha rhythm usually lies.
-ALPHA = 9.0, 11.5
 #: The seconds at which the calibration's confidence is tested, the nats that one trial can be
 #: surprising by, and the standard errors by which all must be to count as overconfident.
 LENGTHS, WORST_SURPRISE, OVERCONFIDENT = (0.4, 0.7, 1.2), 5.0, 2.0
@@ -31,10 +27,8 @@ class Strengths:
     """Each code's strength: the nats that it gains on the other codes in a second of watching."""
 
     def __init__(self, codes: Codes) -> None:
-        apart = codes.freqs[:, None] - codes.freqs
-        self._neighbours = np.exp(-0.5 * (apart / NEIGHBOURHOOD) ** 2)
-        self._ranks = _spread_out(codes.freqs).argsort()
-        self._nats, self._seconds = np.zeros((2, len(codes.freqs)))
+        self._neighbours, self._ranks = codes.kinship(), codes.ranks()
+        self._nats, self._seconds = np.zeros((2, codes.size))
         self._trials = 0
 
     @classmethod
@@ -45,7 +39,7 @@ class Strengths:
             samples = min(model.samples, calibration.X.shape[-1] - calibration.onset)
             codes, evidence = decoder.held_out_evidence(samples)
             for code, logits in zip(codes.tolist(), evidence.logits, strict=True):
-                if 0 <= code < len(model.freqs):
+                if 0 <= code < model.codes.size:
                     strengths.add(code, logits, samples / model.sfreq - model.latency)
         return strengths
 
@@ -86,14 +80,3 @@ def earliest_trusted(decoder: StreamingDecoder, model: Model) -> float:
         if excess.sum() > OVERCONFIDENT * np.sqrt(len(excess)):
             earliest = longer
     return earliest
-
-
-def _spread_out(freqs: np.ndarray) -> np.ndarray:
-    """The codes in an order in which each is as far in frequency as can be from those before it."""
-    appeal = np.where((ALPHA[0] <= freqs) & (freqs <= ALPHA[1]), 0.5, 1.0)
-    room, order = np.ptp(freqs) + 1 - np.abs(freqs - np.median(freqs)) / 100, []
-    for _ in freqs:
-        order.append(code := int(np.argmax(room * appeal)))
-        room = np.minimum(room, np.abs(freqs - freqs[code]))
-        room[code] = -1
-    return np.array(order)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from stimuli.colours import LUMINANCE, USUAL_GAMMA, pixels, read_colours
 from stimuli.errors import StimulusError
 from stimuli.keyboard import Keyboard
 from stimuli.quiet import quiet_psychopy
@@ -24,8 +25,8 @@ from stimuli.window.layout import lay_out
 from stimuli.window.panel import paint_panel
 
 SOFTWARE_RENDERERS = re.compile("llvmpipe|softpipe|swrast|software|gdi generic|basic render", re.I)
-#: The gamma that is assumed of a screen when the settings give none.
-USUAL_GAMMA = 2.2
+#: The darkest grey at which keys rest, since their labels are black.
+DARKEST_REST = 110.0
 
 
 class Window:
@@ -36,7 +37,7 @@ class Window:
     keyboard
         The grid and the sizes of the keys.
     settings
-        The screen, and the gamma and modulation depth that luminances are drawn with.
+        The screen, and the colours, gamma and modulation depth that luminances are drawn with.
     """
 
     def __init__(self, keyboard: Keyboard, settings: DisplaySettings) -> None:
@@ -55,8 +56,12 @@ class Window:
         self.nominal_refresh = _nominal_refresh(self._window.winHandle.screen)
 
         # Gamma is corrected in the pixels, so the system's ramp is neither read nor left changed.
-        self._exponent = 1 / (settings.gamma or 1)
-        self._depth = settings.depth
+        self._pixels = partial(
+            pixels,
+            colours=read_colours(settings.colours),
+            depth=settings.depth,
+            gamma=settings.gamma or 1,
+        )
         self._resting_grey = self._mean_grey(settings.gamma or USUAL_GAMMA)
         self._resting = np.zeros((keyboard.n_keys, 3), dtype=np.uint8)
         self._beeper = Beeper() if settings.beep else None
@@ -77,8 +82,8 @@ class Window:
         if levels is None:
             self.renderer.draw(self._resting, lit=False)
         else:
-            greys = np.rint(self._greys(levels))[:, np.newaxis]
-            self.renderer.draw(np.where(np.isnan(greys), self._resting, greys), lit=True)
+            shades = np.rint(self._pixels(levels))
+            self.renderer.draw(np.where(np.isnan(shades), self._resting, shades), lit=True)
 
     def flip(self) -> None:
         """Swap the buffers. With vsync, this waits for the refresh."""
@@ -118,9 +123,9 @@ class Window:
     def screenshot(self, path: Path) -> None:
         """Save the board at rest as an image, without showing a frame."""
         self.draw(None)
-        pixels = self.renderer.read()
+        image = self.renderer.read()
         self.renderer.clear()
-        Image.fromarray(pixels).save(path)
+        Image.fromarray(image).save(path)
 
     def close(self) -> None:
         """Close the window and release the audio device."""
@@ -128,15 +133,11 @@ class Window:
         if self._beeper:
             self._beeper.close()
 
-    def _greys(self, levels: np.ndarray) -> np.ndarray:
-        """Pixel values from 0 to 255 for luminances from 0 to 1."""
-        return 255 * (0.5 + self._depth * (levels.clip(0, 1) - 0.5)) ** self._exponent
-
     def _mean_grey(self, gamma: float) -> float:
         """The grey with the flicker's mean light. Keys rest at it, so an onset is no flash."""
         cycle = (1 + np.sin(np.linspace(0, 2 * np.pi, 360, endpoint=False))) / 2
-        light = np.mean((self._greys(cycle) / 255) ** gamma)
-        return 255 * round(float(light) ** (1 / gamma), 2)
+        light = np.mean((self._pixels(cycle) / 255) ** gamma @ LUMINANCE)
+        return max(255 * round(float(light) ** (1 / gamma), 2), DARKEST_REST)
 
 
 def _open_window(settings: DisplaySettings) -> Any:

@@ -18,6 +18,8 @@ from PIL import Image, ImageGrab
 
 import stimuli
 from stimuli import Display, DisplaySettings, Keyboard, Scene
+from stimuli.code_settings import CodeSettings
+from stimuli.stimulation import Stage
 from stimuli.window.layout import lay_out
 from stimuli.window.surface import Window
 
@@ -62,6 +64,24 @@ def film(keyboard, rate, **settings):
         table = stimuli.luminance(keyboard.freqs, keyboard.radians, refresh=rate, frames=rate)
         display.flicker(table, on_onset=lambda onset: None)
     return {"freqs": keyboard.freqs, "phases": keyboard.phases, "frames": camera.frames}
+
+
+def film_sequences(rate, **settings):
+    """A second of Gold codes, in reverse order: the colour of each key's corner."""
+
+    class ColourCamera(Camera):
+        def flip(self):
+            pixels = self.renderer.read()
+            self.frames.append([pixels[key.y, key.x].tolist() for key in self.layout.keys])
+            Window.flip(self)
+
+    codebook = CodeSettings(sequences="gold").codebook(JFPM40)
+    shown = Stage(JFPM40, codebook).stimulation(range(39, -1, -1), refresh=rate, seconds=1)
+    with closing(ColourCamera(JFPM40, replace(SMALL, **settings))) as camera:
+        display = Display(camera, JFPM40, clock=lambda: camera.now, rate=rate, sleep=camera.sleep)
+        camera.frames.clear()
+        display.flicker(shown.table, on_onset=lambda onset: None)
+    return camera.frames[:-1]
 
 
 def film_without_a_gamma_ramp():
@@ -180,6 +200,8 @@ if __name__ == "__main__":
             "120 Hz": film(SJFPM120, 120),
             "gamma": film_without_a_gamma_ramp(),
             "depth": film(JFPM40, 60, depth=0.4),
+            "gold at 60 Hz": film_sequences(60),
+            "gold at 120 Hz": film_sequences(120, colours=("navy", "#80ff00"), gamma=2.2),
             "close_button": press_close_button(),
             "second_screen": refusal(replace(SMALL, screen=1)),
         }

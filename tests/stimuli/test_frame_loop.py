@@ -227,6 +227,7 @@ def test_a_dropped_frame_does_not_shift_the_frames_after_it(stalls):
     assert lags == {frame: stalls.get(frame, 0) for frame in lags}
     assert flicker.dropped == sum(lags.values())
     assert flicker.frames + flicker.dropped == 60
+    assert flicker.missed == tuple(sorted(set(range(60)) - set(lags)))
 
 
 @pytest.mark.parametrize("late", [0.1, 0.4, 0.8])

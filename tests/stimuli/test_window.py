@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from stimuli import CONSENT_KEYS, DisplaySettings, StimulusError, has_screen
+from stimuli.sequences import modulated_gold_codes
 from stimuli.window import surface
 from stimuli.window.picture import AMBER, BLUE
 
@@ -48,6 +49,14 @@ def test_every_key_is_within_a_grey_level_of_the_formula(seen, film, rate, gamma
     light = (1 + depth * np.sin(2 * np.pi * freqs * frame / rate + np.pi * phases)) / 2
     error = frames[:-1, :-1] - 255 * light[..., np.newaxis] ** (1 / gamma)
     assert np.abs(error).max() <= 1
+
+
+@pytest.mark.parametrize(
+    ("rate", "colours"), [(60, [(0, 0, 0), (255, 255, 255)]), (120, [(0, 0, 128), (128, 255, 0)])]
+)
+def test_every_key_is_exactly_on_its_sequence_and_in_its_colours(seen, rate, colours):
+    frames = modulated_gold_codes(6, 40)[::-1, :60].T.repeat(rate // 60, axis=0)
+    assert np.array_equal(seen[f"gold at {rate} Hz"], np.array(colours)[frames])
 
 
 def test_the_photodiode_patch_is_lit_for_exactly_the_flicker(seen):

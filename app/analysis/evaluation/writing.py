@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from app.config import Config
+from app.config.codes import with_codes
 from app.errors import UsageError
 from app.progress import progress
 from app.text import Writer, correct_characters, open_writer
@@ -76,14 +77,13 @@ def open_playback(
             f"There are {len(numbers)} blocks, and at least one must be left to write with. Give "
             f"--train-blocks from {int(needs_model(config.decoder.name))} to {len(numbers) - 1}."
         )
-    codes = {"freqs": epochs.freqs.tolist(), "phases": (epochs.phases / np.pi).round(6).tolist()}
-    config = config.changed(codes=codes)
+    config = with_codes(config, epochs.codes)
     check_codes(config, config.decoder.name)
     epochs.cut(timing.flicker, timing.latency)  # refuses a window that is too long
     first = np.isin(epochs.block, numbers[:blocks])
-    if len(missing := np.setdiff1d(np.arange(len(epochs.freqs)), epochs.y[~first])):
+    if len(missing := np.setdiff1d(np.arange(epochs.codes.size), epochs.y[~first])):
         raise UsageError(
-            f"No trial of {epochs.freqs[missing[0]]:g} Hz is left after {blocks} blocks of "
+            f"No trial of {epochs.codes.names[missing[0]]} is left after {blocks} blocks of "
             "calibration. Train on fewer blocks."
         )
     model = new_model(

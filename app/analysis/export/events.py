@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from acquisition.files import describe
 from acquisition.streams import UNCUED
 from app.config import Config
+from app.config.codes import codes_of
 from app.engine.engine import Engine, Plan
 from app.engine.trials import Trial, onset_code, trials_of
 from app.runs.stored import Part
@@ -30,6 +31,7 @@ COLUMNS: dict[str, dict[str, str]] = {
     "spoiled": {"Description": "Why the trial does not count."},
     "key": {"Description": "The cued key, counted from 0 in reading order."},
     "codes": {"Description": "Each key's code, in reading order; x where a key stayed still."},
+    "missed_frames": {"Description": "Which were dropped, in refreshes from 0 at the onset."},
 }
 
 Cell = int | float | str | None
@@ -95,15 +97,14 @@ def _cells(trial: Trial, config: Config, include_text: bool) -> dict[str, Cell]:
     cells |= {
         "trial": trial.number,
         "dropped_frames": trial.flicker.dropped if trial.flicker else None,
+        "missed_frames": " ".join(map(str, trial.flicker.missed if trial.flicker else ())) or None,
         "spoiled": trial.spoiled,
         "key": trial.cued if config.keyboard.n_keys > 1 else None,
     }
     if trial.cued is not None or include_text:  # the codes follow the belief, and so the text
         cells["codes"] = " ".join("x" if c is None else str(c) for c in trial.codes) or None
     if (cued := trial.cued_code) is not None:
-        codebook = config.codebook
-        phase = float(codebook.radians[cued])
-        cells |= {"target": cued, "frequency": codebook.freqs[cued], "phase": phase}
+        cells |= {"target": cued, **codes_of(config.codebook).columns(cued)}
     if trial.key and (cued is not None or include_text):
         cells |= {
             "selected": trial.selected,

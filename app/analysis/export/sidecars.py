@@ -3,13 +3,15 @@
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
 from app.analysis.export.events import COLUMNS, GAP, PROBE, SPOILED
 from app.engine.trials import trials_of
 from app.runs.results import written
 from app.runs.stored import Part, StoredRun
 
 README = """\
-EEG from an SSVEP speller, recorded and exported by ssvep-speller.
+EEG from an SSVEP or c-VEP speller, recorded and exported by ssvep-speller.
 
 Each key of an on-screen keyboard flickered with a code, which the column "codes" of the events
 names, unless the participant's text is kept private. In the calibration task, the participant
@@ -20,6 +22,9 @@ The EEG is unfiltered. Each event is the onset of one flicker; the visual latenc
 Run numbers count through both tasks. Each recording's _eeg.json lists the codes, and says whether
 the amplifier was simulated.
 """
+
+#: What a sidecar calls the arrays of a codebook.
+CODES = {"freqs": "Frequencies", "phases": "Phases", "codes": "Codes", "frame_rate": "FrameRate"}
 
 TASKS = {
     "calibration": "Look at the cued key while all keys flicker. There is no feedback.",
@@ -47,7 +52,7 @@ def generated_by() -> dict[str, str]:
 def describe_recording(run: StoredRun, part: Part, *, include_text: bool) -> dict[str, Any]:
     """Fields of ``_eeg.json``. The configuration as a whole stays out: it names hosts and paths."""
     config, task = run.config, part.task(prefer="spelling")
-    keyboard = config.keyboard
+    keyboard, codes = config.keyboard, config.codebook.to_arrays()
     fields: dict[str, Any] = {
         "TaskDescription": TASKS[task],
         "Manufacturer": "n/a",  # mne-bids names the maker of the file format
@@ -55,8 +60,8 @@ def describe_recording(run: StoredRun, part: Part, *, include_text: bool) -> dic
         "Speller": {
             "Rows": keyboard.rows,
             "Columns": keyboard.columns,
-            "Frequencies": config.codebook.freqs,
-            "Phases": config.codebook.radians.tolist(),
+            **{CODES[name]: np.asarray(values).tolist() for name, values in codes.items()},
+            "Appearance": config.appearance or None,
             "RefreshRate": run.refresh,
             "Layout": config.text.layout,
             "Timing": config.timing.model_dump(),

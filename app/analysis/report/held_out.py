@@ -116,7 +116,7 @@ def _calibration(evidence: RunEvidence) -> HeldOutTrials:
     model = model_of(data, config, load_model(saved).sources if kept else load_sources(config))
     # A single square's model is for another keyboard, and can be tested only on the codes shown.
     window = min(model.window, evidence.window)
-    model = replace(model, freqs=epochs.freqs, phases=epochs.phases, window=window)
+    model = replace(model, window=window, **epochs.codes.fields)
 
     fold, method = epochs.block, "cross-validated, leaving out one block at a time"
     if not kind.needs_calibration:

@@ -8,6 +8,7 @@ from scipy.signal import detrend
 
 from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import Unavailable
+from app.config.codes import codes_of
 from app.training.cutting import SHORTFALL
 from decoding.linalg import eigenfilter, gram, whiten
 from decoding.preprocessing import Preprocessor, decimated_rate, design_bands
@@ -61,8 +62,11 @@ def decibels(power: np.ndarray) -> np.ndarray:
     return 10 * np.log10(np.maximum(power, np.finfo(float).tiny))
 
 
-def measure_response(evidence: RunEvidence) -> Response:
-    """Without a cue, the selected key is taken for the one that was watched."""
+def watched_trials(evidence: RunEvidence) -> tuple[np.ndarray, np.ndarray]:
+    """The EEG of trials that flickered throughout, from the onset, and their codes.
+
+    Without a cue, the selected key is taken for the one that was watched.
+    """
     evidence.require_trials()
     config, sfreq = evidence.config, evidence.sfreq
     targets = {
@@ -78,13 +82,18 @@ def measure_response(evidence: RunEvidence) -> Response:
     trials, X = evidence.eeg.cut(long_enough, evidence.eeg.alive)
     if len(trials) < 2 or window < SHORTEST_WINDOW:
         raise Unavailable(f"It takes two trials with {SHORTEST_WINDOW:g} s of flicker.")
+    samples = round(config.timing.latency * sfreq) + round(window * sfreq)
+    return X[..., :samples], np.array([targets[trial.number] for trial in trials])
 
-    freqs = np.array(config.codebook.freqs)
+
+def measure_response(evidence: RunEvidence) -> Response:
+    """The steady-state response to codes that have a frequency."""
+    config, sfreq, (X, y) = evidence.config, evidence.sfreq, watched_trials(evidence)
+    freqs = codes_of(config.codebook).freqs
     bands = design_bands(freqs, count=1, step=None, margin=2.0, rate=decimated_rate(sfreq))
     steps = Preprocessor(sfreq, config.timing.latency, config.eeg.mains, bands)
-    X = X[..., : steps.delay + round(window * sfreq)]
     steps = steps.tuned_to(X)
-    watched = freqs[np.array([targets[trial.number] for trial in trials])]
+    watched = freqs[y]
     locked, total = _covariances(steps.filter(X)[0], watched, steps.rate, bands[0].high)
 
     # Each half is combined with weights from the other, which cannot turn its noise into a peak.

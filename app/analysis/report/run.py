@@ -4,8 +4,9 @@ from functools import cache
 from typing import Any
 
 from app.analysis.report.evidence import RunEvidence
+from app.analysis.report.flashes import measure_flashes
 from app.analysis.report.health import warnings_of
-from app.analysis.report.page import NOTHING, Cell, Table, counted, figure, render, section
+from app.analysis.report.page import NOTHING, Cell, Section, Table, counted, figure, render, section
 from app.analysis.report.performance import Performance
 from app.analysis.report.response import measure_response
 from app.analysis.report.sections import accuracy, codes, rig, signal
@@ -17,7 +18,6 @@ from app.engine.trials import Trial
 def run_page(evidence: RunEvidence) -> tuple[str, dict[str, Any]]:
     """The HTML, and the figures that it leads with."""
     performance = Performance(evidence)
-    response = cache(lambda: measure_response(evidence))
     sections = [
         section("Accuracy per key", lambda: accuracy.per_key(evidence, performance)),
         section("Strength of the codes", lambda: codes.strengths(evidence, performance)),
@@ -26,8 +26,7 @@ def run_page(evidence: RunEvidence) -> tuple[str, dict[str, Any]]:
             "Accuracy and ITR against window",
             lambda: accuracy.against_window(evidence, performance),
         ),
-        section("Spectra", lambda: signal.spectra(evidence, response())),
-        section("Spatial pattern", lambda: signal.spatial_pattern(response())),
+        *_response_sections(evidence),
         section("Decision times", lambda: rig.decision_times(evidence)),
         section("Frame timing", lambda: rig.frame_timing(evidence)),
         section("Trigger jitter", lambda: rig.trigger_jitter(evidence)),
@@ -61,6 +60,21 @@ def figures_of(evidence: RunEvidence, performance: Performance) -> dict[str, Any
         "flickers_per_selection": performance.flickers_per_selection,
         "simulated": evidence.run.simulated,
     }
+
+
+def _response_sections(evidence: RunEvidence) -> list[Section]:
+    """A sequence has no lines in the spectrum, so the response to its flashes stands there."""
+    if evidence.config.codes.sequences:
+        flashes = cache(lambda: measure_flashes(evidence))
+        return [
+            section("Learned response", lambda: signal.learned_response(evidence, flashes())),
+            section("Spatial pattern", lambda: signal.spatial_pattern(flashes())),
+        ]
+    response = cache(lambda: measure_response(evidence))
+    return [
+        section("Spectra", lambda: signal.spectra(evidence, response())),
+        section("Spatial pattern", lambda: signal.spatial_pattern(response())),
+    ]
 
 
 def _note_table(evidence: RunEvidence) -> Table:

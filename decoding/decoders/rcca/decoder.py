@@ -234,6 +234,5 @@ class _Stream:
 
 
 def _evidence(logits: np.ndarray, n_targets: int) -> Evidence:
-    """Someone who looks at no key may or may not respond to the onset, which is the last code."""
-    idle = np.logaddexp(0, logits[:, -1]) - np.log(2)
-    return Evidence(logits[:, :n_targets], idle, np.full(len(logits), -np.inf))
+    """From the logits of a design's codes, followed by the idle state's."""
+    return Evidence(logits[:, :n_targets], logits[:, -1], np.full(len(logits), -np.inf))

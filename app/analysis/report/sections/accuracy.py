@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from app.analysis.report.charts import BLUE, GREY, LINE, ORANGE, chart
 from app.analysis.report.evidence import RunEvidence
-from app.analysis.report.held_out import BASELINE, Curve
+from app.analysis.report.held_out import BASELINE, Curve, HeldOutTrials
 from app.analysis.report.page import (
     NOTHING,
     SETBACKS,
@@ -22,7 +22,8 @@ from app.analysis.report.page import (
     percent,
 )
 from app.analysis.report.performance import Pair, Performance
-from decoding import itr
+from app.config.codes import codes_of
+from decoding import Codes, itr
 
 MOST_CONFUSIONS = 10
 #: The least share of right selections for each of the style sheet's shades.
@@ -53,12 +54,12 @@ def per_key(evidence: RunEvidence, performance: Performance) -> Body:
         text += " The codes were not tied to keys, so they stand in their place."
     elif evidence.task == "spelling" and evidence.config.text.layout != "plain":
         text += f" Each key is named by what it showed when it was {role}."
-    tiles, codebook = [], evidence.config.codebook
+    tiles, codes = [], codes_of(evidence.config.codebook)
     for key, name in enumerate(_names(evidence, role)):
         value, shade = marks.get(key, (NOTHING, "unused"))
         hint = f"Key {key}"
         if by_code or not evidence.codes_moved:
-            hint = f"Target {key}: {codebook.freqs[key]:g} Hz, {codebook.phases[key] % 2:g} π"
+            hint = f"Target {key}: {codes.detail(key)}"
         tiles.append(Tile(name, value, hint, shade))
     return Body(text, board=KeyGrid(CODE_COLUMNS if by_code else keyboard.columns, tiles))
 
@@ -69,7 +70,7 @@ def confusions(evidence: RunEvidence, performance: Performance) -> Body:
     errors = Counter(pair for pair in pairs if pair[0] != pair[1])
     if not errors:
         return Body(f"There was no error in {counted(len(pairs), 'trial')}.")
-    keyboard, freqs = evidence.config.keyboard, evidence.config.codebook.freqs
+    keyboard, codes = evidence.config.keyboard, codes_of(evidence.config.codebook)
     asked, taken = _names(evidence, "cued"), _names(evidence, "selected")
     by_code = _is_by_code(evidence)
 
@@ -77,7 +78,7 @@ def confusions(evidence: RunEvidence, performance: Performance) -> Body:
         if key is None:
             return "no key"
         return (
-            names[key] if by_code or evidence.codes_moved else f"{names[key]} ({freqs[key]:g} Hz)"
+            names[key] if by_code or evidence.codes_moved else f"{names[key]} ({codes.names[key]})"
         )
 
     def touch(one: int, other: int) -> bool:
@@ -91,8 +92,8 @@ def confusions(evidence: RunEvidence, performance: Performance) -> Body:
     return Body(
         f"{counted(errors.total(), 'error')} in {counted(len(pairs), 'trial')}; {beside} on a key "
         "that touches the cued one. Errors on such neighbours point to the gaze, errors near the "
-        "diagonal to a window too short for close frequencies, and scattered ones to noise.",
-        [_confusion_chart(performance.code_pairs, freqs)],
+        "diagonal to a window too short for similar codes, and scattered ones to noise.",
+        [_confusion_chart(performance.code_pairs, codes)],
         Table(("Cued", "Selected", "Times"), rows[:MOST_CONFUSIONS], words=2),
     )
 
@@ -108,8 +109,8 @@ def against_window(evidence: RunEvidence, performance: Performance) -> Body:
         if trials.model.decoder == BASELINE:
             raise
         text = f"{reason} "
-    if trials.model.decoder != BASELINE:
-        curves.append(baseline := trials.test_baseline())
+    if trials.model.decoder != BASELINE and (baseline := _baseline(trials, needed=not curves)):
+        curves.append(baseline)
         some = f", tested on {len(baseline.cued)} trials," * (len(baseline.cued) < len(trials.y))
         text += f"For comparison, {BASELINE}{some} needs no training and ignores phase. "
     timing, keys = evidence.config.timing, len(evidence.config.codebook)
@@ -145,6 +146,16 @@ def against_window(evidence: RunEvidence, performance: Performance) -> Body:
     return Body(text, [canvas.svg], Table(("Window", first.decoder, "bits/min"), rows))
 
 
+def _baseline(trials: HeldOutTrials, *, needed: bool) -> Curve | None:
+    """The baseline's curve, unless it cannot decode these codes."""
+    try:
+        return trials.test_baseline()
+    except SETBACKS:
+        if needed:
+            raise
+        return None
+
+
 def _is_by_code(evidence: RunEvidence) -> bool:
     """Whether it is a calibration on a single square, or of codes that had no key of their own."""
     config = evidence.config
@@ -154,7 +165,7 @@ def _is_by_code(evidence: RunEvidence) -> bool:
 
 def _names(evidence: RunEvidence, role: Literal["cued", "selected"]) -> list[str]:
     if _is_by_code(evidence):
-        return [f"{freq:g} Hz" for freq in evidence.config.codebook.freqs]
+        return codes_of(evidence.config.codebook).names
     return evidence.names_when(role)
 
 
@@ -162,24 +173,25 @@ def _shade(share: float) -> str:
     return next(shade for shade, least in SHADES.items() if share >= least)
 
 
-def _confusion_chart(pairs: Sequence[Pair], freqs: Sequence[float]) -> Markup:
+def _confusion_chart(pairs: Sequence[Pair], codes: Codes) -> Markup:
+    places = codes.positions
     counts = Counter((cued, got) for cued, got in pairs if got is not None)
-    area = 2500 / max(len(freqs), 20) / max(counts.values(), default=1)
-    with chart("The selected key's frequency against the cued key's", 4.4, 3.9) as canvas:
+    area = 2500 / max(codes.size, 20) / max(counts.values(), default=1)
+    with chart("The selected key's code against the cued key's", 4.4, 3.9) as canvas:
         axes = canvas.figure.subplots()
-        ends = [min(freqs), max(freqs)]
+        ends = [min(places), max(places)]
         axes.plot(ends, ends, color=LINE, zorder=0)
         for name, colour, right in (("right", BLUE, True), ("wrong", ORANGE, False)):
             cells = [cell for cell in counts if (cell[0] == cell[1]) == right]
             axes.scatter(
-                [freqs[cued] for cued, _ in cells],
-                [freqs[got] for _, got in cells],
+                [places[cued] for cued, _ in cells],
+                [places[got] for _, got in cells],
                 [max(area * counts[cell], 10 if right else 24) for cell in cells],
                 color=colour,
                 linewidths=0,
                 label=name,
             )
-        axes.set(xlabel="Cued (Hz)", ylabel="Selected (Hz)", aspect="equal")
+        axes.set(xlabel=f"{codes.axis}, cued", ylabel=f"{codes.axis}, selected", aspect="equal")
         axes.grid(visible=False)
         canvas.figure.legend(loc="outside upper center", ncols=2)
     return canvas.svg

@@ -8,21 +8,22 @@ from app.analysis.report.charts import BLUE, chart
 from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.page import Body, Table, Unavailable, figure
 from app.analysis.report.performance import Performance
+from app.config.codes import codes_of
 from app.runs.advice import advice_on_codes
 
 
 def strengths(evidence: RunEvidence, performance: Performance) -> Body:
     """Plot each code's strength, and count the flickers that the selections took."""
-    freqs, found = evidence.config.codebook.freqs, performance.strengths
-    known = [(freqs[code], one) for code, one in enumerate(found) if one is not None]
+    codes, found = codes_of(evidence.config.codebook), performance.strengths
+    known = [(codes.positions[code], one) for code, one in enumerate(found) if one is not None]
     if not known:
         raise Unavailable("The run holds no strengths. A decoder that gives only scores has none.")
-    with chart("Each code's strength against its frequency", 5.2, 2.6) as canvas:
+    with chart("Each code's strength", 5.2, 2.6) as canvas:
         axes = canvas.figure.subplots()
         places, heights = zip(*known, strict=True)
         axes.vlines(places, 0, heights, color=BLUE, alpha=0.3)
         axes.plot(places, heights, "o", color=BLUE, clip_on=False)
-        axes.set(title="Strength (nats a second)", xlabel="Frequency (Hz)", ylim=(0, None))
+        axes.set(title="Strength (nats a second)", xlabel=codes.axis, ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     flickers = performance.flickers_per_selection
     text = (

@@ -5,6 +5,7 @@ from markupsafe import Markup
 
 from app.analysis.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, chart
 from app.analysis.report.evidence import RunEvidence
+from app.analysis.report.flashes import FlashResponse
 from app.analysis.report.head import draw_head
 from app.analysis.report.page import Body, Cell, Table, Unavailable, counted
 from app.analysis.report.response import HARMONICS, Response, decibels
@@ -39,7 +40,33 @@ def spectra(evidence: RunEvidence, response: Response) -> Body:
     return Body(text, charts, Table(("Signal to noise", "Median"), rows))
 
 
-def spatial_pattern(response: Response) -> Body:
+def learned_response(evidence: RunEvidence, response: FlashResponse) -> Body:
+    """Show the response to a single flash, which takes the place of a spectrum for sequences."""
+    strongest = int(np.abs(response.pattern).argmax())
+    short, long = response.waves[..., strongest]
+    with chart("The response to a short flash and to a long one", 6.4, 2.9) as canvas:
+        axes = canvas.figure.subplots()
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        axes.plot(1000 * response.times, short, color=BLUE, label="One frame")
+        axes.plot(1000 * response.times, long, color=ORANGE, label="Two frames")
+        axes.set(title="Response (the EEG's unit)", xlabel="Time from the flash's start (ms)")
+        axes.legend()
+    text = (
+        f"The response at {response.channels[strongest]} to a single flash, as reconvolution "
+        f"learns it from {counted(response.trials, 'trial')}. A visual response has its largest "
+        "waves between 50 and 200 ms, and has faded by 300 ms. If it comes later, the rig adds a "
+        "delay: raise timing.latency by as much."
+    )
+    if any(trial.cued is None for trial in evidence.counted):
+        text += " Without a cue, the selected key counts as watched."
+    rows = [
+        (name, f"{1000 * response.times[pick(short)]:.0f} ms")
+        for name, pick in (("Positive", np.argmax), ("Negative", np.argmin))
+    ]
+    return Body(text, [canvas.svg], Table(("Largest wave", "Time"), rows))
+
+
+def spatial_pattern(response: Response | FlashResponse) -> Body:
     """Show how strongly each channel carries the response."""
     if len(response.channels) < 2:
         raise Unavailable("One channel has no spatial pattern.")

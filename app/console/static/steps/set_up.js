@@ -136,10 +136,10 @@ function showParticipant() {
 }
 
 function showKeyboard() {
-  const { keys, targets, band, refresh: rate, error } = view.keyboard ?? {};
+  const { keys, codes: summary, refresh: rate, error } = view.keyboard ?? {};
   $("save").disabled ||= Boolean(error);
   show($("keyboard"), error ? h("p.empty", {}, say(error)) : keys && drawKeyboard(view.keyboard));
-  const codes = band && ` ${counted(targets, "code")} from ${band.join(" to ")}\u00a0Hz, for a screen at ${rate}\u00a0Hz.`;
+  const codes = summary && ` ${summary.replace(" Hz", "\u00a0Hz")}, for a screen at ${rate}\u00a0Hz.`;
   show($("keyboard-about"), view.presets[$("preset").value] ?? "A keyboard from a file of your own.", codes);
 }
 
