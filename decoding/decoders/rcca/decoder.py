@@ -57,6 +57,9 @@ class RCCA(StreamingDecoder):
     ignores = ("n_bands", "band_step", "band_margin", "n_harmonics")
     any_codes = any_length = adaptive = starts_cold = True
 
+    #: Whether the trials have changed since the templates were made.
+    _stale = False
+
     def stream(self) -> Stream:
         self._is_ready()
         self.catch_up()

@@ -53,7 +53,8 @@ class Reading:
         x = np.concatenate([*self._left, self._filtering.push(chunk)], axis=1)
         whole = x.shape[1] - x.shape[1] % self._pool
         self._left = [x[:, whole:]]
-        return sum(x[:, first : whole : self._pool] for first in range(self._pool)) / self._pool
+        phases = [x[:, first : whole : self._pool] for first in range(self._pool)]
+        return np.mean(phases, axis=0)
 
 
 def with_past(signals: np.ndarray) -> np.ndarray:
