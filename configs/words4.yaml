@@ -10,5 +10,5 @@ keyboard:
   screen: [1920, 1080]
 timing: {flicker: 3, calibration_flicker: 2, gaze_shift: 0.5, reading: 0.5, latency: 0.14, design_refresh: 60}
 calibration: {blocks: 6}
-decoder: {name: likelihood, stop: 0.95}
+decoder: {name: likelihood, stop: 0.98}
 text: {layout: words4}

@@ -11,7 +11,7 @@ from decoding import Selection, Selector
 from decoding.online.belief import Belief, Weighing
 
 #: The probability at which a key is selected, where flickers do not stop early.
-CONFIDENCE = 0.95
+CONFIDENCE = 0.98
 #: So many of a selection's last flickers are taken to have been of the selected key.
 REMEMBERED = 8
 

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from app.config import Config
 from app.engine.events import Announced, Decision, Erased, Event, Paused, Resumed
 from app.engine.trials import Trial
 from app.text import Board, Effect, Standby, Writer
 from app.text.keys import Action
-from app.text.prior import key_prior
 from app.writing.coding import Coding
+from app.writing.priors import Priors
 from app.writing.scenes import progress_marks, scene_of
 from stimuli import Scene
 from stimuli.stimulation import Stage
@@ -82,6 +80,7 @@ class WritingLoop:
         self.writer, self._config = writer, config
         self.coding = Coding(config, stage, strengths)
         self.standby: Standby | None = None
+        self._priors = Priors()
         # The published experiments give each cue one trial, whatever it selects.
         self._one_trial_a_cue = not (writer.can_call or config.codes_move)
         self._selected: int | None = None
@@ -191,15 +190,10 @@ class WritingLoop:
 
     def _prior(self, flickering: list[int], *, weighs: bool) -> tuple[float, ...] | None:
         prior = (self.standby or self.writer).prior
-        if not weighs:
-            return (
-                tuple(prior.tolist()) if prior is not None and self._config.decoder.stop else None
-            )
-        weights = np.zeros(len(self.board.keys))
-        weights[flickering] = (
-            1 if prior is None else key_prior(self.board, adds_up=True)[flickering]
-        )
-        return tuple(float(f"{one:.4g}") for one in (weights / weights.sum()).tolist())
+        if weighs:
+            informed = prior is not None
+            return self._priors.of(self.board, self.writer.text, flickering, informed=informed)
+        return tuple(prior.tolist()) if prior is not None and self._config.decoder.stop else None
 
     def _start_selection(self) -> None:
         self._undecided, self._absence = None, 0.0
@@ -220,6 +214,7 @@ class WritingLoop:
 
     def _press(self, index: int, trial: int) -> Outcome:
         label = self.writer.keys[index].label
+        self._priors.follow(self.writer.text, self.writer.keys[index])
         effect = self.writer.press(index, trial)
         # Where the key has a new label now, a mark on it would claim the wrong word.
         if self.writer.keys[index].label.lower() == label.lower():

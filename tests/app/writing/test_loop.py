@@ -70,6 +70,16 @@ def test_the_likeliest_keys_show_their_progress_until_one_is_selected(person):
     assert waits == [1.0] + [PAUSE_SECONDS] * (len(waits) - 1)
 
 
+def test_a_key_that_was_undone_is_no_longer_expected(person):
+    loop = person.open(empty_board(person.config))
+    before = loop.turn(0).announced.prior
+    likeliest = int(np.argmax(before))
+    watch(person, loop, likeliest)
+    watch(person, loop, loop.board.find(Action.UNDO))
+    assert loop.writer.text == ""
+    assert loop.turn(0).announced.prior[likeliest] < before[likeliest] / 10
+
+
 def test_a_board_rests_without_its_user_and_wakes_without_typing(person):
     loop = person.open(empty_board(person.config))
     while not loop.standby:
