@@ -23,7 +23,7 @@ FREQS = np.array([8.0, 10.0, 12.0, 15.0])
 LINE = ["hello world"]
 
 
-def simulated(blocks=10, size=0.5):
+def simulated(blocks=10, size=1.0):
     """Sinusoids in white noise on three channels, with trials at rest."""
     random, times = np.random.default_rng(0), np.arange(330) / 250 - 0.14
     y = np.tile(np.arange(4), blocks)
