@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import textwrap
 from pathlib import Path
 
@@ -73,7 +74,7 @@ def test_configurations_load(page, tmp_path):
 )
 def test_examples_run(page, data, studio, tiny, speller, tmp_path, monkeypatch, capfd):
     for file in (*(data / "epochs").iterdir(), data / "phrases.txt"):
-        (tmp_path / file.name).symlink_to(file)
+        shutil.copy(file, tmp_path)  # Windows lets few users make a link
     calibration = studio.calibration(tiny)
     studio.spelling(calibration, [2, 0, 1]).path.rename(studio.home / "20260105-101500-spelling")
     calibration.path.rename(studio.home / "20260105-100000-calibration")

@@ -1,7 +1,9 @@
 """Layout, fonts and the fitting of text, none of which needs a window."""
 
 import itertools
+from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 from hypothesis import given
@@ -152,6 +154,8 @@ def test_no_colour_is_a_saturated_red(typeface):
 
 
 def test_chinese_is_drawn_with_real_glyphs(typeface):
+    if typeface.missing("你好"):
+        pytest.skip("needs a Chinese font, such as fonts-wqy-microhei")
     check_font(DisplaySettings(), "你好\n⌫ ␣ lü")
     assert not np.array_equal(typeface.ink("你", 40).mask, typeface.ink("好", 40).mask)
 
@@ -163,7 +167,9 @@ def test_a_computer_without_chinese_fonts_is_told_what_to_install(monkeypatch):
         check_font(DisplaySettings(), "a你好你")
 
 
-def test_a_font_is_chosen_by_family_or_file(typeface, tmp_path):
+def test_a_font_is_chosen_by_family_or_file(typeface, tmp_path, monkeypatch):
+    installed = [Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSansMono.ttf")]
+    monkeypatch.setattr(fonts, "_installed_files", lambda: installed)
     shipped = Typeface("DejaVu Sans Mono").face_for("a").path
     assert shipped != typeface.face_for("a").path
     copy = tmp_path / f"ma police é{shipped.suffix}"

@@ -5,6 +5,7 @@ import select
 import sys
 import time
 from contextlib import nullcontext, suppress
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -235,9 +236,9 @@ def test_a_parallel_port_without_a_driver_is_an_error(system, platform, found, m
 
 def test_windows_looks_for_the_driver_where_the_remedy_says_to_put_it(system):
     searched = system("win32", None)
-    with pytest.raises(StimulusError, match="into /venv/Scripts,"):
+    with pytest.raises(StimulusError, match=r"into .venv.Scripts,"):
         parallel.ParallelPort("0378")
-    assert "/venv/Scripts" in searched
+    assert Path("/venv/Scripts") in map(Path, searched)
 
 
 @pytest.mark.parametrize(
@@ -265,6 +266,7 @@ def test_nothing_is_written_to_what_cannot_be_a_parallel_port(typed):
         parallel.io_address(typed)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a port has an address there, and may be real")
 def test_the_real_parallel_driver_reports_a_missing_device(tmp_path, capfd):
     with (
         pytest.raises(StimulusError, match="Cannot open the parallel port"),

@@ -69,6 +69,7 @@ def test_a_virtual_screen_is_paced_by_the_clock_and_says_why(seen):
     assert "no vsync" in problem
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Wine cannot photograph what OpenGL drew")
 def test_the_full_screen_shows_what_the_screenshot_does(seen):
     assert seen["full_screen"]["size"] == [1920, 1080]
     assert seen["full_screen"]["on_screen"]

@@ -5,6 +5,7 @@ import json
 import queue
 import re
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -67,7 +68,8 @@ def console(tmp_path_factory, lsl):
     (run / "recording.xdf").write_text("damaged")
     (run / "report.html").write_text("<p>The report</p>")
     (folder / "secret").write_text("outside")
-    (run / "epochs.npz").symlink_to(folder / "secret")
+    with suppress(OSError):  # Windows lets few users make a link
+        (run / "epochs.npz").symlink_to(folder / "secret")
     Memory(participant=NAME).save(root)
     keyboard = {"columns": 2, "freqs": [9, 11], "phases": [0, 0], "labels": [MARKUP, "b"]}
     rig = {"keyboard": keyboard, "lsl": {"session": lsl.session}}
