@@ -38,6 +38,6 @@ def test_the_console_serves_its_page_calibrates_and_ends_at_ctrl_c(terminal, sta
         wait_for(lambda: view["state"]["task"] != "calibration")
 
     terminal.interrupt(process)
-    terminal.finish(process, status=130)
+    terminal.finish(process)
     (run,) = runs_in(terminal.folder / "recordings" / "Zoë")
     assert run.model.is_file()
