@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import about, autostart, console, evaluate, live, offline, participants, publish
+from app.cli import about, autostart, console, evaluate, live, offline, participants, publish, study
 from app.cli.options import expand_stars, repeat_source_flag
 from app.cli.output import explaining_errors
 from app.collector import collect_less
@@ -25,7 +25,14 @@ cli = typer.Typer(
 COMMANDS: tuple[Callable[..., None], ...] = (
     *(console.console, live.demo, live.simulate, live.check, live.calibrate, live.spell),
     *(offline.train, offline.replay, evaluate.evaluate, offline.keystrokes, offline.inspect),
-    *(publish.report, publish.export, participants.move, autostart.autostart, about.about),
+    *(
+        study.study,
+        publish.report,
+        publish.export,
+        participants.move,
+        autostart.autostart,
+        about.about,
+    ),
 )
 for command in COMMANDS:
     cli.command()(command)

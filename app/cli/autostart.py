@@ -78,4 +78,6 @@ def _run_day() -> None:
 
 
 def _layers(current: "Autostart") -> "Layers":
-    return options.with_own_decoder(current.layers())
+    from app.runs.trust import with_own_decoder
+
+    return with_own_decoder(current.layers())

@@ -70,7 +70,7 @@ def demo(
         )
         return run_in_terminal("demo", task)
 
-    _run_live(work, as_json=as_json)
+    run_live(work, as_json=as_json)
 
 
 def simulate(
@@ -110,7 +110,7 @@ def check(
     from app.rig.check import check_all
     from app.rig.watch import watch_channels
 
-    checked = _run_live(
+    checked = run_live(
         lambda: watch_channels(settings) if watch else check_all(settings, headless=headless),
         as_json=as_json,
     )
@@ -162,7 +162,7 @@ def calibrate(
         )
         return run_in_terminal("calibration", partial(task, config=settings, headless=headless))
 
-    if not _run_live(work, as_json=as_json).training.path:
+    if not run_live(work, as_json=as_json).training.path:
         raise typer.Exit(FAILED)
 
 
@@ -198,10 +198,10 @@ def spell(
         )
         return run_in_terminal("spelling", task)
 
-    _run_live(work, as_json=as_json)
+    run_live(work, as_json=as_json)
 
 
-def _run_live(work: Callable[[], R], *, as_json: bool) -> R:
+def run_live(work: Callable[[], R], *, as_json: bool) -> R:
     """After Ctrl-C the result so far is still printed, and the status tells of the interruption."""
     from app.rig.processes import Stopped, catching_interrupts, interrupted
 

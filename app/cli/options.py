@@ -115,26 +115,16 @@ def comma_list(text: str | None, convert: Callable[[str], T], flag: str) -> list
 def load_config(name_or_path: str | Path | None) -> "Config":
     """Load ``--config``. A command does so before its own imports, so a mistake shows at once."""
     from app.config.loading import Layers
+    from app.runs.trust import with_own_decoder
 
     return with_own_decoder(Layers.read(name_or_path)).resolve()
-
-
-def with_own_decoder(layers: "Layers") -> "Layers":
-    """Import the decoder that the user's own files name. A run's file may be anybody's."""
-    from app.runs.folders import RunFolder
-
-    for document in layers.documents:
-        if name := document.values.get("decoder", {}).get("name"):
-            if not RunFolder(Path(document.name).parent).recordings:
-                named_decoder(str(name))
-            break
-    return layers
 
 
 def live_settings(config: str | None, root: Path = ROOT, subject: str | None = None) -> "Layers":
     """What a live command runs with: ``--config`` alone, or else the saved settings."""
     from app.config.loading import Layers
     from app.participants import RIG_FILE, Participant, Settings
+    from app.runs.trust import with_own_decoder
 
     participant = None if subject is None else Participant.named(root, subject)
     if participant and (others := participant.lookalikes()):

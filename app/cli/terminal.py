@@ -45,7 +45,7 @@ def _print_updates(client: Client) -> None:
                     case Message(text, warning):
                         print_message(text, warning=warning)
                     case Progress(trials, planned):
-                        step = step or bar.enter_context(progress("Calibration trials"))
+                        step = step or bar.enter_context(progress("Cued trials"))
                         step(trials, planned)
                         if trials >= planned:
                             bar.close()

@@ -149,6 +149,8 @@ def open_run(path: Path, config: Config | None = None) -> StoredRun:
         _check_same_codes(config, recorded, path)
         # The depth is a fact of the recording, which no later configuration can change.
         config = config.changed(display={"depth": recorded.display.depth})
+        if recorded.study.model_dump(exclude_none=True):  # and so is its place in a study
+            config = config.model_copy(update={"study": recorded.study})
     if config is None:
         config = load_config(PLAIN_PRESET)
         caveats += (

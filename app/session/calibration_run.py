@@ -130,7 +130,7 @@ class _Blocks:
         self._targets = _targets(config)
         self._done = done
         self._planned = config.calibration.blocks * len(self._targets)
-        self._trial_seconds = config.timing.calibration_window + config.timing.gaze_shift
+        self._trial_seconds = config.timing.calibration_window + config.timing.between_cued
 
         keyboard = config.keyboard
         self._one_square = keyboard.n_keys < keyboard.n_targets
@@ -158,7 +158,7 @@ class _Blocks:
                     return
             log.info("Block %d of %d done.", block + 1, plan.blocks)
             if block + 1 < plan.blocks:
-                self._take_break(self._session.say("break", block=block + 1, blocks=plan.blocks))
+                self._presenter.take_break(self._scene_now, block + 1, plan.blocks)
 
     def _show_block(self, block: int, targets: Sequence[int]) -> Iterator[int]:
         """Show each target until it counts, and yield after each how many are left."""
@@ -172,7 +172,7 @@ class _Blocks:
                 trial=self._session.number_trial(),
                 task="calibration",
                 codes=codes,
-                wait=config.timing.gaze_shift,
+                wait=config.timing.between_cued,
             )
             trial = self._presenter.present(
                 TrialSpec(
@@ -183,6 +183,7 @@ class _Blocks:
                     next_cue=queue[0].key if queue else None,
                     block=block,
                     repeatable=repeats[target] < MAX_REPEATS,
+                    rest=config.timing.rest,
                 )
             )
             if trial.counts:
@@ -223,15 +224,6 @@ class _Blocks:
         log.info("Estimated accuracy after %d trials: %.1f %%.", trials, 100 * accuracy)
         self._session.controller.publish(Estimate(trials, accuracy))
         return accuracy
-
-    def _take_break(self, message: str) -> None:
-        scene, seconds = self._scene_now, self._config.calibration.pause
-        if seconds is None:
-            self._session.ask(scene, message)
-        else:
-            self._session.rig.display.show(replace(scene, message=message))
-            self._session.hold(seconds)
-        self._presenter.start_afresh()
 
     @property
     def _scene_now(self) -> Scene:

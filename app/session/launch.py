@@ -1,5 +1,6 @@
 """The tasks that a controller runs: each checks what it can, opens the rig and records."""
 
+from collections import Counter
 from pathlib import Path
 
 from app.config import Config
@@ -13,6 +14,7 @@ from app.runs.stored import open_run
 from app.session.alone.keeper import Handover
 from app.session.calibration_run import Calibrated, calibrate, check_plan
 from app.session.control import Controller
+from app.session.cued_test import check_test, run_test_blocks
 from app.session.opening import Session, open_session
 from app.session.spelling_run import open_writing, spell
 from app.training.sources import read_sources, serving
@@ -87,12 +89,13 @@ def run_spelling(
     model_path: Path | None = None,
     decoder: str | None = None,
     goal: str | None = None,
+    seconds: float | None = None,
     attended: bool = False,
     handover: Handover | None = None,
 ) -> Result:
     """Spell with a model, the subject's latest one, or a named decoder that needs none.
 
-    `spell` explains ``attended`` and ``handover``.
+    `spell` explains ``seconds``, ``attended`` and ``handover``.
     """
     home = subject_folder(root, subject)
     with claiming(home, "spelling") as claim:
@@ -109,6 +112,37 @@ def run_spelling(
                 subject=subject,
                 goal=goal,
                 warnings=warnings,
+                seconds=seconds,
                 attended=attended,
                 handover=handover,
+            )
+
+
+def run_test(
+    controller: Controller,
+    config: Config,
+    *,
+    subject: str,
+    root: Path,
+    headless: bool,
+    blocks: int,
+    shown: Counter[int],
+) -> Result:
+    """Test the configured decoder on the subject's latest model. See `run_test_blocks`."""
+    home = subject_folder(root, subject)
+    check_test(config)
+    if not headless:
+        check_font(config.display, "".join(config.keyboard.labels))
+    with claiming(home, "spelling") as claim:
+        start = Start(config, home, None, config.decoder.name)
+        with open_session(controller, config, headless=headless) as session:
+            model, warnings = starting_model(start, session)
+            return run_test_blocks(
+                session,
+                claim.new_folder(),
+                model,
+                subject=subject,
+                blocks=blocks,
+                shown=shown,
+                warnings=warnings,
             )

@@ -76,6 +76,8 @@ class TrialSpec:
     block: int = 0
     #: Whether dropped frames spoil the trial.
     repeatable: bool = False
+    #: The seconds of the announced wait that come before the cue is shown.
+    rest: float = 0.0
 
 
 class Presenter:
@@ -95,6 +97,16 @@ class Presenter:
     def start_afresh(self) -> None:
         """After a break, the next gaze shift is given in full."""
         self._last_flicker = None
+
+    def take_break(self, scene: Scene, block: int, blocks: int) -> None:
+        """Rest after so many cued blocks, for ``calibration.pause`` or until a key is pressed."""
+        message = self._session.say("break", block=block, blocks=blocks)
+        if (seconds := self._run.plan.config.calibration.pause) is None:
+            self._session.ask(scene, message)
+        else:
+            self._rig.display.show(replace(scene, message=message))
+            self._session.hold(seconds)
+        self.start_afresh()
 
     def present(self, spec: TrialSpec) -> Trial:
         """Show a trial and wait for its decision. The trial may come back spoiled."""
@@ -122,7 +134,11 @@ class Presenter:
 
     def _shift_gaze(self, spec: TrialSpec) -> None:
         """Give the user time to find the key, and start over after any interruption."""
-        rig, wait = self._rig, spec.announced.wait or 0.0
+        rig, wait = self._rig, (spec.announced.wait or 0.0) - spec.rest
+        if spec.rest and self._last_flicker is not None:
+            rig.display.show(replace(spec.scene, cue=None))
+            self._session.hold(self._last_flicker + spec.rest - local_clock(), until=self._obstacle)
+            self.start_afresh()
         while True:
             rig.display.show(spec.scene)
             # Waiting for the last decision was part of the gaze shift, but may not eat all of it.
@@ -244,7 +260,7 @@ class Presenter:
             return trial in link.decisions or failed()
 
         if not decided():
-            scene = replace(spec.scene, cue=spec.next_cue, selected=None)
+            scene = replace(spec.scene, cue=None if spec.rest else spec.next_cue, selected=None)
             rig.display.show(scene)
             try:
                 while not decided():

@@ -1,6 +1,8 @@
 """The spelling task: opening a writer and its outputs, recording the run and scoring it."""
 
 import logging
+import math
+import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -69,11 +71,12 @@ def spell(
     goal: str | None,
     warnings: Sequence[str] = (),
     cued: bool = True,
+    seconds: float | None = None,
     attended: bool = False,
     handover: Handover | None = None,
     afterwards: Callable[[LiveWriting], None] | None = None,
 ) -> Result:
-    """Copy ``goal``, or without one write freely until the run is stopped.
+    """Copy ``goal``, or without one write freely, for ``seconds`` or until the run is stopped.
 
     With a goal that is not ``cued``, a simulated participant writes it freely.
 
@@ -111,7 +114,8 @@ def spell(
                 run.warn(message)
             session.watchers.append(writing.warn_of_outputs)
             if not goal:
-                writing.write_freely()
+                end = time.monotonic() + (seconds or math.inf)
+                writing.write_freely(until=lambda: time.monotonic() >= end)
             elif cued:
                 writing.copy(goal)
             elif not SimulatedWriter(writing, goal).write():

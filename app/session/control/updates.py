@@ -45,7 +45,7 @@ class State:
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a calibration has come. With ``calibration.until`` it may end sooner."""
+    """How far cued blocks have come. With ``calibration.until`` they may end sooner."""
 
     trials: int
     planned: int
@@ -54,6 +54,13 @@ class Progress:
     blocks: int
     #: Without the breaks.
     seconds_left: float
+
+
+@dataclass(frozen=True)
+class StudyStep:
+    """A study has come to this step, counted from 1."""
+
+    number: int
 
 
 @dataclass(frozen=True)
@@ -131,6 +138,7 @@ class TaskEnded:
 Update = (
     State
     | Progress
+    | StudyStep
     | Estimate
     | Starting
     | Showing
@@ -143,4 +151,4 @@ Update = (
     | Eeg
 )
 #: Of these kinds only the newest matters, so a slow client is given only that.
-SUPERSEDED = (State, Progress, Starting, Showing, Written, Quality, Eeg)
+SUPERSEDED = (State, Progress, StudyStep, Starting, Showing, Written, Quality, Eeg)

@@ -1,0 +1,1 @@
+"""Studies: conditions, their blocks and their order, and taking a participant through them."""
