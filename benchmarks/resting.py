@@ -18,11 +18,11 @@ import numpy as np
 from app.analysis.evaluation.writing import empty_board, open_playback
 from app.config import load_config
 from app.text.keys import Action
-from app.writing.loop import WritingLoop
+from app.writing.loop import PROBE_SECONDS, SETTLED_SECONDS, WritingLoop
 from app.writing.playback import Playback
 from decoding import load_epochs
 
-NIGHT, TRIES, LONGEST_TRY = 8 * 3600, 100, 300
+NIGHT, TRIES, LONGEST_TRY = 8 * 3600, 30, 120
 #: Each recording's calibration blocks and longest window.
 RECORDINGS = {
     "openvep32-s01-day2": (5, 1.3),
@@ -40,6 +40,14 @@ RECORDINGS = {
 def resting_loop(playback: Playback) -> WritingLoop:
     loop = playback.open(empty_board(playback.config))
     loop.rest()
+    return loop
+
+
+def settled_loop(playback: Playback) -> WritingLoop:
+    """A board whose belief and pauses are those of a long rest."""
+    loop = resting_loop(playback)
+    while not loop.scene().dark or loop.turn(0).announced.wait < PROBE_SECONDS:
+        playback.flicker(loop, None)
     return loop
 
 
@@ -61,10 +69,7 @@ def time_to(playback: Playback, gaze: Callable[[WritingLoop], int], *, call: boo
     """The median and the 90th percentile, from the start of a pause between flickers."""
     times = []
     for _ in range(TRIES):
-        loop, seconds = resting_loop(playback), 0.0
-        for _ in range(10 * playback.rests):  # by now the belief is that of a long rest
-            playback.flicker(loop, None)
-        done = False
+        loop, seconds, done = settled_loop(playback), 0.0, False
         while not done and seconds < LONGEST_TRY:
             played = playback.flicker(loop, gaze(loop))
             seconds += played.seconds
@@ -87,9 +92,12 @@ def main(names: list[str]) -> None:
     for name in names:
         blocks, window = RECORDINGS[name]
         epochs = load_epochs(data() / "other-labs" / f"{name}.npz")
-        config = load_config("words40").changed(timing={"flicker": window})
+        config = load_config("words40").changed(
+            timing={"flicker": window}, alone={"dark_after": SETTLED_SECONDS}
+        )
         playback = open_playback(epochs, config, blocks)
-        line = f"{name}: wakes in {time_to(playback, at_wake_key, call=False)}"
+        line = f"{name}: pauses for {settled_loop(playback).turn(0).announced.wait:g} s"
+        line += f"; wakes in {time_to(playback, at_wake_key, call=False)}"
         line += f"; calls in {time_to(playback, at_help, call=True)}"
         if playback.rests and len(epochs.rest) > 1:
             counts = night(playback)

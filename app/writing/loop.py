@@ -19,6 +19,11 @@ from stimuli.stimulation import Stage
 PAUSE_SECONDS = 0.3
 #: Seconds between the brief flickers with which a resting board listens for its user.
 PROBE_SECONDS = 3.0
+#: Once it has rested for so many seconds, it waits for as long as waking in time allows.
+SETTLED_SECONDS, LONGEST_PROBE_SECONDS = 60.0, 7.0
+#: Waking should take about so many seconds, and needs about so many nats, with a margin for a
+#: response that is fainter than its strength says.
+WAKE_SECONDS, WAKE_NATS = 10.0, 48.0
 #: Time to look away from the key that woke the board, which would otherwise be selected.
 WAKING_SECONDS = 2.0
 #: Added to the gaze shift when the board asks a question, since all its keys have changed.
@@ -34,7 +39,7 @@ def longest_turn(config: Config) -> float:
     """The most seconds that a flicker can take, with the pause before it."""
     timing = config.timing
     reading = timing.gaze_shift + timing.reading + QUESTION_SECONDS + WAKING_SECONDS
-    return max(reading, PROBE_SECONDS) + timing.latency + timing.flicker
+    return max(reading, LONGEST_PROBE_SECONDS) + timing.latency + timing.flicker
 
 
 class Turn(NamedTuple):
@@ -182,11 +187,20 @@ class WritingLoop:
     def _wait(self) -> float:
         timing = self._config.timing
         if self.standby and not self._alert:
-            return PROBE_SECONDS
+            return self._pause_at_rest()
         if self._undecided:
             return PAUSE_SECONDS
         extra = QUESTION_SECONDS * self.board.asks + WAKING_SECONDS * self._just_woken
         return timing.gaze_shift + timing.reading + extra
+
+    def _pause_at_rest(self) -> float:
+        """A strong response wakes the board with little flicker, which leaves a longer pause."""
+        # Two keys flicker, so it is the second best code that sets the pace.
+        strength = min(sorted(filter(None, self.coding.strengths))[-2:], default=0.0)
+        if self._rested < SETTLED_SECONDS or strength <= 0:
+            return PROBE_SECONDS
+        spare = round(WAKE_SECONDS - WAKE_NATS / strength, 1)
+        return min(max(spare, PROBE_SECONDS), LONGEST_PROBE_SECONDS)
 
     def _prior(self, flickering: list[int], *, weighs: bool) -> tuple[float, ...] | None:
         prior = (self.standby or self.writer).prior
