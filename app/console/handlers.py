@@ -155,6 +155,8 @@ class Handlers:
             case messages.OnRun(do=action, run=name):
                 self._refuse_while_busy()
                 self._past.act(action, find_run(set_up.participant.home, name))
+            case messages.StartAtLogIn(on=on, agreed=agreed):
+                set_up.start_at_log_in(on=on, agreed=agreed)
             case messages.Move(run=name, to=other):
                 self._refuse_while_busy()
                 to = Participant.named(self._site.root, other.strip())

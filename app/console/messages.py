@@ -188,8 +188,28 @@ class Move(ForParticipant):
     to: Name
 
 
+class StartAtLogIn(ForParticipant):
+    """Turn the start at log-in on for the participant, or off for whoever has it."""
+
+    do: Literal["log-in"]
+    on: bool
+    #: Whether the operator has read the warning.
+    agreed: bool = False
+
+
 AnyRequest = (
-    Present | Press | Answer | Note | Search | Preview | Save | Calibrate | Write | OnRun | Move
+    Present
+    | Press
+    | Answer
+    | Note
+    | Search
+    | Preview
+    | Save
+    | Calibrate
+    | Write
+    | OnRun
+    | Move
+    | StartAtLogIn
 )
 parse_request = TypeAdapter[AnyRequest](
     Annotated[AnyRequest, Field(discriminator="do")]

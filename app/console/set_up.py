@@ -22,7 +22,7 @@ from app.console.keyboard_picture import draw_keyboard
 from app.console.messages import Doubt, Preview, Save, Site
 from app.console.view import Page, View
 from app.errors import UsageError
-from app.participants import NeedsConsent, Participant, Settings, participants_in
+from app.participants import NeedsConsent, Participant, Settings, autostart, participants_in
 from app.participants.settings import RIGS_KEYBOARD, Changes, describes_rig, values_of
 from app.text import language_codes
 from app.textfiles import read_text, write_text
@@ -44,9 +44,11 @@ NEWCOMER = "(a newcomer)"
 
 
 class Question(UsageError):
-    """Saving waits for the operator's word."""
+    """A change waits for the operator's word."""
 
-    def __init__(self, doubt: Doubt, text: str, instead: str | None = None) -> None:
+    def __init__(
+        self, doubt: Doubt | Literal["log-in"], text: str, instead: str | None = None
+    ) -> None:
         super().__init__(text)
         #: What the page shows. ``instead`` is the known participant who may be meant.
         self.shown = {"doubt": doubt, "text": text, "instead": instead}
@@ -103,6 +105,7 @@ class SetUp:
         """Show what is in effect. A mistake in one person's file leaves the others to choose."""
         site, rig = self._site, Settings(self._site.rig_file)
         self._view.set(participants=[each.name for each in participants_in(site.root)])
+        self._view.set(log_in=_who_starts_at_log_in(site.root))
         shown = None
         try:
             shown = _in_effect(rig) | {
@@ -183,6 +186,18 @@ class SetUp:
         )
         self.memory.save(self._site.root)
 
+    def start_at_log_in(self, *, on: bool, agreed: bool) -> None:
+        """Turning it on waits until the warning has been read. Turning it off asks nothing."""
+        start = autostart.Autostart(self.participant, self._site.rig_file)
+        if not on:
+            autostart.turn_off()
+        elif agreed:
+            start.turn_on()
+        else:
+            start.check()
+            raise Question("log-in", autostart.WARNING)
+        self.show()
+
     def _starting_point(self, settings: Settings) -> dict[str, Any]:
         """What to store for someone who has no settings yet: those that they last ran with."""
         participant = settings.participant
@@ -203,6 +218,18 @@ class SetUp:
             )
             if theirs and not self.participant.settings.exists():
                 self.settings.save(self._starting_point(self.settings))
+
+
+def _who_starts_at_log_in(root: Path) -> str | None:
+    """Their name, or their folder if that is elsewhere."""
+    try:
+        start = autostart.Autostart.in_effect()
+    except UsageError:
+        return "someone whose name cannot be read"
+    if not start:
+        return None
+    home = start.participant.home
+    return home.name if home.parent == root.resolve() else str(home)
 
 
 def _fields(settings: Settings) -> dict[str, Any]:

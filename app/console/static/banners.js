@@ -56,6 +56,11 @@ function* banners(step) {
     const known = button("button.primary", "instead", `Choose ${instead}`, () => choose(instead));
     yield banner("warn", "Is this someone new?", text, known, agreeing("Add them"), dismiss("Cancel"));
   }
+  if (doubt === "log-in") {
+    const { participant } = view.rig;
+    const turnOn = button("button", doubt, "Start it at log-in", () => send("log-in", { participant, on: true, agreed: true }));
+    yield banner("warn", `Let the keys flicker for ${participant} with nobody there?`, text, turnOn, dismiss("Cancel"));
+  }
   if (view.problem) yield banner("bad", "That did not work", say(view.problem), dismiss("Dismiss"));
   if (step !== "rig" && !busy() && unsaved()) {
     const why = `The changes in the first step are not in effect, and ${view.rig.participant} is still the participant. Nothing can be started until you decide.`;

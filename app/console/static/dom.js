@@ -25,7 +25,10 @@ export function svg(tag, attributes = {}, ...children) {
   return fill(document.createElementNS($("head").namespaceURI, tag), attributes, children);
 }
 
-/** Replace a node's children if they differ. The keyboard's focus stays on the same `data-key`. */
+/**
+ * Replace a node's children if they differ. The keyboard's focus stays on the same `data-key`.
+ * Children that look the same keep their old handlers, so a handler reads the view when it runs.
+ */
 export function show(node, ...children) {
   const draft = node.cloneNode(false);
   draft.append(...present(children));

@@ -8,6 +8,7 @@ const SETTING = /(\b[a-z]+\.[a-z_]+\b|--include-text|'speller check')(?:: true)?
 const FOR_TERMINALS = /(^|[\s'`(])--[a-z]|['`:] ?speller [a-z]|\bDISPLAY\b/;
 const NUMBERS = /\[(Errno|WinError) -?\d+\] ?| ?\([A-Z_]+:\d+[^)]*\)/g;
 const ASIDES = / or `speller simulate`|,? or use --[a-z]+( [a-z]+)?|; [a-z, ]+ --headless/g;
+const CLOSING_COMMAND = /: speller [a-z]+ --.*$/;
 
 /** The details that the operator has opened, which a redrawn page keeps open. */
 const opened = new Set();
@@ -49,7 +50,7 @@ function reword(sentence) {
 /** The nodes for a message from the speller. Never use it for what a person wrote. */
 export function say(message) {
   if (!message) return null;
-  const plain = message.replace(NUMBERS, "").replace(ASIDES, "");
+  const plain = message.replace(NUMBERS, "").replace(ASIDES, "").replace(CLOSING_COMMAND, ".");
   const sentences = plain.split(/(?<=[.?]\s)(?=[A-Z'"]|[a-z]+\.[a-z])/).map(reword);
   // The first sentence is the cause, which is worth keeping even if it names a setting.
   const kept = sentences.filter(({ spoiled, usable }, index) => !spoiled || (usable && !index));

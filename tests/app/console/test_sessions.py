@@ -15,6 +15,7 @@ from app.config import Config
 from app.engine.events import Noted, Paused
 from app.engine.trials import trials_of
 from app.participants import Participant, Settings
+from app.participants.autostart import note_consent
 from app.runs.folders import runs_in
 from app.runs.stored import open_run
 from decoding import load_epochs, load_model
@@ -264,6 +265,9 @@ def test_two_participants_keep_their_own_across_a_restart(
     terminal, start_console, open_page, studio
 ):
     studio.calibration(load_config("words4").changed(text={"language": "de"}), blocks=1)
+    account = terminal.folder / "account"  # so that no test can start anything at a real log-in
+    for name in ("HOME", "USERPROFILE", "XDG_CONFIG_HOME", "APPDATA"):
+        terminal.environment[name] = str(account)
     root = studio.home.parent  # S01 is from a release that kept no settings with a participant
     process, address = start_console("--headless")
     page = open_page(address)
@@ -322,6 +326,19 @@ def test_two_participants_keep_their_own_across_a_restart(
     shows("B", "words12", "")
     chip(name="S01").click()
     shows("S01", "words4", "de")
+    page.get_by_role("button", name="Turn on").click()
+    expect(page.locator("#banners")).to_contain_text("S01 has not written freely")
+    assert_plain(page)
+    note_consent(studio.home, studio.home / "a run")
+    page.get_by_role("button", name="Turn on").click()
+    expect(page.locator("#banners")).to_contain_text("Flicker can cause seizures")
+    assert not list(account.rglob("autostart.json"))
+    page.get_by_role("button", name="Start it at log-in").click()
+    expect(page.locator("#log-in-about")).to_contain_text("On for S01")
+    assert list(account.rglob("autostart.json"))
+    page.get_by_role("button", name="Turn off").click()
+    expect(page.locator("#log-in-about")).to_contain_text("Off.")
+
     step("runs")
     page.get_by_role("button", name="Move", exact=True).click()
     page.fill("#move-to", "B")

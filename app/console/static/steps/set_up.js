@@ -90,6 +90,7 @@ export function render(changed, entered) {
   showParticipant();
   showKeyboard();
   showScreenAndTriggers();
+  showLogIn();
   $("unsaved").hidden = !unsaved();
   $("discard").hidden = !(view.rig.saved && unsaved());
   const asked = { participant: typedName(), edits: fields.edits() };
@@ -203,6 +204,19 @@ function showScreenAndTriggers() {
   $("screen").disabled = view.headless;
   $("box").disabled = !$("trigger").value.trim() || fields.isParallel($("trigger").value);
   show($("rig-file"), "The rig is kept in ", h("code", { title: view.rig.file }, view.rig.file.split(/[\\/]/).at(-1)), ", for every participant.");
+}
+
+/** This applies at once, so it is offered only for the participant who is chosen. */
+function showLogIn() {
+  const { participant, saved } = view.rig;
+  const who = view.log_in;
+  $("log-in-card").hidden = !saved || typedName() !== participant;
+  const text = who ? "Turn off" : "Turn on";
+  const onclick = () => send("log-in", { participant: view.rig.participant, on: !who });
+  show($("log-in-switch"), h("button.small", { type: "button", "data-key": text, disabled: !who && unsaved(), onclick }, text));
+  $("log-in-about").dataset.tone = who ? "warn" : "none";
+  const off = `Off. When it is on, the speller starts by itself for ${participant}, with nobody at the keyboard.`;
+  show($("log-in-about"), who ? `On for ${who}. The keys flicker at every log-in, with nobody at the keyboard.` : off);
 }
 
 function amplifierEdits() {
