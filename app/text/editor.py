@@ -15,7 +15,7 @@ WORD = rf"[{HAN}]|\+?[^\W_{HAN}](?:[^\s{HAN},;!?，。！？、；：]*[^\W_{HAN
 #: What a full stop may follow without ending the sentence: a title, an initial, or a short form
 #: of one of the languages. To miss a sentence's end does less harm than to cut one in two.
 ABBREVIATION = (
-    r"(?:Mrs?|Ms|Drs?|Dra|Prof|Rev|St|Sra?|Srta|Dña|Uds?|Mme|Mlle|Hr|Fr|Str|Nr|Jr"
+    r"(?:(?i:mrs?|ms|drs?|dra|prof|rev|st|sra?|srta|dña|uds?|mme|mlle|hr|fr|str|nr|jr)"
     r"|approx|vs|bzw|ca|ggf|evtl|[A-HJ-Z]|(?:[a-zA-Z]\.)+[a-zA-Z]|z)\."
 )
 

@@ -108,7 +108,7 @@ class Words4(FewKeys):
             return []
         if state.after and not open_word(state.text):
             return [self.commands["to_end"]]
-        return [] if place.help or _WHOLE in place.notes else self.completions(state, 1)
+        return [] if _WHOLE in place.notes else self.completions(state, 1)
 
     def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
         """Of the runs of the alphabet, that with the next letter may, and so may the menu's."""
