@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +28,10 @@ class Objection(NamedTuple):
 
 class Codebook(ABC):
     """The flickers that a decoder tells apart. Which key shows which is decided elsewhere."""
+
+    #: What writes with such codes with no cue and no calibration. Naming it here spares a command
+    #: from importing the decoders to find out.
+    usual_decoder: ClassVar[str]
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -71,6 +75,8 @@ class Codebook(ABC):
 @dataclass(frozen=True)
 class Waves(Codebook):
     """Sinusoids or square waves, which are sampled at whatever rate the screen has."""
+
+    usual_decoder = "likelihood"
 
     #: Each code's frequency in Hz.
     freqs: tuple[float, ...]
@@ -150,6 +156,8 @@ class Waves(Codebook):
 @dataclass(frozen=True)
 class FrameTable(Codebook):
     """Any sequences of frames, each of which repeats. They are shown exactly or not at all."""
+
+    usual_decoder = "rcca"
 
     #: One cycle of each code's luminance, from 0 to 1.
     frames: tuple[tuple[float, ...], ...]

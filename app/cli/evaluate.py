@@ -67,6 +67,9 @@ def evaluate(
         list[str] | None,
         option("--option", metavar="NAME=A,B", help="Values of a decoder's option. Repeat it."),
     ] = None,
+    frozen: Annotated[
+        bool, option("--no-adapt", help="Let no decoder learn from the test trials.")
+    ] = False,
     free: Annotated[
         bool, option("--free", help="Measure writing with no cue, with the files' rest trials.")
     ] = False,
@@ -108,6 +111,7 @@ def evaluate(
         only_cued = {
             "--targets": targets,
             "--train-window": train_window,
+            "--no-adapt": frozen and not write,
             "--bands": bands,
             "--channels": channels,
             "--freqs": freqs,
@@ -161,6 +165,7 @@ def evaluate(
             "freq_steps": numbers(freq_steps, float, "--freq-step"),
             "train_window": train_window,
             "stop": stop,
+            "adapt": not frozen,
         }
         asked = Asked(names, lengths, gaze_shift, by_flag, settings, sources or (), seed)
         if free:

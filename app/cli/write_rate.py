@@ -36,7 +36,6 @@ def write_rate(
     import numpy as np
 
     from app.analysis.evaluation.writing import measure_writing, read_lines, writing_table
-    from app.config.codes import free_decoder_for
     from app.runs.tables import write_csv
     from app.training.models import within_trials
 
@@ -45,7 +44,7 @@ def write_rate(
     latencies = latencies or [settings.timing.latency]
     for file, name, latency in product(finder.find(files), names, latencies):
         epochs = file.read(max(windows, default=None), latency)
-        usual = free_decoder_for(epochs.codes)
+        usual = epochs.codes.usual_decoder
         asked = with_flags(settings, decoder=name or usual, sources=sources)
         asked = asked.changed(timing={"latency": latency})
         usual_blocks = min(asked.calibration.blocks, len(np.unique(epochs.block)) // 2)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from app.config.schema import Config, free_decoder
-from decoding import Codes, Sequences
+from app.config.schema import Config
+from decoding import Codes
 from decoding.data.codes import read_codes
 from stimuli import Codebook
 from stimuli.code_settings import CodeSettings, write_row
@@ -15,11 +15,6 @@ REFRESH_TOLERANCE = 0.01
 def codes_of(codebook: Codebook) -> Codes:
     """Return what a decoder needs to know of a codebook."""
     return read_codes(codebook.to_arrays())
-
-
-def free_decoder_for(codes: Codes) -> str:
-    """Return `Config.free_decoder` for the codes of an epoch file."""
-    return free_decoder(sequences=isinstance(codes, Sequences))
 
 
 def with_codes(config: Config, codes: Codes) -> Config:

@@ -154,7 +154,7 @@ class Config(Section):
     @property
     def free_decoder(self) -> str:
         """What writes with these codes with no cue and no calibration, unless another is named."""
-        return free_decoder(sequences=self.codes.sequences is not None)
+        return self.codebook.usual_decoder
 
     @property
     def codes_move(self) -> bool:
@@ -195,11 +195,6 @@ class Config(Section):
             return Config.model_validate(values)
         except ValidationError as error:
             raise UsageError(explain(error)[1]) from None
-
-
-def free_decoder(*, sequences: bool) -> str:
-    """The usual decoder for a kind of code. Naming it here spares importing the decoders."""
-    return "rcca" if sequences else "likelihood"
 
 
 def explain(error: ValidationError) -> tuple[tuple[str, ...], str]:

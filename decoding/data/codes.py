@@ -44,6 +44,11 @@ class Codes(NamedTuple):
     phases: np.ndarray
 
     @property
+    def usual_decoder(self) -> str:
+        """The decoder that writes with such codes with no cue, and needs no calibration."""
+        return "likelihood"
+
+    @property
     def size(self) -> int:
         """The number of codes."""
         return len(self.freqs)
@@ -189,6 +194,10 @@ class Sequences(Codes):
         return f"<{self.describe()}>"
 
     @property
+    def usual_decoder(self) -> str:
+        return "rcca"
+
+    @property
     def fields(self) -> dict[str, Any]:
         return super().fields | {"sequences": self}
 
@@ -328,6 +337,8 @@ def references(codes: Codes, times: np.ndarray, *, harmonics: int, rate: float) 
 
     Rows are centred, and zero from the Nyquist frequency up.
     """
+    if isinstance(codes, Sequences):
+        raise DecodingError("These codes are sequences, which have no harmonics.")
     order = np.arange(1, harmonics + 1)[:, None]
     freqs, phases = codes.freqs[:, None, None], codes.phases[:, None, None]
     waves = np.exp(1j * order * (2 * np.pi * freqs * times + phases)) * (order * freqs < rate / 2)

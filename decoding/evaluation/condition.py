@@ -42,6 +42,8 @@ class Condition:
     freq_step: float | None = None
     #: Use only so many of the sources.
     n_sources: int | None = None
+    #: Let an adaptive decoder learn from the test trials, once it has decided each.
+    adapt: bool = True
 
     def __post_init__(self) -> None:
         check_number("window", self.window, 0.02, 600)
@@ -136,6 +138,7 @@ class Sweep:
     train_window: float | None = None
     stop: float | None = None
     gaze_shift: float = 0.5
+    adapt: bool = True
 
     def conditions(self) -> list[Condition]:
         """Every combination, once."""
@@ -157,6 +160,7 @@ class Sweep:
                 name,
                 train_window=self.train_window,
                 stop=self.stop,
+                adapt=self.adapt,
                 gaze_shift=self.gaze_shift,
                 options={**self.options, **own, **tried},
                 **settings,

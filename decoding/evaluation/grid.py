@@ -42,6 +42,7 @@ def evaluate(
     targets: int | Sequence[int] | None = None,
     train_window: float | None = None,
     stop: float | None = None,
+    adapt: bool = True,
     latencies: Sequence[float] = (),
     bands: Sequence[int] = (),
     channels: Sequence[str | Sequence[str]] = (),
@@ -103,6 +104,7 @@ def evaluate(
         searched={"latency": latencies, "n_bands": bands, **(sweep or {})},
         train_window=train_window,
         stop=stop,
+        adapt=adapt,
         gaze_shift=gaze_shift,
     )
     lent = files(sources, "source")
@@ -179,6 +181,7 @@ def _result(cell: Cell, asked: Condition, score: Score, participant: str) -> Res
         freq_step=asked.freq_step,
         train_window=asked.train_window,
         stop=asked.stop,
+        adapt=asked.adapt,
         gaze_shift=asked.gaze_shift,
         options=options,
         ignored=asked.ignored,

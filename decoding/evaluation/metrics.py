@@ -8,7 +8,6 @@ from scipy.signal import detrend
 from decoding.checks import check_number
 from decoding.data.codes import references
 from decoding.data.epochs import Epochs
-from decoding.errors import DecodingError
 from decoding.linalg import whiten
 from decoding.preprocessing import Mains, Preprocessor
 
@@ -50,13 +49,11 @@ def wide_band_snr(epochs: Epochs, *, window: float, latency: float, mains: Mains
     harmonics are fitted by least squares. That equals the paper's sum over Fourier bins where they
     fall on bins, and loses no power where they do not.
     """
-    if epochs.sequences:
-        raise DecodingError("Sequences have no harmonics, and so no wide-band SNR.")
     X = epochs.cut(window, latency)
     steps = Preprocessor(epochs.sfreq, latency, mains).tuned_to(X)
     times = np.arange(steps.window_length(X.shape[-1])) / steps.rate
     bases = whiten(references(epochs.codes, times, harmonics=_HARMONICS, rate=steps.rate))
-    snr = np.full(len(epochs.freqs), np.nan)
+    snr = np.full(epochs.codes.size, np.nan)
     for target in np.unique(epochs.y):
         trials = detrend(steps.clean(X[epochs.y == target])[..., steps.skip :])
         signal = np.square(trials @ bases[target].T).sum(axis=-1)

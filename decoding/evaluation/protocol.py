@@ -38,7 +38,8 @@ def cross_validate(
 ) -> Score:
     """For each block, train on it and the next ones (cyclic), and test on the others in order.
 
-    Trials are cropped before any filtering. Adaptive decoders learn from their own predictions.
+    Trials are cropped before any filtering. Adaptive decoders learn from their own predictions,
+    unless the condition forbids it.
     """
     epochs = epochs.pick(condition.channels or epochs.channels)
     scores = [
@@ -81,10 +82,11 @@ def _score(
     X_train = epochs.cut(condition.train_window or condition.window, decoder.latency)
     model = Model.of(decoder, replace(epochs, X=X_train, onset=0), condition.window, sources)
     folds: list[Predictions] = []
+    adapts = condition.adapt and decoder.adaptive
     for fitted, (train, test) in model.cross_fit(_folds(epochs, count, condition.targets)):
         y = epochs.y[test]
         if condition.stop is None:
-            selected, scores = _decode(fitted, X_test[test])
+            selected, scores = _decode(fitted, X_test[test], adapts=adapts)
             taken = np.full(len(y), condition.window)
         else:
             stopping = Stopping(fitted, confidence=condition.stop)
@@ -92,7 +94,7 @@ def _score(
                 stopping.calibrate(
                     X_train[train], epochs.y[train], sources=model.sources_for(fitted)
                 )
-            selected, read = _decode_early(stopping, X_test[test])
+            selected, read = _decode_early(stopping, X_test[test], adapts=adapts)
             # Flicker that stops early runs until the decision is known: the latency counts.
             taken, scores = read / epochs.sfreq, np.full((len(y), len(targets)), np.nan)
         own, rival = own_and_rival(scores, y)
@@ -160,20 +162,22 @@ def _folds(epochs: Epochs, count: int, targets: int | None) -> Iterator[Fold]:
         yield Fold(train[np.isin(epochs.y[train], shown)], test)
 
 
-def _decode(decoder: Decoder, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _decode(decoder: Decoder, X: np.ndarray, *, adapts: bool) -> tuple[np.ndarray, np.ndarray]:
     """The selections and the scores."""
     has_own_rule = inspect.unwrap(type(decoder).predict) is not Decoder.predict
     selected, scores = [], []
-    for trials in X[:, None] if decoder.adaptive else X[None]:
+    for trials in X[:, None] if adapts else X[None]:
         scores.append(decoder.decision_function(trials))
         selected.append(decoder.predict(trials) if has_own_rule else scores[-1].argmax(axis=1))
-        if decoder.adaptive:
+        if adapts:
             decoder.adapt(trials, selected[-1])
     return np.concatenate(selected), np.concatenate(scores)
 
 
-def _decode_early(stopping: Stopping, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if not stopping.decoder.adaptive:
+def _decode_early(
+    stopping: Stopping, X: np.ndarray, *, adapts: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    if not adapts:
         return stopping.decide(X)
     decisions = []
     for trial in X[:, None]:

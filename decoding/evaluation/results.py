@@ -44,6 +44,8 @@ class Result:
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     #: The settings that were given and that this decoder does not use.
     ignored: tuple[str, ...] = ()
+    #: Whether adaptive decoders were allowed to learn from the test trials.
+    adapt: bool = True
 
     def row(self) -> dict[str, Any]:
         """The result with each option as a column of its own, as in JSON and CSV."""

@@ -1,6 +1,7 @@
 """Sequences as codes, and the decoders that read them."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import decoding
 from decoding import NO_KEY, DecodingError, Epochs, Model, Selector, Sequences
 from stimuli.sequences import modulated_gold_codes, shifted_m_sequences
 
+STORED = Path(__file__).parents[1] / "app" / "stored"
 GOLD = Sequences(modulated_gold_codes(6, 20), 60)
 TEMPLATES = {"etrca", "trca", "ms-etrca", "sscor"}
 
@@ -131,6 +133,22 @@ def test_a_saved_model_decides_as_the_live_one_did(person, calibrated, tmp_path)
     assert again.weigh(person.X[-1]).logits.argmax() == person.y[-1]
 
 
+def test_an_evaluation_can_forbid_adaptation(person):
+    settings = {"windows": [0.5], "train_blocks": [1], "targets": 1, "latencies": [0]}
+    frozen, adapted = (
+        decoding.evaluate([person], decoders=["rcca"], adapt=adapt, **settings)[0]
+        for adapt in (False, True)
+    )
+    X, (only,) = person.cut(0.5, 0), person.codes.spread(1)
+    fits = (create(person).fit(X[[20 * block + only]], [only]) for block in range(3))
+    found = [
+        fit.score(X[person.block != n], person.y[person.block != n]) for n, fit in enumerate(fits)
+    ]
+    assert frozen.accuracy == pytest.approx(np.mean(found))
+    assert (frozen.adapt, adapted.adapt) == (False, True)
+    assert adapted.accuracy != frozen.accuracy
+
+
 def test_the_learned_response_is_the_simulated_one(person):
     times, (short, long) = create(person).fit(person.X, person.y).flash_responses()
     assert times[short[:, 0].argmax()] == pytest.approx(0.1, abs=0.01)
@@ -152,6 +170,14 @@ def test_a_bad_epoch_file_gets_one_message(person, arrays, message, tmp_path):
     np.savez(tmp_path / "bad.npz", **arrays)
     with pytest.raises(DecodingError, match=message):
         decoding.load_epochs(tmp_path / "bad.npz")
+
+
+def test_the_stored_epoch_file_of_version_2_opens_whole():
+    """It holds simulated EEG, and must never be regenerated."""
+    epochs = decoding.load_epochs(STORED / "epochs-2" / "epochs.npz")
+    assert epochs.codes.matches(Sequences(modulated_gold_codes(5, 4), 60))
+    assert (epochs.X.shape, epochs.sfreq, epochs.refresh) == ((8, 4, 180), 120, 60)
+    assert create(epochs).fit(epochs.X[:4], epochs.y[:4]).score(epochs.X[4:], epochs.y[4:]) == 1
 
 
 @pytest.mark.parametrize(("trials", "least"), [(2, 0.55), (20, 0.8)])

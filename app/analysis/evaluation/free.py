@@ -13,7 +13,6 @@ from rich.text import Text
 
 from app.analysis.evaluation.cued import Asked
 from app.analysis.evaluation.files import Finder
-from app.config.codes import free_decoder_for
 from app.errors import UsageError
 from app.progress import progress
 from decoding import DecodingError, Epochs, Model, register
@@ -55,7 +54,7 @@ def evaluate_free(
         epochs = file.read(max(windows), latency)
         stop = asked.settings.get("stop") or file.config.decoder.stop or STOP
         gaze_shift = timing.gaze_shift if asked.gaze_shift is None else asked.gaze_shift
-        for name in asked.decoders or [free_decoder_for(epochs.codes)]:
+        for name in asked.decoders or [epochs.codes.usual_decoder]:
             config = file.config.changed(decoder={"name": name, "sources": lent})
             sources = finder.head_start(file, epochs, config)
             options = file.options_for([name]) | {"latency": latency}

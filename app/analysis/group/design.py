@@ -42,6 +42,7 @@ PROTOCOL = {
     "window": ("Window (s)", "{} s"),
     "train_window": ("Training window (s)", "trained on {} s"),
     "stop": ("Confidence to stop at", "stop at {}"),
+    "adapt": ("Adaptation allowed", "adaptation {}"),
     "gaze_shift": ("Gaze shift (s)", "gaze shift {} s"),
 }
 _OPTIONS = {"latency": ("Latency (s)", "latency {} s"), "n_bands": ("Bands", "{} band(s)")}

@@ -122,11 +122,11 @@ def _keys(evidence: RunEvidence, answers: Sequence[Trial]) -> Measured:
         epochs = Epochs(
             trials.X, trials.y, blocks, model.sfreq, channels=model.channels, **codes.fields
         )
-        snr = wide_band_snr(epochs, window=trials.longest, latency=model.latency, mains=model.mains)
-        measured = measured._replace(snr=snr, snr_window=trials.longest)
         if np.array_equal(trials.y, cued):
             scores = model.fit().decision_function(epochs.cut(trials.longest, model.latency))
             made.score[:], made.rival[:] = own_and_rival(scores, cued)
+        snr = wide_band_snr(epochs, window=trials.longest, latency=model.latency, mains=model.mains)
+        measured = measured._replace(snr=snr, snr_window=trials.longest)
     return measured
 
 
