@@ -14,14 +14,15 @@ from app.console.messages import ELECTRODES, Order, Quit, Site, Stream
 from app.console.past_runs import PastRuns, find_run
 from app.console.run_view import RunView
 from app.console.set_up import Question, SetUp
+from app.console.study_view import StudyChoice
 from app.console.view import Page, View
 from app.errors import UsageError, explain_error
 from app.participants import Participant
 from app.session.control import commands, updates
 
 #: Jobs that the operator did not ask for. A run ends them, so that it has the processor to itself.
-BACKGROUND = ("hardware", "figures", "head start")
-RUNS = ("calibration", "spelling")
+BACKGROUND = ("hardware", "figures", "head start", "study")
+RUNS = ("calibration", "spelling", "study")
 
 
 class Handlers:
@@ -48,8 +49,9 @@ class Handlers:
         self._set_up = SetUp(site, view, self._jobs)
         self._past = PastRuns(view, self._jobs, site.root.with_name("bids"))
         self._ticks = 0
+        self._study = order.study if order else None
         view.set(headless=site.headless, problem=None, question=None)
-        view.set(head_start=model_choice.UNKNOWN)
+        view.set(head_start=model_choice.UNKNOWN, study=None)
 
     def open(self) -> None:
         """Read the settings, and look up what the first steps offer."""
@@ -57,6 +59,7 @@ class Handlers:
         self._jobs.start("positions", place_electrodes, self.view.setter("positions"))
         self._set_up.search()
         self._find_head_starts()
+        self._look_up_study()
 
     def close(self) -> None:
         """End the jobs."""
@@ -78,6 +81,8 @@ class Handlers:
         live = self._live
         was_running, stream = live.task in RUNS, live.stream
         live.apply(update)
+        if isinstance(update, updates.TaskEnded) and update.task == "study":
+            self._look_up_study()
         if live.task not in RUNS and (was_running or live.stream != stream):
             self._set_up.show()
             self._find_head_starts()
@@ -147,6 +152,19 @@ class Handlers:
                 config = self._config(others=others)
                 decoder = config.decoder.name if others else set_up.settings.layers().chosen_decoder
                 self._order("spelling", config, goal=goal.strip() or None, decoder=decoder)
+            case messages.OnStudy(do=action, file=file, session=session):
+                site, memory = self._site, set_up.memory
+                study = StudyChoice(
+                    file, session, site.rig_file, site.root, memory.participant, memory.simulated
+                )
+                if action == "run study":
+                    self._order("study", self._config(), study=study)
+                else:
+                    self._refuse_while_busy()
+                    self.view.set(study=None)
+                    self.view.merge("outcomes", {"study": None})
+                    self._study = study
+                    self._look_up_study()
             case messages.OnRun(do="carry on", run=name):
                 run = find_run(set_up.participant.home, name)
                 self._past.changed(run)
@@ -176,7 +194,9 @@ class Handlers:
         """Drop all that was found out about the participant and the rig as they were."""
         self._live.forget()
         self._send(commands.Stop())  # the page then asks for the electrodes again
-        self.view.set(head_start=model_choice.UNKNOWN)
+        self._jobs.cancel("study")
+        self._study = None
+        self.view.set(head_start=model_choice.UNKNOWN, study=None)
         self._set_up.show()
         self._find_head_starts()
 
@@ -192,6 +212,10 @@ class Handlers:
                 named=layers.chosen_decoder,
             )
             self._jobs.start("head start", job, self.view.setter("head_start"))
+
+    def _look_up_study(self) -> None:
+        if self._study:
+            self._jobs.start("study", self._study.look_up, self.view.setter("study"))
 
     def _show_electrodes(self) -> None:
         try:

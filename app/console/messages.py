@@ -7,6 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from app.config import Config
+from app.console.study_view import StudyChoice
 
 #: The task that shows the electrodes between runs. It gives way to any other.
 ELECTRODES = "electrodes"
@@ -54,7 +55,7 @@ class Stream(NamedTuple):
 class Order:
     """A task that the operator has started."""
 
-    task: Literal["electrodes", "check", "calibration", "spelling"]
+    task: Literal["electrodes", "check", "calibration", "spelling", "study"]
     config: Config
     subject: str
     #: Whether the simulator stands in for the amplifier, and the epoch file that it plays.
@@ -68,6 +69,7 @@ class Order:
     decoder: str | None = None
     #: The EEG stream as it was last seen, if it was.
     stream: Stream | None = None
+    study: StudyChoice | None = None
 
 
 @dataclass(frozen=True)
@@ -173,6 +175,14 @@ class Write(ForParticipant):
     others: bool
 
 
+class OnStudy(ForParticipant):
+    """Show the participant's steps in a study, or run those that are left."""
+
+    do: Literal["open study", "run study"]
+    file: Name
+    session: Annotated[int, Field(ge=1, le=999)]
+
+
 class OnRun(ForParticipant):
     """Do something with one of the participant's runs."""
 
@@ -207,6 +217,7 @@ AnyRequest = (
     | Save
     | Calibrate
     | Write
+    | OnStudy
     | OnRun
     | Move
     | StartAtLogIn

@@ -97,8 +97,14 @@ class RunView:
                 self.state = update
                 self._ordered = None if update.task == self._ordered else self._ordered
                 self._show_state()
+            case updates.StudyStep(number):
+                view.set(study_step={"number": number})
             case updates.Progress():
-                view.merge("calibration", asdict(update))
+                view.merge("study_step" if self.task == "study" else "calibration", asdict(update))
+            case updates.Estimate() | updates.Starting() | updates.Written() if (
+                self.task == "study"
+            ):
+                pass  # the log has each step's figures
             case updates.Estimate():
                 earlier = (view["calibration"] or {}).get("estimates", [])
                 view.merge("calibration", {"estimates": [*earlier, asdict(update)]})
@@ -151,6 +157,8 @@ class RunView:
         if order.task == "calibration":
             until, earlier = order.config.calibration.until, self._estimates.get(order.resume, [])
             view.set(log=[], calibration={"until": until, "estimates": earlier})
+        elif order.task == "study":
+            view.set(log=[], study_step=None)
         elif order.task == "spelling":
             self._totals = _Totals()
             view.set(log=[], board=None, writing={"goal": order.goal, "text": "", "trials": []})

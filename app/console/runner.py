@@ -27,6 +27,7 @@ from app.console.messages import (
 )
 from app.console.model_choice import own_model
 from app.console.past_runs import still_to_copy
+from app.console.study_view import StudyChoice
 from app.errors import Crash, UsageError, explain_error
 from app.rig.check import check_all
 from app.rig.monitor import Monitor
@@ -98,6 +99,8 @@ class _Tasks:
 
         if order.task == "calibration":
             return self._calibrate(order, config, controller)
+        if order.study:
+            return self._run_study(order.study, config, controller)
         return self._spell(order, config, controller)
 
     # The decoders take seconds to import, which the first two steps need not wait for.
@@ -138,6 +141,19 @@ class _Tasks:
         )
         ending = {"stopped": controller.stopping(), "rest": still_to_copy(order.goal, result.text)}
         return result.to_json() | ending
+
+    def _run_study(
+        self, choice: StudyChoice, config: Config, controller: Controller
+    ) -> dict[str, Any]:
+        from app.study.running import run_study
+
+        rehearsal = {"eeg": config.eeg, "triggers": config.triggers} if choice.simulated else {}
+        return run_study(
+            controller,
+            *choice.open(),
+            headless=self._site.headless,
+            connect=lambda step: step.model_copy(update=rehearsal),
+        ).to_json()
 
     def _connect(self, order: Order) -> Config:
         """Start or end the simulator, and return the configuration that finds the EEG."""

@@ -120,7 +120,8 @@ def run_study(
                 break
             log.info("Step %d of %d. %s.", number, len(steps), step, extra=NOTABLE)
             controller.publish(StudyStep(number))
-            log.info("%s", _run_step(controller, step, connect(step.config), headless=headless))
+            outcome = _run_step(controller, step, connect(step.config), headless=headless)
+            log.info("%s", outcome, extra=NOTABLE)
     return Standing.of(study, place)
 
 
@@ -130,7 +131,7 @@ def _run_step(controller: Controller, step: Step, config: Config, *, headless: b
     if blocks.test:
         return run_test(
             controller, config, **where, headless=headless, blocks=blocks.test, shown=step.shown
-        ).summary
+        ).summary.removeprefix("Text: \n")
     if not blocks.calibration:
         return run_spelling(
             controller,
@@ -149,7 +150,7 @@ def _run_step(controller: Controller, step: Step, config: Config, *, headless: b
         result = run_calibration(controller, config, **where, headless=headless)
     if result.complete and step.model_needed and not result.training.path:
         raise UsageError(f"{result.folder} gave no model. {result.training.reason}")
-    return result.summary
+    return result.summary if result.complete else "The trials so far are kept."
 
 
 @contextmanager

@@ -74,12 +74,12 @@ class Reference:
         return found
 
 
-def adopt(given: Any, name: str) -> type[Decoder]:
+def adopt(given: Any, name: str, module: str) -> type[Decoder]:
     """The decoder called ``name`` that runs a user's `Decoder` class or classifier.
 
     The name replaces the class's own, or a subclass of ``etrca`` would be saved as ``etrca``.
+    An error is blamed on a line of ``module``, or of any file outside the installed libraries.
     """
-    module = (given if isinstance(given, type) else type(given)).__module__
     if isinstance(given, Decoder):
         raise DecodingError(f"{name} is a decoder that is made already. Name its class instead.")
     if isinstance(given, type) and issubclass(given, Decoder):

@@ -110,7 +110,10 @@ def register(decoder: Any, name: str | None = None) -> str:
     name = name or (decoder.name if is_reference else default_name(decoder))
     if name in NAMES:
         raise DecodingError(f"{name} is one of the project's decoders. Give yours another name.")
-    _own[name] = adopt(decoder.load() if is_reference else decoder, name)
+    if is_reference:
+        _own[name] = adopt(decoder.load(), name, decoder.module)
+    else:  # a pipeline's class is scikit-learn's, and says nothing of who wrote its steps
+        _own[name] = adopt(decoder, name, decoder.__module__ if isinstance(decoder, type) else "")
     _origins[name] = decoder
     if is_reference:
         file = decoder.folder / f"{decoder.module}.py"

@@ -37,6 +37,10 @@ class Broken(Templates):
     def predict(self, X):
         return np.linalg.inv(X[0])
 
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+pipeline = make_pipeline(FunctionTransformer(lambda X: np.linalg.inv(X)), Templates())
+
 class Disguised(decoding.decoder_class("ms-ecca")):
     pass
 
@@ -141,6 +145,7 @@ def test_an_error_names_the_users_file_and_line(studio, tiny, speller, tmp_path)
         "lacking:X": "lacking.py, line 2: ModuleNotFoundError",
         "nowhere:X": "There is no module nowhere",
         "json:X": "Rename the file",
+        "mine:pipeline": f"mine.py, line {line + 4}: LinAlgError",
         "mine:Absent": "defines no Absent",
         "mine:Sums": "is no decoder",
         "mine:Undecided": "NaN",

@@ -1,4 +1,4 @@
-// The card of warnings and notes, which the calibration and the writing step both have.
+// The card of warnings and notes, which each step that records has.
 
 import { $, h, show } from "./dom.js";
 import { send, view } from "./server.js";

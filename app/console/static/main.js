@@ -10,12 +10,13 @@ import * as calibrate from "./steps/calibrate.js";
 import * as electrodes from "./steps/electrodes.js";
 import * as rig from "./steps/set_up.js";
 import * as runs from "./steps/runs.js";
+import * as study from "./steps/study.js";
 import * as write from "./steps/write.js";
 import { signalVerdict } from "./channels.js";
 
-const STEPS = { rig, electrodes, calibrate, write, runs };
-const STEP_OF_TASK = { check: "electrodes", calibration: "calibrate", spelling: "write" };
-const RUNNING = { check: "Checking the rig", calibration: "Calibrating", spelling: "Writing" };
+const STEPS = { rig, electrodes, calibrate, write, runs, study };
+const STEP_OF_TASK = { check: "electrodes", calibration: "calibrate", spelling: "write", study: "study" };
+const RUNNING = { check: "Checking the rig", calibration: "Calibrating", spelling: "Writing", study: "Running the study" };
 
 let current;
 let lastTask;
@@ -93,6 +94,7 @@ function showSteps() {
     calibrate: [start?.own || accuracy, accuracy ? `${percent(accuracy)} right` : start?.own ? "Has a model" : "Or skip it"],
     write: [outcomes.spelling?.result?.text && !outcomes.spelling.result.rest, "Freely, or a copy"],
     runs: [false, runs?.length ? counted(runs.length, "run") : "Reports and export"],
+    study: [view.study?.complete, view.study?.name ?? "In place of 3 and 4"],
   };
   for (const link of document.querySelectorAll("nav a")) {
     const name = link.hash.slice(1);
