@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from app.engine.events import Announced
 from app.text import Transcript, language_codes, load_language
 
 LATIN = ["words4", "words12", "words40", "words120"]
@@ -215,7 +216,8 @@ def test_a_walk_through_the_menus_replays_to_its_text(new_writer, tmp_path, layo
         keys = writer.keys
         wanted = [i for i in writer.board.shown if keys[i].label and keys[i].action != "type"]
         index = wanted[-choice % len(wanted)]
-        replay.press(keys[index], 0)
+        recorded = Announced(trial=0, task="spelling", keys=(keys[index],)).model_dump_json()
+        replay.press(Announced.model_validate_json(recorded).keys[0], 0)
         writer.press(index, 0)
         assert replay.text == writer.text
 
