@@ -284,8 +284,8 @@ class Presenter:
         seconds = MINDED_SECONDS if self._minder else DECISION_SECONDS
         if not self._session.hold(seconds - LATE_SECONDS, until=until):
             raise UsageError(
-                f"No decision came within {seconds:g} s. The EEG's time stamps may be on a wrong "
-                "clock: test the rig with 'speller check'."
+                f"No decision came within {seconds:g} s. The decoder has hung, or the EEG's time "
+                "stamps are on a wrong clock: test the rig with 'speller check'."
             )
 
     def _review(self, decision: Decision, scene: Scene) -> None:

@@ -28,8 +28,10 @@ from app.text.draft import Draft
 from stimuli import CONSENT_KEYS, Alarm, Display, Scene, StimulusError, open_display
 
 PULSE_SECONDS = 0.5
-#: A display that misses so many pulses is frozen.
+#: A display that misses so many pulses is frozen, and cannot sound its own alarm.
 MISSED_PULSES = 6
+#: It is given up after so many seconds. Until then no other window takes the focus that it needs.
+FROZEN_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -75,12 +77,12 @@ class Keeper:
         self._alarm = Alarm()
         self._stream: TextStream | None = None
 
-    def follow(self, pipe: Connection, *, patience: float = 0.0) -> Farewell | None:
-        """Wait for a display's end. None if it is frozen, and the alarm is due.
+    def follow(self, pipe: Connection, *, patience: float = FROZEN_SECONDS) -> Farewell | None:
+        """Wait for a display's end. None if it stays frozen, with the alarm sounding.
 
         It has ``patience`` seconds for its first pulse, though the alarm does not wait for that.
         """
-        missed, allowed = 0, MISSED_PULSES + patience / PULSE_SECONDS
+        missed, allowed = 0, patience / PULSE_SECONDS
         with suppress(EOFError, OSError):
             while not interrupted.is_set():
                 if not pipe.poll(PULSE_SECONDS):
@@ -91,7 +93,7 @@ class Keeper:
                     return message
                 else:
                     self.vigil, self.calling = message.vigil, message.calling
-                    missed, allowed = 0, MISSED_PULSES
+                    missed, allowed = 0, FROZEN_SECONDS / PULSE_SECONDS
                     self._be_quiet()
             return Farewell()
         return Farewell("Its process was killed, or crashed.")

@@ -1,6 +1,8 @@
 """The real command in a real window, with a user who cannot press a key."""
 
+import os
 import shlex
+import signal
 import time
 
 import psutil
@@ -69,6 +71,30 @@ def test_through_every_fault_the_user_writes_again_or_the_alarm_sounds(room, stu
     room.xdotool("key", "Escape")
     room.terminal.finish(again)
     room.soon(lambda: not room.terminal.processes())
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(900)
+def test_a_full_disk_frozen_processes_and_a_closed_terminal(room, studio):
+    display = begin(room)
+    room.child(display, with_file=".xdf").rlimit(psutil.RLIMIT_FSIZE, (1000, 1000))
+    room.terminal.read_until(display, "free some space")
+    room.writes()
+
+    room.child(display, with_file=".xdf").suspend()
+    room.terminal.read_until(display, "seconds late")
+    room.writes()
+
+    display.send_signal(signal.SIGSTOP)
+    assert "stopped working" in room.alarm()
+    display.send_signal(signal.SIGCONT)
+    room.writes()
+    assert room.soon(lambda: not room.sounds())
+
+    os.killpg(display.pid, signal.SIGHUP)
+    assert "stopped working" in room.alarm()
+    room.soon(lambda: room.xdotool("key", "space") or not room.terminal.processes())
+    assert load_model(runs_in(studio.home)[-1].model).adapted
 
 
 @pytest.mark.slow
