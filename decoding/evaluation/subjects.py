@@ -90,7 +90,7 @@ class People:
         for name in spellings.values():
             files = {one.file.name: one for one in outlines if self._names[one] == name}
             if len(files) > 1 and any(one in guesses for one in files.values()):
-                notify(f"By their names, {' and '.join(files)} are of one participant, {name}.")
+                notify(f"By their names, these are of one participant, {name}: {', '.join(files)}.")
         for one, other in combinations(outlines, 2):
             if self._names[one] != self._names[other] and one.overlaps(other):
                 self._copies.add(frozenset((one, other)))

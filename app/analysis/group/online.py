@@ -69,7 +69,7 @@ def online_results(folders: Sequence[RunFolder]) -> list[Measured]:
 
 
 def _settings(evidence: RunEvidence) -> dict[str, Any]:
-    config = evidence.config
+    config, timing = evidence.config, evidence.config.timing
     return {
         "participant": evidence.subject,
         "session": config.study.session,
@@ -77,10 +77,10 @@ def _settings(evidence: RunEvidence) -> dict[str, Any]:
         "task": evidence.kind.lower(),
         "decoder": config.decoder.name,
         "n_targets": config.keyboard.n_targets,
-        "window": config.timing.flicker,
+        "window": timing.flicker,
         "stop": config.decoder.stop,
-        "gaze_shift": config.timing.gaze_shift,
-        "latency": config.timing.latency,
+        "gaze_shift": timing.between_cued if evidence.kind == "Test blocks" else timing.gaze_shift,
+        "latency": timing.latency,
         "layout": config.text.layout,
         "codes": len(config.codebook),
         "simulated": evidence.run.simulated,

@@ -227,15 +227,15 @@ def _snr(measured: Sequence[Measured], gallery: Gallery) -> Part:
     ][:MOST_SHOWN]
     charts, rows = [], []
     for number, (label, keys) in enumerate(boards, start=1):
-        title, snr = _titled("Wide-band SNR (dB)", label), keys.snr()
+        lengths = " / ".join(dict.fromkeys(text_of(each.snr_window) for each in keys.rows))
+        title, snr = _titled(f"Wide-band SNR (dB) in {lengths} s", label), keys.snr()
         charts += [
             figures.keyboard_map(gallery, f"snr-map-{number}", title, keys.grid, snr, 1),
             figures.snr_by_frequency(gallery, f"snr-{number}", title, keys.grid, snr),
         ]
-        lengths = " / ".join(dict.fromkeys(text_of(each.snr_window) for each in keys.rows))
         rows.append([label or "all", str(len(snr)), lengths, _figure(float(np.nanmean(snr)), 1)])
     if not charts:
-        return Part("Wide-band SNR", "It needs cued trials with half a second of flicker.")
+        return Part("Wide-band SNR", "It needs cued trials in which each key keeps its frequency.")
     text = (
         "The power at a key's first five harmonics over all other power up to half the sampling "
         "rate (Chen et al. 2022, eq. 4), in single trials and channels, as a mean in dB. Hum and "
