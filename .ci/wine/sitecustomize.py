@@ -1,0 +1,15 @@
+"""Stands in for what Wine 8 lacks. ``.ci/windows`` puts it into the Windows Python."""
+
+import _winapi
+import os
+import sys
+
+# Wine has no CopyFile2, and shutil copies by itself where that is missing.
+del _winapi.CopyFile2
+# Nor has it PssCaptureSnapshot, with which Python looks for a process's parent.
+os.getppid = lambda: 0
+
+# The installer's last step compiles 9,000 files, which would take Wine a quarter of the whole run.
+# Python compiles those that are used.
+if "compileall" in sys.orig_argv:
+    os._exit(0)
