@@ -3,10 +3,12 @@
 BrainFlow is an extra, and is imported only when a board is named.
 """
 
+import ctypes
 import difflib
 import ipaddress
 import os
 import re
+import sys
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -141,7 +143,7 @@ def open_session(settings: EegSettings) -> Any:
     id, parameters = _boards()[board.name][0], shim.BrainFlowInputParams()
     if is_playback(settings):
         _check_playable(settings.port, board)
-        parameters.file, parameters.master_board = settings.port, id
+        parameters.file, parameters.master_board = _openable(settings.port or ""), id
         id = shim.BoardIds.PLAYBACK_FILE_BOARD.value
     elif board.name != SYNTHETIC:
         for key, value in connection(board.name, settings.port).items():
@@ -215,6 +217,19 @@ def _boards() -> dict[str, tuple[int, dict[str, Any]]]:
 
 def _spelled(name: str) -> str:
     return re.sub(r"[\s_+]+", "-", name.strip().lower()).replace("-board", "")
+
+
+def _openable(file: str) -> str:
+    """On Windows BrainFlow opens only paths in ASCII, which a file's short name is."""
+    if sys.platform == "win32" and not file.isascii():
+        short = ctypes.create_unicode_buffer(2**15)
+        ctypes.windll.kernel32.GetShortPathNameW(file, short, len(short))
+        if not (short.value and short.value.isascii()):
+            raise AcquisitionError(
+                f"BrainFlow cannot open {file} on Windows. Copy it to a path without accents."
+            )
+        return short.value
+    return file
 
 
 def _check_playable(file: str | None, board: Board) -> None:

@@ -14,10 +14,11 @@ def offers(writer):
 
 
 @pytest.mark.parametrize("history", [["cup", "of"], ["<s>", "i"], ["purple", "of"], ["the"]])
-def test_probabilities_agree_with_pocketsphinx(history):
+def test_probabilities_agree_with_pocketsphinx(history, monkeypatch):
     from pocketsphinx import Config, LogMath, NGramModel, get_model_path
 
-    reference = NGramModel(Config(), LogMath(), get_model_path("en-us/en-us.lm.bin"))
+    monkeypatch.chdir(get_model_path("en-us"))  # on Windows it opens only paths in ASCII
+    reference = NGramModel(Config(), LogMath(), "en-us.lm.bin")
     model = load_trigrams()
     words = ["tea", "the", "think", "zebra", "don't"]
     indices = [model.index[word] for word in words]
