@@ -1,11 +1,13 @@
-"""A model is a recipe: data and options, never fitted internals.
+"""A model is a recipe: data and options.
 
 So later versions can open it, and it can be refitted for another decoder, a shorter window or
-fewer channels.
+fewer channels. A fitted state beside them only saves time, and serves while the recipe is the same.
 """
 
+import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -22,12 +24,13 @@ from decoding.data.response import Response
 from decoding.data.sources import Trials
 from decoding.decoders.base import Decoder
 from decoding.decoders.registry import create
-from decoding.decoders.streaming import NO_KEY, StreamingDecoder
+from decoding.decoders.streaming import NO_KEY, Extras, StreamingDecoder
 from decoding.errors import DecodingError
 from decoding.preprocessing import Mains
 
 AnySource = Epochs | Trials | Response
 
+_FITTED = "fitted_"
 _RIG = "sfreq", "refresh", "latency", "mains"
 _DECODER_SETTINGS = *_RIG, "freqs", "phases", "sequences"
 _SETTINGS = (
@@ -72,6 +75,8 @@ class Model:
     sequences: Sequences | None = None
     #: The flicker's waveform and colours in words. It is empty for the usual ones.
     appearance: str = ""
+    #: A streaming decoder's stored state, with the ``recipe`` for which it holds. See `learned`.
+    fitted: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         check_number("window", self.window, 0.01, 600)
@@ -88,7 +93,9 @@ class Model:
         cls, decoder: Decoder, calibration: Epochs, window: float, sources: Sequence[AnySource] = ()
     ) -> Self:
         """The model with a decoder's options, for the channels of a calibration."""
-        options = decoder.get_params()
+        # An option of its own that is unset must not keep another decoder from using the model.
+        given = decoder.get_params().items()
+        options = {key: value for key, value in given if value is not None or hasattr(Decoder, key)}
         return cls(
             decoder.name,
             **{name: options.pop(name) for name in _DECODER_SETTINGS},
@@ -119,16 +126,31 @@ class Model:
         """The decoder, calibrated and then adapted as it was online."""
         decoder = self.create()
         sources = self.sources_for(decoder)
-        if self.calibration is None:
-            decoder.fit(sources=sources)
+        given: dict[str, Any] = {"sources": sources}
+        rest: Sequence[np.ndarray] = ()
+        if self.calibration is not None:
+            cued = self.calibration.pick(self.channels)
+            X = self._training_data(decoder, cued, sources)
+            given |= {"X": X, "y": cued.y, "codes": cued.codes}
+            rest = () if cued.rest is None else list(cued.rest[..., cued.onset :])
+        if isinstance(decoder, StreamingDecoder):
+            if self._holds_state(decoder):
+                # A damaged state costs only the time of a new fit.
+                with suppress(LookupError, TypeError, ValueError):
+                    return decoder.fit_with(Extras(rest, self.fitted, self._online()), **given)
+            decoder.fit_with(Extras(rest), **given)
         else:
-            calibration = self.calibration.pick(self.channels)
-            X = self._training_data(decoder, calibration, sources)
-            decoder.fit(X, calibration.y, sources=sources, codes=calibration.codes)
-        for epoch, target in self.adapted if decoder.adaptive else ():
+            decoder.fit(**given)
+        for epoch, target in self._online() if decoder.adaptive else ():
             if target != NO_KEY or decoder.detects_rest:
-                decoder.adapt(epoch[None, :, : self.samples], [target])
+                decoder.adapt(epoch[None], [target])
         return decoder
+
+    def learned(self, decoder: StreamingDecoder) -> Self:
+        """The model with all that its fitted decoder has learned since. It decides as that does."""
+        state = decoder.stored_state()
+        model = replace(self, adapted=decoder.memory())
+        return replace(model, fitted=state and {**state, "recipe": model._recipe(decoder)})
 
     def sources_for(self, decoder: Decoder) -> list[Epochs | Response]:
         """The sources that a decoder can use, on this model's channels."""
@@ -228,6 +250,7 @@ class Model:
             arrays["adapted_X"] = np.concatenate([epoch for epoch, _ in self.adapted], axis=1)
             arrays["adapted_ends"] = np.cumsum([epoch.shape[1] for epoch, _ in self.adapted])
             arrays["adapted_y"] = [target for _, target in self.adapted]
+        arrays |= {_FITTED + name: array for name, array in self._state().items()}
         write_arrays(Path(path), arrays, MODEL_VERSION)
 
     @classmethod
@@ -242,6 +265,11 @@ class Model:
             **{name: settings[name] for name in _SETTINGS},
             **read_codes(settings).fields,
             defaults={settings["decoder"]: defaults},
+            fitted={
+                name.removeprefix(_FITTED): array
+                for name, array in arrays.items()
+                if name.startswith(_FITTED)
+            },
             calibration=Epochs.from_arrays(arrays) if "X" in arrays else None,
             sources=tuple(
                 (Epochs if prefix + "X" in arrays else Response).from_arrays(arrays, prefix)
@@ -260,6 +288,42 @@ class Model:
         epochs = np.split(joined, arrays["adapted_ends"][:-1], axis=1)
         targets = as_targets(arrays["adapted_y"], len(epochs), model.codes.size, lowest=NO_KEY)
         return replace(model, adapted=tuple(zip(epochs, targets.tolist(), strict=True)))
+
+    def _online(self) -> list[tuple[np.ndarray, int]]:
+        return [(epoch[:, : self.samples], target) for epoch, target in self.adapted]
+
+    def _state(self) -> Mapping[str, np.ndarray]:
+        """The state to store. The trials are worth saving even if they cannot be fitted."""
+        decoder = self.create()
+        if not (isinstance(decoder, StreamingDecoder) and decoder.state_version):
+            return {}
+        if self._holds_state(decoder):
+            return self.fitted
+        with suppress(DecodingError):
+            fitted = self.fit()
+            assert isinstance(fitted, StreamingDecoder)
+            return {**fitted.stored_state(), "recipe": self._recipe(decoder)}
+        return {}
+
+    def _holds_state(self, decoder: StreamingDecoder) -> bool:
+        return "recipe" in self.fitted and np.array_equal(
+            self.fitted["recipe"], self._recipe(decoder)
+        )
+
+    def _recipe(self, decoder: StreamingDecoder) -> np.ndarray:
+        """A digest of all that a fit depends on, the decoder's version included."""
+        options = {**decoder.get_params(), **self.codes.to_arrays()}
+        settings = self.decoder, decoder.state_version, self.channels, sorted(options.items())
+        digest = hashlib.sha256(json.dumps(settings, default=lambda x: x.tolist()).encode())
+        arrays = [part for epoch, target in self._online() for part in (epoch, target)]
+        for part in filter(None, (self.calibration, *self.sources_for(decoder))):
+            arrays += part.to_arrays("").values()
+        for array in map(np.asarray, arrays):
+            # A file may hold the same samples in another precision.
+            digest.update(
+                (array.astype(np.float32) if array.dtype.kind == "f" else array).tobytes()
+            )
+        return np.frombuffer(digest.digest(), np.uint8)
 
     def _training_data(
         self, decoder: Decoder, calibration: Epochs, sources: Sequence[Epochs | Response]

@@ -116,4 +116,6 @@ def _same_eeg(model: Model, origin: Model) -> bool:
 
 def _carried_on(origin: Model, later: Model, decoder: str) -> Model:
     options = origin.options if decoder == origin.decoder else later.options
-    return replace(origin, decoder=decoder, options=options, adapted=later.adapted)
+    return replace(
+        origin, decoder=decoder, options=options, adapted=later.adapted, fitted=later.fitted
+    )

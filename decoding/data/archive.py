@@ -15,7 +15,7 @@ import numpy as np
 from decoding.errors import DecodingError
 
 #: The newest format versions of an epochs file and of a model file.
-EPOCHS_VERSION, MODEL_VERSION = 2, 2
+EPOCHS_VERSION, MODEL_VERSION = 2, 3
 MAX_UNPACKED = 2 * 2**30
 MAX_ARRAYS = 10_000
 

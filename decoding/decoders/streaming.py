@@ -1,6 +1,7 @@
 """The interface of decoders that weigh the EEG as it arrives, and can detect the idle state."""
 
-from typing import NamedTuple, Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,6 +36,16 @@ class Stream(Protocol):
         """Take the next samples (trials, channels, samples), and weigh all that has come."""
 
 
+class Extras(NamedTuple):
+    """What a model holds for a streaming decoder, beside the cued trials and the sources."""
+
+    #: Trials (channels, samples) in which the person was asked to rest.
+    rest: Sequence[np.ndarray] = ()
+    #: A `StreamingDecoder.stored_state` to go on from, and the `StreamingDecoder.memory` of then.
+    stored: Mapping[str, np.ndarray] | None = None
+    adapted: Sequence[tuple[np.ndarray, int]] = ()
+
+
 class StreamingDecoder(Decoder):
     """Base class of decoders that give log-likelihoods chunk by chunk.
 
@@ -45,6 +56,21 @@ class StreamingDecoder(Decoder):
     """
 
     detects_rest = True
+    #: The version of what `stored_state` gives. It rises whenever old states must be fitted again.
+    state_version: ClassVar[int] = 0
+    _extras = Extras()
+
+    def fit_with(self, extras: Extras, *arguments: Any, **options: Any) -> Self:
+        """`fit`, with ``extras`` at hand for ``_fit`` as ``self._extras``."""
+        self._extras = extras
+        try:
+            return self.fit(*arguments, **options)
+        finally:
+            del self._extras
+
+    def stored_state(self) -> dict[str, np.ndarray]:
+        """Arrays that spare a later fit its work. They must never change, and may be none."""
+        return {}
 
     def stream(self) -> Stream:
         """Start on some trials. The stream ignores later adaptation."""
@@ -80,7 +106,7 @@ class StreamingDecoder(Decoder):
         return None
 
     def memory(self) -> tuple[tuple[np.ndarray, int], ...]:
-        """The (epoch, target) pairs that it keeps from `adapt`, which restore its state."""
+        """The (epoch, target) pairs that it keeps from `adapt`, for a model file."""
         return ()
 
     def catch_up(self) -> None:

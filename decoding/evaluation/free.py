@@ -82,9 +82,9 @@ def free_model(
             f"The rest trials last {(epochs.rest.shape[-1] - epochs.onset) / epochs.sfreq:.3g} s "
             "from onset, less than the latency and the window. Shorten the window."
         )
-    return replace(model, calibration=epochs.select(first) if blocks else None), epochs.select(
-        ~first
-    )
+    # The rest trials are all played, so the model must not know them.
+    calibration = replace(epochs.select(first), rest=None) if blocks else None
+    return replace(model, calibration=calibration), epochs.select(~first)
 
 
 def write_freely(model: Model, epochs: Epochs, *, stop: float, seed: int) -> list[FreeTrial]:

@@ -72,7 +72,7 @@ class Selector:
     def model(self) -> Model:
         """The model with what has been learned. Saved and loaded, it decides as this one does."""
         if isinstance(self._decoder, StreamingDecoder):
-            return replace(self._start_model, adapted=self._decoder.memory())
+            return self._start_model.learned(self._decoder)
         adapted = tuple((epoch, target) for _, epoch, target in self._lessons)
         return replace(self._start_model, adapted=adapted)
 

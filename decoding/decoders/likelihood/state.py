@@ -1,99 +1,173 @@
-"""What the decoder has learned. It is immutable: following a trial gives a new value."""
+"""What the decoder has learned: sums over past trials, and a short tail that can be revised."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from operator import add
+from typing import Self
 
 import numpy as np
-from scipy.special import expit, logsumexp
 
-from decoding.decoders.likelihood import timing
-from decoding.decoders.likelihood.labelling import log_prior, weigh
-from decoding.decoders.likelihood.noise import Background
-from decoding.decoders.likelihood.spectral.lines import measure
-from decoding.decoders.likelihood.spectral.model import SpectralModel
-from decoding.decoders.likelihood.templates.model import FilteredTrial, TemplateModel
-from decoding.decoders.streaming import NO_KEY
-from decoding.preprocessing.causal import CausalFilter
+from decoding.decoders.likelihood.evidence import Judge
+from decoding.decoders.likelihood.noise import Background, Whitened
+from decoding.decoders.likelihood.rhythms import KINDS
+from decoding.decoders.likelihood.rig import Rig
+from decoding.decoders.likelihood.spectra import Labels, LineSums, Spectra, SpectrumSums
+from decoding.decoders.likelihood.spectral import SpectralModel
+from decoding.decoders.likelihood.sums import Sums
+from decoding.decoders.likelihood.templates import Templates, WaveformSums
 
-#: However this person has behaved, the prior of the idle state stays within these.
-_IDLE_PRIOR = 0.15, 0.9
-_IDLE_MEMORY = 8  # trials
-_TRUSTED = 0.7  # the least probability of a selection that joins the templates at once
+FOLDS = 4
+#: The prior of the idle state at first, and the least and the most that it becomes.
+IDLE_PRIOR = 0.4, 0.15, 0.9
 
 
-class Templates(NamedTuple):
-    """The template model, and how far it is believed."""
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A trial of the tail, and what is believed of it."""
 
-    model: TemplateModel
-    #: The timing state for which it was fitted.
-    state: int
-    #: The factor on its log-likelihoods, from cross-validation.
-    temperature: float
-    #: From 0 to 1, growing with the number of trials.
-    experience: float
-    #: Whether cued trials on today's electrodes stand behind that temperature.
-    validated: bool
+    number: int
+    target: int
+    cued: bool
+    filtered: np.ndarray
+    white: Whitened
+    labels: Labels
+    #: The log-likelihood of each timing state.
+    timing: np.ndarray
+    #: The log-likelihood that some key was watched, against the idle state.
+    attended: float = 0.0
 
 
-class Attention(NamedTuple):
-    """How the latest trials went. Rest comes in stretches, so they predict the next."""
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """Some trials, oldest first, with the same sums as `Totals`."""
 
-    #: The recent share of idle trials.
-    idle: float = 0.4
-    #: Trials in a row that selected nothing.
-    silent: int = 0
-    #: The log-likelihood that the user has been looking at keys in the latest of those.
-    trying: float = 0.0
+    rig: Rig
+    channels: int
+    trials: tuple[Trial, ...] = ()
+
+    @cached_property
+    def spectrum(self) -> SpectrumSums:
+        return SpectrumSums.of(self.rig.stimulus, self._spectra(), self._labels)
+
+    @cached_property
+    def lines(self) -> LineSums:
+        return LineSums.of(self.rig.stimulus, self._spectra(), self._labels)
+
+    @cached_property
+    def waveforms(self) -> WaveformSums:
+        white = [one.white for one in self.trials]
+        return WaveformSums.of(self.rig.basis, white, self._labels, self.channels)
+
+    def _spectra(self) -> Spectra:
+        return Spectra.of(self.rig.stimulus, [one.white for one in self.trials], self.channels)
+
+    @cached_property
+    def _labels(self) -> Labels:
+        stimulus = self.rig.stimulus
+        keys, rhythms = np.zeros((0, stimulus.codes.size)), np.zeros((0, KINDS, len(stimulus.grid)))
+        none = keys, np.zeros(0, int), np.zeros(0), rhythms
+        return Labels(
+            *map(np.concatenate, zip(none, *(t.labels for t in self.trials), strict=True))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Totals(Sums):
+    """The sums of all the models."""
+
+    spectrum: SpectrumSums
+    lines: LineSums
+    waveforms: WaveformSums
+
+    @classmethod
+    def of(cls, parts: Sequence["Totals | Fold"]) -> Self:
+        """The sum of some parts."""
+        return reduce(add, (cls(one.spectrum, one.lines, one.waveforms) for one in parts))
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """It never changes: learning gives a new one."""
+
+    rig: Rig
+    channels: int
+    folds: tuple[Fold, ...]
+    #: The timing's belief before the oldest trial of the tail, and about the next trial.
+    anchor: np.ndarray
+    belief: np.ndarray
+    #: The timing state of most of the tail.
+    usual: int
+    count: int = 0
+    #: The recent share of trials with each mains frequency, and the size of the first EEG.
+    hum: np.ndarray = field(default_factory=lambda: np.zeros(2))
+    size: float = 0.0
+    backgrounds: tuple[Background, ...] = ()
+    #: Whether the person is known to have looked at keys.
+    begun: bool = False
+    #: The calibration, which does not fade, and the trials that have left the tail, which do.
+    calibration: Totals | None = None
+    committed: Totals | None = None
+    #: A fresh start since the latest change of the background, while it may still take over.
+    challenger: "State | None" = None
+    #: The recent share of idle trials. Rest comes in stretches, so it predicts the next.
+    idle: float = IDLE_PRIOR[0]
+
+    @classmethod
+    def blank(cls, rig: Rig, channels: int) -> Self:
+        """The state before any of this person's EEG."""
+        belief = rig.timing.first
+        folds = (Fold(rig, channels),) * FOLDS
+        return cls(rig, channels, folds, belief, belief, usual=len(rig.stimulus.shifts) // 2)
+
+    @cached_property
+    def tail(self) -> list[Trial]:
+        """The trials of all folds, oldest first."""
+        return sorted((one for fold in self.folds for one in fold.trials), key=lambda t: t.number)
 
     @property
     def idle_prior(self) -> float:
         """The probability that the next trial is idle."""
-        return float(np.clip(self.idle, *_IDLE_PRIOR))
+        return float(np.clip(self.idle, *IDLE_PRIOR[1:]))
 
-    def after(self, ratios: np.ndarray, *, selected: bool) -> "Attention":
-        """The same after a trial with these log-likelihoods of the keys."""
-        attended = float(np.logaddexp.reduce(ratios) - np.log(len(ratios)))
-        idle = expit(np.log(self.idle_prior / (1 - self.idle_prior)) - attended)
-        idle = self.idle + (idle - self.idle) / _IDLE_MEMORY
-        if selected:
-            return Attention(idle)
-        # One burst of alpha must not pass for a stretch of attempts.
-        return Attention(idle, self.silent + 1, max(0, self.trying + min(attended, 1.5)))
+    @property
+    def attended_trials(self) -> float:
+        """How many trials the response has been learned from."""
+        past = sum(part.lines.trials for part in (self.calibration, self.committed) if part)
+        return past + sum(one.labels.keys.sum() for one in self.tail)
 
+    def beliefs(self) -> np.ndarray:
+        """The timing's belief about each trial of the tail."""
+        return self.rig.timing.smooth(self.anchor, np.array([one.timing for one in self.tail]))
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """Both models of one person's EEG, and what is expected of the next trial."""
+    def with_fold(self, index: int, trials: Sequence[Trial]) -> Self:
+        """The state with other trials in one fold."""
+        fold = Fold(self.rig, self.channels, tuple(trials))
+        return replace(self, folds=(*self.folds[:index], fold, *self.folds[index + 1 :]))
 
-    filter: CausalFilter
-    #: None before there is any EEG.
-    background: Background | None
-    spectral: SpectralModel
-    #: None while no trial is known to be phase-locked.
-    templates: Templates | None
-    n_targets: int
-    #: The probability of each timing state.
-    belief: np.ndarray
-    attention: Attention
+    def without(self, trials: Sequence[Trial]) -> Self:
+        """The state without some trials of the tail."""
+        for index, fold in enumerate(self.folds):
+            if len(kept := [one for one in fold.trials if one not in trials]) < len(fold.trials):
+                self = self.with_fold(index, kept)
+        return self
 
-    def follow(self, epoch: np.ndarray, target: int) -> Self:
-        """The state after one more trial. This is quick, where a new fit is not."""
-        if self.background is None:
-            return self
-        keys, signal = self.n_targets, self.filter.apply(epoch[None])[0]
-        spectra = measure(self.spectral.lines, self.background, [signal])
-        ratios = self.spectral.log_ratios(spectra, keys)
-        (evidence,), (posterior,) = weigh(
-            ratios, log_prior(np.array([target]), cued=0, keys=keys, codes=keys)
-        )
-        belief, templates = timing.correct(self.belief, evidence), self.templates
-        if templates and target != NO_KEY:
-            near = timing.near(templates.state)
-            if belief[near] @ posterior[near, target] >= _TRUSTED:
-                model = templates.model.with_trial(FilteredTrial(signal, target))
-                templates = templates._replace(model=model)
-        overall = logsumexp(ratios.keys[0], b=self.belief[:, None], axis=0)
-        attention = self.attention.after(overall, selected=target != NO_KEY)
-        return replace(
-            self, templates=templates, belief=timing.predict(belief), attention=attention
-        )
+    def spectral(self) -> SpectralModel:
+        """The spectral model of all that is known."""
+        parts, rig = self._parts(), self.rig
+        spectrum = reduce(add, (part.spectrum for part in parts))
+        lines = reduce(add, (part.lines for part in parts))
+        return SpectralModel.fit(rig.stimulus, spectrum, lines, rig.sources_on(self.channels))
+
+    def judge(self) -> Judge:
+        """The models for the next trial."""
+        rig, spectral, templates = self.rig, self.spectral(), None
+        if self.belief[-1] < 0.9 and self.attended_trials:
+            sums = reduce(add, (part.waveforms for part in self._parts()))
+            templates = Templates.fit(rig.basis, sums, spectral.background) if sums.trials else None
+        front = rig.filter(self.hum, self.size)
+        return Judge(rig, front, self.backgrounds, spectral, templates, self.belief)
+
+    def _parts(self) -> list[Totals | Fold]:
+        past = [part for part in (self.calibration, self.committed) if part]
+        return [*past, *(fold for fold in self.folds if fold.trials)] or [self.folds[0]]

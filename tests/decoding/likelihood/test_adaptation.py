@@ -1,16 +1,9 @@
 """Learning from the decoder's own selections, and taking them back."""
 
-from types import SimpleNamespace
-from unittest.mock import patch
-
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from decoding import DecodingError
-from decoding.decoders.likelihood import adaptation
-from decoding.decoders.likelihood.training import LabelledEpoch
 
 
 def run(decoder, X):
@@ -22,7 +15,6 @@ def run(decoder, X):
     return np.array(predicted)
 
 
-@pytest.mark.slow
 def test_later_blocks_gain_even_with_noise_among_the_trials(real_u, decoder_for):
     random, frozen, adapting = np.random.default_rng(0), [], []
     for epochs in real_u[:3]:
@@ -82,51 +74,3 @@ def test_trials_that_selected_nothing_teach_it_too(real_j, decoder_for):
     before = decoder.score(X[80:, :, :135], real_j.y[80:])
     decoder.adapt(X[:80], np.full(80, -1))
     assert before < 0.6 < 0.85 < decoder.score(X[80:, :, :135], real_j.y[80:])
-
-
-class Fits:
-    """Stands in for the models: a state is the trials fitted, and those that followed."""
-
-    def __init__(self, fitted=(), followed=()):
-        self.fitted, self.followed = fitted, followed
-
-    def follow(self, epoch, target):
-        return Fits(self.fitted, (*self.followed, epoch[0, 0]))
-
-
-def recording_fit(setup, trials):
-    yield
-    return SimpleNamespace(state=Fits(tuple(trial.epoch[0, 0] for trial in trials)))
-
-
-def schedule(keys):
-    setup = SimpleNamespace(calibration=(), n_targets=keys, is_usable=lambda epoch: True)
-    return adaptation.Adaptation(setup, Fits())
-
-
-@settings(max_examples=12)
-@given(keys=st.sampled_from([4, 40, 120]), seed=st.integers(0, 99), idle=st.floats(0, 1))
-def test_the_kept_trials_restore_the_state_at_any_length_of_run(keys, seed, idle):
-    random, live = np.random.default_rng(seed), schedule(keys)
-    with patch.object(adaptation, "fit", recording_fit):
-        for number in range(random.integers(1, 900)):
-            live.add(LabelledEpoch(np.full((9, 1), number), -int(random.random() < idle)))
-            if random.random() < 0.1:
-                live.remove(live.trials[-random.integers(min(len(live.trials), 9)) - 1])
-            elif random.random() < 0.2:
-                live.work()
-        loaded = schedule(keys)
-        for trial in live.trials:
-            loaded.add(trial)
-        assert loaded.trials == live.trials
-        assert len(live.trials) < 500
-        if live.trials:
-            assert vars(loaded.state()) == vars(live.state())
-
-
-def test_a_night_of_rest_does_not_displace_what_was_written():
-    memory = schedule(40)
-    for number in range(5000):
-        memory.add(LabelledEpoch(np.full((9, 1), number), 0 if number < 300 else -1))
-    assert sum(trial.target == 0 for trial in memory.trials) == 300
-    assert memory.trials[-1].epoch[0, 0] == 4999

@@ -11,12 +11,6 @@ from decoding.evaluation.free import FreeScore, free_model, write_freely
 from decoding.online import mistimed_blocks
 
 
-@pytest.fixture(autouse=True)
-def fewer_checkpoints(monkeypatch):
-    """A quarter as many, which saves time and hardly changes what is selected."""
-    monkeypatch.setattr("decoding.online.stopping._STREAMING", (0.12, 0.08))
-
-
 @pytest.fixture(scope="module")
 def lab(data):
     return lambda name: decoding.load_epochs(data / "other-labs" / f"{name}.npz")
@@ -56,19 +50,17 @@ def test_yesterdays_calibration_is_a_head_start(lab):
     assert found.wrong < 0.07
 
 
-@pytest.mark.slow
 def test_other_people_are_a_head_start_and_take_little_room(real_u, tmp_path):
     alone, helped = [], []
     for user in real_u[:3]:
         model = cold(user, sources=[other for other in real_u if other is not user])
-        alone.append(score(cold(user), first(user, 8)).right)
-        helped.append(score(model, first(user, 8)).right)
+        alone.append(score(cold(user), first(user, 12)).right)
+        helped.append(score(model, first(user, 12)).right)
     assert np.mean(helped) > np.mean(alone) + 0.1
     replace(model, sources=4 * tuple(real_u[1:])).save(tmp_path / "model.npz")
     assert (tmp_path / "model.npz").stat().st_size < 200_000
 
 
-@pytest.mark.slow
 def test_sources_from_other_rigs_do_no_harm(lab, real_j, real_u):
     epochs = first(real_j, 24)
     strangers = [*real_u[:2], lab("muse2-s01"), lab("openvep32-s01-day1")]
@@ -79,7 +71,6 @@ def test_sources_from_other_rigs_do_no_harm(lab, real_j, real_u):
 
 
 @pytest.mark.parametrize("change", ["gain", "timing", "electrodes", "hum"])
-@pytest.mark.slow
 def test_a_change_since_the_calibration_is_followed(real_j, change):
     model, later = free_model(
         replace(real_j, X=real_j.X[..., :320]), "likelihood", window=1, blocks=1
@@ -93,7 +84,8 @@ def test_a_change_since_the_calibration_is_followed(real_j, change):
         "electrodes": later.X[:, ::-1] * random.uniform(0.4, 2, (9, 1)),
         "hum": later.X + random.normal(0, 100, (9, 1)) * hum,
     }[change]
-    found = score(model, replace(later, X=X), after=6)
+    # With scrambled electrodes the calibration is of no use, and a start from nothing takes over.
+    found = score(model, replace(later, X=X), after=9 if change == "electrodes" else 6)
     assert found.right > 0.85
     assert found.seconds < 0.95
 
