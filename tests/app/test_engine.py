@@ -29,7 +29,8 @@ def packets(module_studio, tiny):
 def plan(request, tiny, model):
     if request.param == "fixed window":
         return Plan(tiny, "spelling", model)
-    config = tiny.changed(decoder={"stop": 0.95})
+    # These tests allow no wrong selection, and at 0.95 one in twenty may be.
+    config = tiny.changed(decoder={"stop": 0.99})
     return Plan(config, "spelling", replace(model, decoder="likelihood"))
 
 

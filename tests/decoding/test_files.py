@@ -87,7 +87,7 @@ def test_cross_validation_never_tests_on_training_trials(simulated, model_of):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 3}, "version 3, newer"),
+        ({"version": 4}, "version 4, newer"),
         ({"y": None}, "lacks 'y'"),
         ({"y": np.array([{}])}, "damaged.*allow_pickle"),
         ({"X": np.zeros((12, 200, 6))}, "transposed"),
