@@ -67,6 +67,9 @@ class CalibrationSettings(Section):
     until: Probability | None = None
     #: Seconds of rest between blocks. None: until a key is pressed.
     pause: Annotated[float, Field(ge=0, le=3600)] | None = None
+    #: Seconds of rest with open eyes, and again with closed ones, at the end. None: a few, where
+    #: the decoder learns from it.
+    rest: Annotated[float, Field(ge=0, le=20)] | None = None
     #: The preset whose keyboard the model is for, if not the one shown. Then nothing is spelled.
     keyboard: str | None = None
 

@@ -1,6 +1,7 @@
 """The engine: packets in, decisions out. It knows no socket, clock or window."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from app.config.codes import codes_of
 from app.engine.channels import ChannelWatch
 from app.engine.decider import Decider
 from app.engine.events import Decision, Task
-from app.engine.sequencer import Learn, Read, TrialSequencer, Unlearn
+from app.engine.sequencer import Learn, Read, Rest, TrialSequencer, Unlearn
 from decoding import Model, Selector
 
 
@@ -56,6 +57,8 @@ class Engine:
         )
         #: The labels of the epochs' rows.
         self.channels = self._timeline.channels
+        #: Without a model: the calibration's rest, in pieces as long as its trials.
+        self.rest: list[np.ndarray] = []
         self._watch = ChannelWatch(self.channels)
         self._n_targets = len(config.codebook)
 
@@ -138,6 +141,16 @@ class Engine:
                     self._decider.learn(trial)
                 case Unlearn(trials) if self._decider:
                     self._decider.unlearn(trials)
+                case Rest(end, seconds) if not self._decider:
+                    self._cut_rest(end, seconds)
+
+    def _cut_rest(self, end: float, seconds: float) -> None:
+        timeline, length = self._timeline, self._whole_epoch
+        stop = timeline.count - round((timeline.now - end) * timeline.sfreq)
+        for start in range(stop - round(seconds * timeline.sfreq), stop - length + 1, length):
+            with suppress(Gap):
+                if start >= 0 and (piece := timeline.cut(start, start + length)) is not None:
+                    self.rest.append(piece)
 
     def _begin(self, read: Read) -> None:
         self._reading, self._checkpoint = read, 0

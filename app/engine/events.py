@@ -168,6 +168,14 @@ class Erased(Event):
     trials: tuple[int, ...]
 
 
+class Rested(Event):
+    """The participant has just rested before a still board, as the calibration asked."""
+
+    type: Literal["rested"] = "rested"
+    eyes: Literal["open", "closed"]
+    seconds: float
+
+
 class Paused(Event):
     """The trials are interrupted, by a person, by the idle state or by a fault of the rig."""
 
@@ -217,6 +225,7 @@ _ANY_EVENT: TypeAdapter[Event] = TypeAdapter(
         | Ended
         | Decision
         | Erased
+        | Rested
         | Paused
         | Resumed
         | Warned

@@ -6,7 +6,7 @@ from itertools import count
 
 from acquisition import Onset, Timeline
 from acquisition.streams import EVENTS, UNCUED
-from app.engine.events import Announced, Ended, Erased, Finished, Task, parse_event
+from app.engine.events import Announced, Ended, Erased, Finished, Rested, Task, parse_event
 
 #: How far an onset may seem to lie outside its trial, since two clocks are being compared.
 SLACK = 0.1
@@ -36,7 +36,15 @@ class Unlearn:
     trials: tuple[int, ...]
 
 
-Step = Read | Learn | Unlearn
+@dataclass(frozen=True)
+class Rest:
+    """Cut the EEG of a rest, which has all arrived. Its end is on the recorder's clock."""
+
+    end: float
+    seconds: float
+
+
+Step = Read | Learn | Unlearn | Rest
 
 
 class TrialSequencer:
@@ -50,7 +58,7 @@ class TrialSequencer:
         self._timeline = timeline
         self._task: Task = task
         self._codes = {*range(1, n_targets + 1), UNCUED}
-        self._events: deque[tuple[float, Announced | Ended | Erased]] = deque()
+        self._events: deque[tuple[float, Announced | Ended | Erased | Rested]] = deque()
         self._onsets: deque[Onset] = deque()
         self._implied: deque[Step] = deque()
         self._numbers = count()
@@ -62,7 +70,7 @@ class TrialSequencer:
         self._onsets.extend(self._timeline.onsets())
         for note in self._timeline.notes():
             match parse_event(note.text) if note.stream == EVENTS else None:
-                case Announced() | Ended() | Erased() as event:
+                case Announced() | Ended() | Erased() | Rested() as event:
                     self._events.append((note.time, event))
                 case Finished():
                     self.finished = True
@@ -76,7 +84,11 @@ class TrialSequencer:
             time, event = self._events[0]
             if isinstance(event, Announced) and event.task == self._task and not self._abandoned():
                 return self._pair(event, time)
+            if isinstance(event, Rested) and self._timeline.now < time - SLACK:
+                return None
             self._events.popleft()
+            if isinstance(event, Rested):
+                return Rest(time - SLACK, event.seconds - SLACK)
             if isinstance(event, Ended) and not event.spoiled:
                 return Learn(event.trial)
             if isinstance(event, Erased):

@@ -6,6 +6,7 @@ import random
 import time
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 from app.config import Config
 from app.config.codes import codes_of
 from app.engine.engine import Plan
-from app.engine.events import Announced
+from app.engine.events import Announced, Rested
 from app.engine.trials import trials_of
 from app.runs.advice import advice_after_calibration
 from app.runs.folders import RunFolder
@@ -32,6 +33,7 @@ from app.training.sources import Source
 from app.writing.cues import Cues
 from decoding import DecodingError, decoder_class, estimate_accuracy
 from stimuli import Scene
+from stimuli.sound import Beeper
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +43,8 @@ MAX_REPEATS = 2
 ESTIMATE_EVERY = 20
 #: By then the last trial is in the recording, from which the accuracy is estimated.
 FLUSH_SECONDS = 0.2
+#: The usual seconds of each rest, and those before it in which its prompt is read and followed.
+REST_SECONDS, READING_SECONDS = 6.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,7 @@ def calibrate(
             blocks = _Blocks(run, folder, sources, done)
             run.begin(blocks.scene, subject=subject)
             blocks.show()
+            _rest(run, replace(blocks.scene, progress=1.0))
 
         training = Training(
             path=None,
@@ -228,6 +233,38 @@ class _Blocks:
     @property
     def _scene_now(self) -> Scene:
         return replace(self.scene, progress=min(1.0, self._done.total() / self._planned))
+
+
+def rest_seconds(config: Config, *, simulated: bool) -> float:
+    """How long each of the two rests lasts. A simulated brain has no eyes to close."""
+    if config.calibration.rest is not None:
+        return config.calibration.rest
+    wanted = getattr(decoder_class(config.decoder.name), "learns_rest", False)
+    return REST_SECONDS * (wanted and config.decoder.rest and not simulated)
+
+
+def _rest(run: Run, scene: Scene) -> None:
+    """Record the idle state. It comes last, so that no flicker can meet eyes that stayed closed."""
+    session = run.session
+    if not (seconds := rest_seconds(run.plan.config, simulated=run.rig.survey.eeg.simulated)):
+        return
+    with closing(Beeper()) as beeper:
+        for rested in (
+            Rested(eyes="open", seconds=seconds),
+            Rested(eyes="closed", seconds=seconds),
+        ):
+            log.info("Rest with %s eyes for %g s.", rested.eyes, seconds)
+            message = session.say(f"rest_eyes_{rested.eyes}")
+            session.controller.change(waiting=message)
+            run.rig.display.show(replace(scene, message=message))
+            try:
+                session.hold(READING_SECONDS + seconds)
+            finally:
+                session.controller.change(waiting=None)
+            run.emit(rested)
+        beeper.beep()
+        log.info("The rest is over: the eyes may open.")
+        session.hold(0.5)  # until the tone has sounded, and the last samples are recorded
 
 
 def _calibration_data(folder: RunFolder, config: Config) -> CalibrationData:

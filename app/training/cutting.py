@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from acquisition.quality import dead_channels
 from app.config import Config
 from app.config.codes import codes_of
 from app.engine.engine import Engine, Plan
@@ -45,6 +46,8 @@ class _Cut:
     path: Path
     X: np.ndarray
     y: list[int]
+    #: Pieces of rest, as long as the trials.
+    rest: np.ndarray
     channels: list[str]
     dead: list[str]
     sfreq: float
@@ -73,12 +76,9 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> CalibrationData:
     if not channels:
         raise UsageError("The recordings have no working channel in common. Train on each alone.")
 
-    X = np.concatenate(
-        [
-            cut.X[:, [row[label.casefold()] for label in channels]]
-            for cut, row in zip(cuts, rows, strict=True)
-        ]
-    )
+    shared = [[row[label.casefold()] for label in channels] for row in rows]
+    X = np.concatenate([cut.X[:, own] for cut, own in zip(cuts, shared, strict=True)])
+    rest = np.concatenate([cut.rest[:, own] for cut, own in zip(cuts, shared, strict=True)])
     # A trial that is there twice would be tested on itself.
     unique = sorted({fingerprint(X[index]): index for index in reversed(range(len(X)))}.values())
     y = np.concatenate([cut.y for cut in cuts])[unique]
@@ -91,6 +91,7 @@ def cut_epochs(runs: Sequence[StoredRun], config: Config) -> CalibrationData:
         **codes.fields,
         channels=tuple(channels),
         refresh=runs[0].refresh,
+        rest=rest,
         participant=subject_of(runs[0]) or None,
         session=runs[0].config.study.session,
         condition=runs[0].config.study.condition,
@@ -168,10 +169,12 @@ def _cut(part: Part, config: Config, step: Callable[[], None]) -> _Cut | None:
     usable = ~bad[:, kept].all(axis=1) | ~kept.any()
     X = np.array([outcomes[trial].epoch for trial in cued])[usable][:, kept]
     y, sfreq = np.array(list(cued.values()))[usable].tolist(), part.recording.eeg.sfreq
+    rest = [piece[kept] for piece in engine.rest if not len(dead_channels(piece[kept]))]
     return _Cut(
         path=part.path,
         X=_imputed(X, bad[usable][:, kept], np.array(_occurrences(y)), sfreq),
         y=y,
+        rest=np.array(rest, X.dtype).reshape(len(rest), *X.shape[1:]),
         channels=list(compress(engine.channels, kept)),
         dead=list(compress(engine.channels, bad.sum(axis=0))),
         sfreq=sfreq,

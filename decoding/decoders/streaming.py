@@ -56,6 +56,8 @@ class StreamingDecoder(Decoder):
     """
 
     detects_rest = True
+    #: Whether it learns from `Extras.rest`, so that a calibration should record some.
+    learns_rest: ClassVar[bool] = False
     #: The version of what `stored_state` gives. It rises whenever old states must be fitted again.
     state_version: ClassVar[int] = 0
     _extras = Extras()

@@ -111,6 +111,8 @@ messages:
     sieht. Brechen Sie bei jedem Unwohlsein sofort ab."
   block: "Block {block} von {blocks}: Schauen Sie auf die markierte Taste"
   break: "Block {block} von {blocks} geschafft\nRuhen Sie Ihre Augen aus."
+  rest_eyes_open: "Ruhe\nLassen Sie die Augen offen und schauen Sie auf nichts Bestimmtes."
+  rest_eyes_closed: "Schließen Sie die Augen\nÖffnen Sie sie wieder, wenn der Ton erklingt."
   estimating: Die Genauigkeit wird geschätzt...
   training: "Kalibrierung beendet\nDas Modell wird trainiert..."
   waiting_paused: "Pause\nDie Leertaste setzt fort. Escape beendet."

@@ -81,6 +81,8 @@ messages:
     on if that may apply to anyone who can see this screen. Stop at once on any discomfort."
   block: "Block {block} of {blocks}: look at the marked key"
   break: "Block {block} of {blocks} done\nRest your eyes."
+  rest_eyes_open: "Rest\nKeep your eyes open, and look at nothing in particular."
+  rest_eyes_closed: "Close your eyes\nOpen them again when you hear the tone."
   estimating: Estimating the accuracy...
   training: "Calibration done\nTraining the model..."
   waiting_paused: "Paused\nSpace resumes. Escape stops."

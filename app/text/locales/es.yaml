@@ -90,6 +90,8 @@ messages:
     ante cualquier molestia."
   block: "Bloque {block} de {blocks}: mire la tecla marcada"
   break: "Bloque {block} de {blocks} terminado\nDescanse la vista."
+  rest_eyes_open: "Descanso\nMantenga los ojos abiertos, sin mirar nada en particular."
+  rest_eyes_closed: "Cierre los ojos\nVuelva a abrirlos cuando oiga el tono."
   estimating: Estimando la precisión...
   training: "Calibración terminada\nEntrenando el modelo..."
   waiting_paused: "En pausa\nEspacio reanuda. Escape detiene."

@@ -93,6 +93,8 @@ messages:
     cet écran. Arrêtez dès la moindre gêne."
   block: "Bloc {block} sur {blocks} : regardez la touche marquée"
   break: "Bloc {block} sur {blocks} terminé\nReposez vos yeux."
+  rest_eyes_open: "Repos\nGardez les yeux ouverts, sans rien regarder en particulier."
+  rest_eyes_closed: "Fermez les yeux\nRouvrez-les quand vous entendrez le signal sonore."
   estimating: Estimation de la précision...
   training: "Calibration terminée\nApprentissage du modèle..."
   waiting_paused: "En pause\nEspace reprend. Échap arrête."

@@ -65,6 +65,8 @@ messages:
     "警告：闪烁的光\n按键即将闪烁。闪烁可能使光敏性癫痫患者发作，从未发作过的人也有可能。\n如果能看到此屏幕的人中有人可能属于这种情况，请不要继续。如有任何不适，请立即停止。"
   block: 第 {block} 组，共 {blocks} 组：请注视标出的键
   break: "第 {block} 组已完成，共 {blocks} 组\n请让眼睛休息一下。"
+  rest_eyes_open: "休息\n请睁着眼睛，不要注视任何东西。"
+  rest_eyes_closed: "请闭上眼睛\n听到提示音后再睁开。"
   estimating: 正在估计准确率……
   training: "校准完成\n正在训练模型……"
   waiting_paused: "已暂停\n按空格键继续，按 Escape 键停止。"

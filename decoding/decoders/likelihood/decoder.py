@@ -49,6 +49,7 @@ class Likelihood(StreamingDecoder):
     min_trials = 0
     ignores = ("n_bands", "band_step", "band_margin")
     any_codes = any_length = adaptive = starts_cold = uses_sources = any_sources = True
+    learns_rest = True
 
     def __post_init__(self) -> None:
         self._judged: State | None = None
