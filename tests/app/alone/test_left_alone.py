@@ -63,7 +63,10 @@ def test_through_every_fault_the_user_writes_again_or_the_alarm_sounds(room, stu
 
     assert replay(run.path).differences == 0
 
+    path, room.terminal.environment["PATH"] = room.terminal.environment["PATH"], ""  # no player
     again = room.terminal.start("spell", "--subject", "S01")
+    room.terminal.environment["PATH"] = path
+    room.terminal.read_until(again, "the alarm will be silent")
     room.terminal.read_until(again, "warns of flicker")
     assert room.soon(lambda: not room.sounds())
     room.xdotool("key", "space")
