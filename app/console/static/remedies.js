@@ -13,7 +13,7 @@ const REMEDIES = {
   "no screen": "Choose another under display.screen.",
   "no vsync": "{advice} As a last resort, tick display.allow_bad_timing.",
   "paced by the clock": "That will do for simulated EEG only.",
-  "slow screen": "{advice}",
+  "slow screen": "{advice} Frequencies of your own go under codes.freqs.",
   "other refresh": "Change the rate in the system's display settings, or under display.refresh.",
   "unusual refresh": "That works. If it is what you mean, type {rate} under display.refresh.",
   "doubtful refresh": "{advice}",

@@ -433,6 +433,7 @@ def test_beside_the_window_pause_and_escape_end_the_flicker(
     assert max(flickers_shown) < 20
 
 
+@pytest.mark.slow
 def test_a_stopped_calibration_is_carried_on(terminal, start_console, open_page):
     terminal.config(decoder={"name": "etrca"}, calibration={"blocks": 3}).rename(
         terminal.folder / "rig.yaml"
