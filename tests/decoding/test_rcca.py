@@ -106,6 +106,15 @@ def test_with_no_calibration_it_learns_from_trials_that_selected_nothing(person)
     assert decoder.score(person.X[20:, :, :300], person.y[20:]) > 0.85
 
 
+def test_with_no_calibration_one_short_selection_does_not_end_the_search(data):
+    epochs = decoding.load_epochs(data / "cvep" / "thielen20-s03.npz").pick(
+        ["O1", "POz", "Oz", "O2"]
+    )
+    decoder = create(epochs).fit().adapt(epochs.cut(1, 0)[:1], epochs.y[:1])
+    decoder.adapt(epochs.cut(3, 0)[1:5], [NO_KEY] * 4)
+    assert decoder.score(epochs.cut(3, 0)[20:], epochs.y[20:]) > 0.9
+
+
 def test_with_no_calibration_wrong_labels_are_mended(person):
     decoder = create(person).fit().adapt(person.X[:6], [7, 7, 1, 0, 12, 3])
     assert decoder.score(person.X[20:], person.y[20:]) > 0.95
@@ -172,12 +181,16 @@ def test_a_bad_epoch_file_gets_one_message(person, arrays, message, tmp_path):
         decoding.load_epochs(tmp_path / "bad.npz")
 
 
-def test_the_stored_epoch_file_of_version_2_opens_whole():
-    """It holds simulated EEG, and must never be regenerated."""
+def test_the_stored_epochs_of_version_2_and_their_model_of_version_3_open_whole():
+    """They hold simulated EEG, and must never be regenerated."""
     epochs = decoding.load_epochs(STORED / "epochs-2" / "epochs.npz")
     assert epochs.codes.matches(Sequences(modulated_gold_codes(5, 4), 60))
     assert (epochs.X.shape, epochs.sfreq, epochs.refresh) == ((8, 4, 180), 120, 60)
-    assert create(epochs).fit(epochs.X[:4], epochs.y[:4]).score(epochs.X[4:], epochs.y[4:]) == 1
+    model = decoding.load_model(STORED / "epochs-2" / "model.npz")
+    assert model.codes.matches(epochs.codes)
+    assert (model.decoder, model.appearance) == ("rcca", "black and lime")
+    assert [target for _, target in model.adapted] == [0, NO_KEY]
+    assert model.fit().score(epochs.X[4:], epochs.y[4:]) == 1
 
 
 @pytest.mark.parametrize(("trials", "least"), [(2, 0.55), (20, 0.8)])

@@ -30,11 +30,13 @@ def lone_evidence(signal: np.ndarray, design: Design) -> np.ndarray:
         return np.zeros(design.blank)
     fits = _strongest(_products([trial], design)[0])[0] / 2
     # Most codes were not watched, so they show what chance alone gives.
-    return _TRUST * (fits - np.median(fits)) - _CAUTION
+    ratios = _TRUST * (fits - np.median(fits)) - _CAUTION
+    # Half of all people show nothing in one trial, so that is little sign that they rest.
+    return np.logaddexp(ratios, 0) - np.log(2)
 
 
-def find_codes(trials: Sequence[Trial], design: Design) -> list[int | None]:
-    """Each trial's code, or None where that stays open or no code was watched."""
+def find_codes(trials: Sequence[Trial], design: Design) -> list[int]:
+    """Each trial's code, or the blank one where that stays open or no code was watched."""
     products = _products(trials, design)
     count, codes = products.shape[:2]
     likeliest = np.argsort(-_strongest(products)[0], axis=1)[:, :_STARTS]
@@ -51,7 +53,7 @@ def find_codes(trials: Sequence[Trial], design: Design) -> list[int | None]:
         gains = np.einsum("snkj,snj->snk", waves, others) + np.square(waves).sum(axis=-1) / 2
         beliefs = (beliefs + softmax(gains, axis=-1)) / 2
     best = beliefs[_strongest(np.tensordot(beliefs, products, 2))[0].argmax()]
-    return [int(row.argmax()) if row.max() >= _SURE else None for row in best]
+    return [int(row.argmax()) if row.max() >= _SURE else design.blank for row in best]
 
 
 def are_shifts(design: Design, refresh: float) -> bool:

@@ -26,7 +26,9 @@ _SELECTIONS, _SILENCES = 200, 16
 _FADING = 0.99
 #: With no calibration, labels are believed once they explain so many nats more than chance would.
 _PROOF = 5.0
-#: Until then a trial is judged alone, after so many seconds and again at each step.
+#: Better labels are sought until the trials that have one last so many seconds.
+_ENOUGH_SECONDS = 30.0
+#: With no response yet, a trial is judged alone, after so many seconds and again at each step.
 _LONE_SECONDS, _LONE_STEP = 1.0, 0.25
 _FOLDS = 5
 
@@ -153,25 +155,25 @@ class RCCA(StreamingDecoder):
             return self._templates_of(self._cued, online)
         if not online:
             return None
-        if not self._agree(online):
-            online = online[-_SILENCES:]
-            found = find_codes(online, self._design)
-            online = [
-                replace(trial, code=self._design.blank if code is None else code)
-                for trial, code in zip(online, found, strict=True)
-            ]
-            if not self._agree(online):
-                return None
-        return self._templates_of([], online)
+        proof = self._proof(online)
+        labelled = sum(len(trial.signal) for trial in online if trial.code != self._design.blank)
+        # What a few short trials teach may be too poor to select with, and so never improve.
+        if proof < _PROOF or labelled < _ENOUGH_SECONDS * self._design.rate:
+            older, recent = online[:-_SILENCES] * (proof >= _PROOF), online[-_SILENCES:]
+            codes = find_codes(recent, self._design)
+            found = older + [replace(t, code=code) for t, code in zip(recent, codes, strict=True)]
+            if (other := self._proof(found)) > proof:
+                online, proof = found, other
+        return self._templates_of([], online) if proof >= _PROOF else None
 
-    def _agree(self, trials: Sequence[Trial]) -> bool:
-        """Whether the trials' codes explain more than choosing each one's best would by chance."""
+    def _proof(self, trials: Sequence[Trial]) -> float:
+        """The nats that the trials' codes explain, beyond what choosing each one's best would."""
         blank = self._design.blank
         if not (labelled := [trial for trial in trials if trial.code != blank]):
-            return False
+            return 0.0
         unlabelled = [replace(trial, code=blank) for trial in labelled]
         gain = fit(add_up(labelled)).support - fit(add_up(unlabelled)).support
-        return bool(gain > len(labelled) * np.log(blank) + _PROOF)
+        return float(gain - len(labelled) * np.log(blank))
 
     def _templates_of(self, cued: Sequence[Trial], online: Sequence[Trial]) -> Templates:
         blank = self._design.blank
