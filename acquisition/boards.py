@@ -33,7 +33,7 @@ _WIFI_PORT = 6789
 
 
 @dataclass(frozen=True)
-class Board:
+class BoardRows:
     """The rows of a board's data, which are also the columns of BrainFlow's files."""
 
     name: str
@@ -62,7 +62,7 @@ def boards_with_rows(count: int) -> list[str]:
         return []
 
 
-def board_of(settings: EegSettings) -> Board:
+def board_of(settings: EegSettings) -> BoardRows:
     """Describe the board whose data ``eeg.board`` gives: itself, or the one that it plays back."""
     if not is_playback(settings):
         return find_board(settings.board or "")
@@ -79,7 +79,7 @@ def is_playback(settings: EegSettings) -> bool:
     return _spelled(settings.board or "") in (PLAYBACK, "playback-file", "-3")
 
 
-def find_board(name: str, *, setting: str = "board") -> Board:
+def find_board(name: str, *, setting: str = "board") -> BoardRows:
     """Describe a board, given as ``cyton-daisy``, ``CYTON_DAISY_BOARD`` or BrainFlow's number."""
     boards = _boards()
     known = {str(id): each for each, (id, _) in boards.items()} | {each: each for each in boards}
@@ -105,7 +105,7 @@ def find_board(name: str, *, setting: str = "board") -> Board:
     ):
         if f"{key}_channel" in rows:
             labels[rows[f"{key}_channel"]] = label
-    return Board(
+    return BoardRows(
         found,
         float(rows["sampling_rate"]),
         tuple(labels),
@@ -232,7 +232,7 @@ def _openable(file: str) -> str:
     return file
 
 
-def _check_playable(file: str | None, board: Board) -> None:
+def _check_playable(file: str | None, board: BoardRows) -> None:
     """BrainFlow skips lines of the wrong width in silence, and would send nothing."""
     try:
         with Path(file or "").open("rb") as lines:

@@ -11,7 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
-class Step(Protocol):
+class Advance(Protocol):
     """Moves a progress bar on."""
 
     def __call__(self, done: int | None = None, total: int | None = None) -> None:
@@ -19,7 +19,7 @@ class Step(Protocol):
 
 
 @contextmanager
-def progress(title: str, total: int | None = None) -> Iterator[Step]:
+def progress(title: str, total: int | None = None) -> Iterator[Advance]:
     """Show a bar while the block runs."""
     columns = (
         TextColumn(title, markup=False),

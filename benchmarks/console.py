@@ -26,7 +26,7 @@ from long_run import MEGABYTE, amplifier
 from playwright.sync_api import Page, expect, sync_playwright
 
 from app.config import load_config
-from app.console.set_up import Memory
+from app.console.set_up import ConsoleChoices
 from app.engine.trials import trials_of
 from app.runs.folders import runs_in
 from app.runs.stored import open_run
@@ -103,7 +103,7 @@ def main(rounds: int) -> None:
         (home := lab.home / "recordings" / SUBJECT).mkdir(parents=True)
         (calibration,) = runs_in(lab.home)
         calibration.path.rename(home / calibration.path.name)
-        Memory(participant=SUBJECT).save(home.parent)
+        ConsoleChoices(participant=SUBJECT).save(home.parent)
 
         spell = [*SPELLER, "spell", "--subject", SUBJECT, "--config", "rig.yaml", "--headless"]
         alone, watched, tracing, writing, memory = [], [], [], [], []

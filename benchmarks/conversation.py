@@ -18,7 +18,7 @@ import wordfreq
 from app.analysis.evaluation.writing import open_playback
 from app.config import load_config
 from app.text import Effect, Key, Writer, open_writer
-from app.text.editor import State, apply
+from app.text.editor import EditorState, apply
 from app.text.keys import Action
 from app.writing.playback import Playback
 from decoding import load_epochs
@@ -54,7 +54,7 @@ class Person:
         return len(way), [self._select(key) for key in way][-1]
 
     def _way(self, is_wanted: Callable[[Key], bool]) -> tuple[int, ...]:
-        ways: list[tuple[State, tuple[int, ...]]] = [(self.writer._transcript.state, ())]
+        ways: list[tuple[EditorState, tuple[int, ...]]] = [(self.writer._transcript.state, ())]
         seen = set()
         for state, way in ways:
             for index, key in enumerate(self.writer._board(state).keys):

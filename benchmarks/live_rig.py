@@ -16,7 +16,7 @@ from acquisition.simulator.stand_in import Simulation
 from app.config import Config
 from app.rig.simulator import simulator_process
 from app.runs.folders import RunFolder
-from app.runs.results import Result
+from app.runs.results import SpellingResult
 from app.session.calibration_run import calibrate
 from app.session.control import Controller
 from app.session.opening import open_session
@@ -47,7 +47,7 @@ class Lab:
             calibrate(session, folder, subject="benchmark", sources=())
         return load_model(folder.model)
 
-    def copy(self, config: Config, model: Model, text: str) -> Result:
+    def copy(self, config: Config, model: Model, text: str) -> SpellingResult:
         """Copy a text with the configuration's decoder."""
         writer = open_writing(config, text, home=None, headless=True)
         model, _ = configured(model, config, decoder=config.decoder.name)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from acquisition.errors import AcquisitionError
-from acquisition.files.columns import Table
+from acquisition.files.columns import SampleTable
 from acquisition.files.kinds import kind_of
 from acquisition.files.table import TableFile
 from acquisition.limits import MAX_ARRAY_BYTES
@@ -33,7 +33,7 @@ def open_array(path: Path, settings: EegSettings) -> TableFile:
     labels = _channel_names(variables, data.shape[-1])
     markers = _trial_markers(path, variables, settings)
     if len(axes) == 2:
-        file = _continuous(path, Table(path.name, labels, sfreq, [data]), markers, settings)
+        file = _continuous(path, SampleTable(path.name, labels, sfreq, [data]), markers, settings)
         others = {k: v for k, v in variables.items() if _is_numeric(v) and 1 < v.size < data.size}
         if others and not file.has_markers:
             file.warnings.append(
@@ -47,12 +47,12 @@ def open_array(path: Path, settings: EegSettings) -> TableFile:
         texts = [str(place[axes.index("targets")] + 1) for place in places]
     else:
         texts = _marker_texts(markers, data.shape[:-2], settings)
-    table = Table(path.name, labels, sfreq, [data[place] for place in places], epochs=True)
+    table = SampleTable(path.name, labels, sfreq, [data[place] for place in places], epochs=True)
     return epochs_file(path, table, texts, settings.epoch_onset, settings)
 
 
 def _continuous(
-    path: Path, table: Table, markers: np.ndarray | None, settings: EegSettings
+    path: Path, table: SampleTable, markers: np.ndarray | None, settings: EegSettings
 ) -> TableFile:
     """``markers`` has a value for each sample, or for each event its sample and last its marker."""
     (data,) = table.blocks
@@ -81,7 +81,7 @@ def _continuous(
 
 
 def epochs_file(
-    path: Path, table: Table, markers: Sequence[str], onset: float, settings: EegSettings
+    path: Path, table: SampleTable, markers: Sequence[str], onset: float, settings: EegSettings
 ) -> TableFile:
     """Present a table of epochs with a marker ``onset`` seconds into each."""
     file = TableFile(path, table, settings)

@@ -24,7 +24,7 @@ _CLASS = re.compile(
 
 
 @dataclass
-class Table:
+class SampleTable:
     """Rows of samples. ``sfreq`` is the rate in Hz that the file states, or 0."""
 
     name: str
@@ -53,7 +53,7 @@ class Times(NamedTuple):
     period: float
 
 
-def column_kind(table: Table, index: int, label: str, head: np.ndarray) -> str:
+def column_kind(table: SampleTable, index: int, label: str, head: np.ndarray) -> str:
     """Tell a column's type by its label or, if that could be an electrode's, by its values.
 
     ``head`` holds its first few thousand.
@@ -130,7 +130,7 @@ def restarts(times: np.ndarray) -> np.ndarray:
     return np.flatnonzero((times[1:] == times[0]) & (times[:-1] > times[0])) + 1
 
 
-def marker_columns(table: Table, labels: tuple[str, ...], kinds: list[str]) -> list[int]:
+def marker_columns(table: SampleTable, labels: tuple[str, ...], kinds: list[str]) -> list[int]:
     """Return the columns that are likeliest to hold the markers, leaving out empty ones."""
 
     def has_markers(i: int) -> bool:

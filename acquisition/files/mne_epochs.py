@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from acquisition.files.arrays import epochs_file
-from acquisition.files.columns import Table
+from acquisition.files.columns import SampleTable
 from acquisition.files.companions import linked
 from acquisition.files.mne_reader import mne_errors
 from acquisition.files.table import TableFile
@@ -23,7 +23,9 @@ def open_mne_epochs(path: Path, kind: str, settings: EegSettings) -> TableFile |
         epochs.pick("data", exclude=())
         blocks = list(epochs.get_data().transpose(0, 2, 1) * 1e6)
     names = {code: name for name, code in epochs.event_id.items()}
-    table = Table(path.name, tuple(epochs.ch_names), epochs.info["sfreq"], blocks, epochs=True)
+    table = SampleTable(
+        path.name, tuple(epochs.ch_names), epochs.info["sfreq"], blocks, epochs=True
+    )
     markers = [names[code] for code in epochs.events[:, 2]]
     return epochs_file(path, table, markers, settings.epoch_onset or max(-epochs.tmin, 0), settings)
 

@@ -20,7 +20,7 @@ from acquisition.streams import Chunk, StreamInfo
 from acquisition.timing.clock import Clock
 from acquisition.timing.finder import edge_finder
 from acquisition.timing.markers import number_text
-from acquisition.timing.sources import Source
+from acquisition.timing.sources import ClockedStream
 from acquisition.timing.stamps import find_gaps, fit_line
 from acquisition.timing.timeline import Timeline
 
@@ -135,7 +135,7 @@ def _summarise(
     file: StreamFile, info: StreamInfo, eeg: StreamInfo, settings: EegSettings
 ) -> StreamSummary:
     """Summarise a stream other than the EEG."""
-    source, clock = Source(info, settings), Clock()
+    source, clock = ClockedStream(info, settings), Clock()
     for offset in file.offsets:
         if offset.stream == info.id:
             clock.add(offset.time, offset.offset)

@@ -8,7 +8,14 @@ import numpy as np
 
 from acquisition.channels import MARKER_KIND, role_of
 from acquisition.errors import AcquisitionError
-from acquisition.files.columns import TIME, Table, column_kind, marker_columns, read_times, restarts
+from acquisition.files.columns import (
+    TIME,
+    SampleTable,
+    column_kind,
+    marker_columns,
+    read_times,
+    restarts,
+)
 from acquisition.files.sampled import EEG_ID, SampledFile
 from acquisition.limits import MAX_CHANNELS
 from acquisition.quality import counting
@@ -28,7 +35,7 @@ _SHORTEST_TRIAL = 50  # samples
 class TableFile(SampledFile):
     """A table as one stream. Each column's declared type says what it was found to hold."""
 
-    def __init__(self, path: Path, table: Table, settings: EegSettings) -> None:
+    def __init__(self, path: Path, table: SampleTable, settings: EegSettings) -> None:
         super().__init__(path)
         if not table.blocks or (width := table.blocks[0].shape[1]) > MAX_CHANNELS:
             raise AcquisitionError(

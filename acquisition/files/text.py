@@ -12,7 +12,7 @@ from acquisition.amplifiers import BRAINFLOW
 from acquisition.boards import board_of, boards_with_rows
 from acquisition.channels import role_of
 from acquisition.errors import AcquisitionError
-from acquisition.files.columns import Table
+from acquisition.files.columns import SampleTable
 from acquisition.files.dialect import CLOCK, MISSING, WHITESPACE, Dialect, sniff
 from acquisition.files.encodings import WESTERN
 from acquisition.files.table import TableFile
@@ -50,7 +50,7 @@ def open_text(path: Path, settings: EegSettings) -> TableFile:
     return file
 
 
-def _misfit(path: Path, dialect: Dialect, table: Table) -> list[str]:
+def _misfit(path: Path, dialect: Dialect, table: SampleTable) -> list[str]:
     """Rows may leave out an empty last cell. If all do, any of the columns may be missing."""
     labels = dialect.labels or ()
     absent = [
@@ -67,20 +67,20 @@ def _misfit(path: Path, dialect: Dialect, table: Table) -> list[str]:
     ]
 
 
-def _describe(path: Path, dialect: Dialect, settings: EegSettings) -> Table:
+def _describe(path: Path, dialect: Dialect, settings: EegSettings) -> SampleTable:
     """All about the table that its first lines, or the board that wrote it, can tell."""
     preamble, width = "\n".join(dialect.preamble), len(dialect.contents)
     rate = _RATE.search(preamble)
     sfreq = float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1) if rate else 0.0
     header = dialect.labels and not "".join(dialect.labels).isdigit()
     if header:
-        return Table(path.name, dialect.labels, sfreq)
+        return SampleTable(path.name, dialect.labels, sfreq)
     if preamble.startswith("%OpenBCI"):  # the GUI wrote no header before version 5
         stated = re.search(r"channels = (\d{1,3})", preamble)
         count = int(stated[1]) if stated else 16 if width > 16 else 8 if width > 10 else 4
         labels = ["Sample Index", *(f"EXG Channel {n}" for n in range(count))]
         labels += [f"Other {n}" for n in range(width - len(labels) - 1)]
-        return Table(path.name, (*labels, "Timestamp")[:width], sfreq)
+        return SampleTable(path.name, (*labels, "Timestamp")[:width], sfreq)
     if not settings.board:
         if not settings.labels and _from_brainflow(path, dialect):
             boards = ", ".join(boards_with_rows(width)) or "cyton"
@@ -88,7 +88,7 @@ def _describe(path: Path, dialect: Dialect, settings: EegSettings) -> Table:
                 f"{path} has no header, and seems to come from BrainFlow. Set eeg.board to the "
                 f"board that wrote it ({boards}), or name its {width} columns in eeg.labels."
             )
-        return Table(path.name, None, sfreq)
+        return SampleTable(path.name, None, sfreq)
     board = board_of(settings)
     if width - len(board.labels) not in (0, 1):  # some versions end each line with a separator
         raise AcquisitionError(
@@ -97,12 +97,14 @@ def _describe(path: Path, dialect: Dialect, settings: EegSettings) -> Table:
         )
     labels = [*board.labels, "Not used"][:width]
     units = tuple(board.unit if row in board.eeg else "" for row in range(width))
-    return Table(f"{BRAINFLOW} {board.name}", tuple(labels), board.sfreq, units=units)
+    return SampleTable(f"{BRAINFLOW} {board.name}", tuple(labels), board.sfreq, units=units)
 
 
 def _from_brainflow(path: Path, dialect: Dialect) -> bool:
     """BrainFlow's rows begin with a package counter, and have Unix time near their end."""
-    row = _BlockReader(path, dialect, Table("", None)).numbers(next(_frames(path, dialect, 50)))[-1]
+    row = _BlockReader(path, dialect, SampleTable("", None)).numbers(
+        next(_frames(path, dialect, 50))
+    )[-1]
     return (
         len(row) > 6 and row[0].is_integer() and bool(((row[-3:] > 1e9) & (row[-3:] < 5e9)).any())
     )
@@ -143,7 +145,7 @@ def _frames(path: Path, dialect: Dialect, rows: int | None = None) -> Iterator[A
 class _BlockReader:
     """Turns pandas' frames into numbers, and gives the table the words among them."""
 
-    def __init__(self, path: Path, dialect: Dialect, table: Table) -> None:
+    def __init__(self, path: Path, dialect: Dialect, table: SampleTable) -> None:
         self._path, self._dialect, self._table = path, dialect, table
         self._labels = table.labels or tuple(str(n + 1) for n in range(len(dialect.contents)))
         roles = [role_of(label) for label in self._labels]

@@ -17,7 +17,7 @@ from acquisition.timing.buffer import first_sample_from
 _RUN_ON = 0.5  # seconds that a recorded trial plays on after its flicker
 
 
-class Participant(Protocol):
+class SimulatedParticipant(Protocol):
     """A source of EEG that responds to flicker. A ``position`` is in samples, and may be past."""
 
     channels: tuple[str, ...]
@@ -70,7 +70,7 @@ class Trials:
 
 
 class SyntheticParticipant:
-    """A `Participant` with made-up EEG at ``sfreq`` Hz, who responds to any flicker."""
+    """A `SimulatedParticipant` with made-up EEG at ``sfreq`` Hz, who responds to any flicker."""
 
     def __init__(self, sfreq: float, rng: np.random.Generator) -> None:
         self.channels: tuple[str, ...] = CHANNELS

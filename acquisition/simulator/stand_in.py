@@ -10,8 +10,8 @@ from acquisition.lsl.outlets import Gaze
 from acquisition.settings import check_amplifier
 from acquisition.simulator.connector import NOTES_ID, Connector
 from acquisition.simulator.participants import (
-    Participant,
     RecordedParticipant,
+    SimulatedParticipant,
     SyntheticParticipant,
     Trials,
 )
@@ -57,7 +57,7 @@ class StandIn:
         )
         sfreq = float(amplifier.sfreq)
         person, self._rng = np.random.default_rng(simulation.seed).spawn(2)
-        self._participant: Participant = (
+        self._participant: SimulatedParticipant = (
             RecordedParticipant(trials, sfreq, person)
             if trials
             else SyntheticParticipant(sfreq, person)

@@ -29,7 +29,7 @@ def first_sample_from(position: float) -> int:
     return math.ceil(position - 0.01)
 
 
-class Place(NamedTuple):
+class EegPosition(NamedTuple):
     """Where a moment falls in the EEG."""
 
     position: float  # in samples received; NaN outside the EEG
@@ -54,13 +54,13 @@ class Stretch:
         found = (start + gap for gap in find_gaps(self.stamps[start:stop], self.sfreq))
         return sorted({*marked, *found})
 
-    def place(self, slot: float) -> Place:
+    def place(self, slot: float) -> EegPosition:
         """Turn a fractional slot into a position among the samples received."""
         whole = first_sample_from(slot)
         row = min(int(np.searchsorted(self.slots, whole)), len(self.slots) - 1)
         if row and (lost := int(self.slots[row]) - whole) > 0:
-            return Place(float(self.first + row), lost)
-        return Place(self.first + (slot - int(self.slots[row] - row)))
+            return EegPosition(float(self.first + row), lost)
+        return EegPosition(self.first + (slot - int(self.slots[row] - row)))
 
 
 class SampleBuffer:
@@ -163,7 +163,7 @@ class SampleBuffer:
         period = fit_line(stamps, self.sfreq)[1] if len(stamps) > self.sfreq else 0.0
         return 1 / period if period > 0 else None
 
-    def locate(self, stamp: float, *, copied: bool = False) -> Place | None:
+    def locate(self, stamp: float, *, copied: bool = False) -> EegPosition | None:
         """Find a time on the EEG's clock, or return None until enough EEG has arrived.
 
         A time inside a gap gets the last sample before it, so that its epoch counts as broken. A
@@ -175,13 +175,13 @@ class SampleBuffer:
             if not self.ended:
                 return None
             if not self.count or self.stamp(self.count - 1) < stamp:
-                return Place(math.nan)
+                return EegPosition(math.nan)
         stamps = self._timing[0, : self.count - self._first]
         # Stamps far ahead of the newest one are from before the clock was put right.
         later = (stamps >= stamp + _SETTLE) & (stamps <= stamps[-1] + _RETRY)
         rows = int(later.argmax()) + 1 if later.any() else len(stamps)
         if copied and (distance := np.abs(stamps[:rows] - stamp)).min() < _SAME_STAMP:
-            return Place(float(self._first + distance.argmin()))
+            return EegPosition(float(self._first + distance.argmin()))
         stop = self._first + rows
         place, in_gap = self._place(stamp, stop)
         if in_gap:
@@ -191,7 +191,7 @@ class SampleBuffer:
             place, _ = self._place(stamp, min(stop, self.count))
         return place
 
-    def _place(self, stamp: float, stop: int) -> tuple[Place, bool]:
+    def _place(self, stamp: float, stop: int) -> tuple[EegPosition, bool]:
         stretch = self.stretch(stop - round(_FIT * self.sfreq), stop)
         stamps = stretch.stamps
         for start, end in reversed(list(pairwise([0, *stretch.gaps(), len(stamps)]))):
@@ -201,7 +201,7 @@ class SampleBuffer:
                 beyond = _AHEAD * self.sfreq if end == len(stamps) else 0.0
                 in_gap = slot > end - 1 + beyond
                 return stretch.place(end - 1 if in_gap else slot), in_gap
-        return Place(math.nan), False
+        return EegPosition(math.nan), False
 
     def _make_room(self, incoming: int) -> None:
         first = max(self.oldest - round((_FIT + _RETRY) * self.sfreq), self._first)

@@ -10,12 +10,12 @@ from acquisition.amplifiers import ALL_LINES, LINE_HIGH
 from acquisition.channels import Montage
 from acquisition.settings import EegSettings
 from acquisition.streams import Chunk
-from acquisition.timing.buffer import Place, SampleBuffer
+from acquisition.timing.buffer import EegPosition, SampleBuffer
 from acquisition.timing.filtered_triggers import FilteredEdgeFinder
 from acquisition.timing.jumps import JumpWatch
 from acquisition.timing.markers import Marker, MarkerMap, marker_number, number_text
 from acquisition.timing.onsets import Mark, Onset, Pairing
-from acquisition.timing.sources import OnsetSources, Source
+from acquisition.timing.sources import ClockedStream, OnsetSources
 from acquisition.timing.tally import MarkerTally
 from acquisition.timing.triggers import EdgeFinder, ValueFinder
 
@@ -39,7 +39,7 @@ def edge_finder(
 
 
 class _Placed(NamedTuple):
-    place: Place
+    place: EegPosition
     time: float  # on the recorder's clock
     text: str
     outside: float | None = None  # seconds beyond the EEG's ends
@@ -50,7 +50,7 @@ class OnsetFinder:
 
     def __init__(
         self,
-        eeg: Source,
+        eeg: ClockedStream,
         buffer: SampleBuffer,
         jumps: JumpWatch,
         layout: Montage,
@@ -86,7 +86,7 @@ class OnsetFinder:
             times.append(self._pairing.markers[0].time)
         return min(times, default=math.inf)
 
-    def add_markers(self, source: Source, chunk: Chunk) -> None:
+    def add_markers(self, source: ClockedStream, chunk: Chunk) -> None:
         """Take a chunk of a stream other than the EEG."""
         if source is self.sources.hardware:
             for marker in source.markers(chunk):
@@ -107,7 +107,7 @@ class OnsetFinder:
         words = values[:, self._layout.trigger]
         for sample, level in self._edges.add(words, last=self._buffer.ended):
             time = self._eeg.clock.to_recorder(self._buffer.stamp(sample))
-            self._add_edge(_Placed(Place(sample), time, number_text(level)), precise=True)
+            self._add_edge(_Placed(EegPosition(sample), time, number_text(level)), precise=True)
 
     def settle(self) -> list[Onset]:
         """Return the onsets that nothing still to come could change."""
@@ -141,7 +141,7 @@ class OnsetFinder:
             ]
         return onsets
 
-    def _enqueue(self, source: Source, marker: Marker) -> None:
+    def _enqueue(self, source: ClockedStream, marker: Marker) -> None:
         """Let a program's marker wait for its place, unless the stamps cannot give it one."""
         buffer, settings = self._buffer, self._settings
         tied = marker.sample is not None
@@ -195,7 +195,9 @@ class OnsetFinder:
             mark = Mark(position, edge.time, code, None if bare else level, precise, lost)
             self._pairing.edges.append(mark)
 
-    def _place(self, sources: Sequence[Source], *, copied: bool) -> tuple[list[_Placed], bool]:
+    def _place(
+        self, sources: Sequence[ClockedStream], *, copied: bool
+    ) -> tuple[list[_Placed], bool]:
         """Place the waiting markers, and say whether one is stuck at a gap.
 
         Those outside the EEG are returned too, since they may still announce a target.
@@ -207,7 +209,7 @@ class OnsetFinder:
             stamp, text, sample = source.waiting[0]
             on_eeg = source.on_clock_of(self._eeg, stamp)
             if sample is not None and 0 <= sample < buffer.count:
-                place: Place | None = Place(sample)
+                place: EegPosition | None = EegPosition(sample)
             elif sample is None or sample < 0 or buffer.ended:
                 place = buffer.locate(on_eeg, copied=copied)
             else:

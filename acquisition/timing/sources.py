@@ -27,7 +27,7 @@ class Note:
 
 
 @dataclass(eq=False)
-class Source:
+class ClockedStream:
     """A stream with its clock, and its markers that wait to be placed in the EEG."""
 
     info: StreamInfo
@@ -56,7 +56,7 @@ class Source:
             self._reader = MarkerReader(channel, idles=idles, sfreq=self.info.sfreq)
         return self._reader.read(replace(chunk, stamps=self.clock.unwrap(chunk.stamps)))
 
-    def on_clock_of(self, other: "Source", stamp: float) -> float:
+    def on_clock_of(self, other: "ClockedStream", stamp: float) -> float:
         """Return the same moment by another stream's clock, in seconds."""
         offset, difference = self.clock.offset(stamp), 0.0
         for _ in range(3):  # the other's offset is looked up by the very time that is sought
@@ -69,8 +69,8 @@ class Source:
 class OnsetSources:
     """The streams that report onsets."""
 
-    software: tuple[Source, ...] = ()  # markers from the program that shows the flicker
-    hardware: Source | None = None  # the amplifier's trigger input, where that is a stream
+    software: tuple[ClockedStream, ...] = ()  # markers from the program that shows the flicker
+    hardware: ClockedStream | None = None  # the amplifier's trigger input, where that is a stream
     kind: TriggerStream = _UNKNOWN_TRIGGERS  # how `hardware` behaves
     ours: bool = False  # whether the speller itself sent the codes, which then need no mapping
 
@@ -81,7 +81,7 @@ class OnsetSources:
 
 
 def onset_sources(
-    sources: Iterable[Source], eeg: StreamInfo, settings: EegSettings, *, has_channel: bool
+    sources: Iterable[ClockedStream], eeg: StreamInfo, settings: EegSettings, *, has_channel: bool
 ) -> OnsetSources:
     """Give each stream its part. ``has_channel`` says that the EEG has a trigger channel.
 

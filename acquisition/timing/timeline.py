@@ -15,7 +15,7 @@ from acquisition.timing.continuity import Continuity, ContinuityMonitor
 from acquisition.timing.finder import OnsetFinder
 from acquisition.timing.jumps import JumpWatch
 from acquisition.timing.onsets import Onset
-from acquisition.timing.sources import Note, OnsetSources, Source, onset_sources
+from acquisition.timing.sources import ClockedStream, Note, OnsetSources, onset_sources
 from acquisition.timing.tally import MarkerTally
 
 
@@ -47,7 +47,7 @@ class Timeline:
         #: The sampling rate in Hz.
         self.sfreq = eeg.sfreq
         self._settings = settings
-        self._eeg = Source(eeg, settings)
+        self._eeg = ClockedStream(eeg, settings)
         self._sources = {eeg.id: self._eeg}
         light = [] if layout.photodiode is None else [layout.photodiode]
         self._kept = np.array([*layout.decoded, *light])
@@ -128,7 +128,7 @@ class Timeline:
         source = self._sources.get(packet.stream)
         if isinstance(packet, Header):
             if source is None:
-                self._sources[packet.stream] = Source(packet.info, self._settings)
+                self._sources[packet.stream] = ClockedStream(packet.info, self._settings)
                 if self._onset_finder:
                     self._onset_finder.use(self._roles())
         elif source is None:
@@ -196,7 +196,7 @@ class Timeline:
         bridge(values, find_holes(values, self.sfreq), self.sfreq)
         return values
 
-    def _add_chunk(self, source: Source, chunk: Chunk) -> None:
+    def _add_chunk(self, source: ClockedStream, chunk: Chunk) -> None:
         finder = self._finder
         if source is self._eeg:
             self._add_eeg(self._jumps.add(replace(chunk, stamps=source.clock.unwrap(chunk.stamps))))

@@ -14,7 +14,7 @@ from app.engine.trials import Trial, cued_target, lost_warning, trials_of
 from app.errors import UsageError
 from app.progress import progress
 from app.runs.folders import RunFolder
-from app.runs.results import Result, score
+from app.runs.results import SpellingResult, score
 from app.runs.stored import Part, StoredRun, open_run
 from app.runs.tables import write_csv
 from app.text import TextSettings, open_writer
@@ -32,7 +32,7 @@ TRAINED_ON_THESE = (
 
 
 @dataclass(frozen=True)
-class Replayed(Result):
+class Replayed(SpellingResult):
     """A replay's result, held against the run that was recorded."""
 
     #: Trials with another key or another stopping time. None if no decisions were recorded.
@@ -130,7 +130,7 @@ def replay_run(
     return Replayed(**vars(result), differences=len(differing) if compared else None), current
 
 
-def keep(result: Result, model: Model, out: Path) -> Result:
+def keep(result: SpellingResult, model: Model, out: Path) -> SpellingResult:
     """Save what a replay gave, in a new folder under ``out``."""
     folder = RunFolder.create(out, "replay")
     model.save(folder.model)

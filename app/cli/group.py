@@ -42,11 +42,11 @@ def group_results(
 ) -> Printed:
     """The table for the terminal. With a destination, the files are written too."""
     from app.analysis.evaluation.summary import group_table
-    from app.analysis.group.design import Design, same_columns
+    from app.analysis.group.design import FactorialDesign, same_columns
     from app.analysis.group.writing import write_results
 
     rows = same_columns([each.row for each in measured])
-    warn_of(Design(rows).caveats)
+    warn_of(FactorialDesign(rows).caveats)
     if to:
         write_results(measured, to, method=method, warnings=warnings)
         print_message(f"Report: {to.report}")

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TypeVar
 
 from app.cli.output import print_message
-from app.progress import Step, progress
+from app.progress import Advance, progress
 from app.session.control import Client, Controller
 from app.session.control.updates import Message, Progress, TaskEnded
 
@@ -37,7 +37,7 @@ def printing(controller: Controller) -> Iterator[None]:
 
 
 def _print_updates(client: Client) -> None:
-    step: Step | None = None
+    step: Advance | None = None
     with ExitStack() as bar:
         while updates := client.receive():
             for update in updates:

@@ -21,13 +21,13 @@ Wait = Annotated[float, Field(ge=0, le=60)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
 
-class Section(BaseModel):
+class ConfigSection(BaseModel):
     """A frozen part of the configuration that refuses unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class Timing(Section):
+class TimingSettings(ConfigSection):
     """Durations in seconds."""
 
     #: The decoding window in spelling, or the longest where the decoder stops early.
@@ -57,7 +57,7 @@ class Timing(Section):
         return self.rest + (self.gaze_shift if self.cue is None else self.cue)
 
 
-class CalibrationSettings(Section):
+class CalibrationSettings(ConfigSection):
     """The ``calibration`` section: how many cued trials are shown."""
 
     blocks: Annotated[int, Field(ge=1, le=1000)] = 4
@@ -74,7 +74,7 @@ class CalibrationSettings(Section):
     keyboard: str | None = None
 
 
-class DecoderSettings(Section):
+class DecoderSettings(ConfigSection):
     """The ``decoder`` section: which decoder runs, with dynamic stopping or not."""
 
     name: str
@@ -90,7 +90,7 @@ class DecoderSettings(Section):
     options: dict[str, Any] = {}
 
 
-class OutputSettings(Section):
+class OutputSettings(ConfigSection):
     """The ``outputs`` section: where the text goes, besides the run's file."""
 
     #: Whether freely written text goes out on LSL, where other computers can read it too.
@@ -105,7 +105,7 @@ class OutputSettings(Section):
     voice_volume: Annotated[float, Field(ge=0.1, le=1)] = 1.0
 
 
-class StudyLabels(Section):
+class StudyLabels(ConfigSection):
     """The ``study`` section: where a run belongs. ``speller study`` fills it in."""
 
     name: str | None = None
@@ -115,7 +115,7 @@ class StudyLabels(Section):
     step: Annotated[int, Field(ge=1)] | None = None
 
 
-class AloneSettings(Section):
+class AloneSettings(ConfigSection):
     """The ``alone`` section: free writing on a board that can call for help, in seconds."""
 
     #: The alarm sounds once the user has been unable to call for so long.
@@ -124,13 +124,13 @@ class AloneSettings(Section):
     dark_after: Annotated[float, Field(ge=0, le=86400)] = 300.0
 
 
-class Config(Section):
+class Config(ConfigSection):
     """A whole, validated configuration. Made by ``load_config``."""
 
     version: Annotated[int, Field(ge=1)] = VERSION
     keyboard: Keyboard
     codes: CodeSettings = CodeSettings()
-    timing: Timing
+    timing: TimingSettings
     calibration: CalibrationSettings = CalibrationSettings()
     decoder: DecoderSettings
     text: TextSettings = TextSettings()

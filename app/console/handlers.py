@@ -10,12 +10,12 @@ from app.config import Config, load_config
 from app.console import messages, model_choice
 from app.console.background import Jobs
 from app.console.hardware import place_electrodes
-from app.console.messages import ELECTRODES, Order, Quit, Site, Stream
+from app.console.messages import ELECTRODES, LiveEeg, Order, Quit, Site
 from app.console.past_runs import PastRuns, find_run
 from app.console.run_view import RunView
 from app.console.set_up import Question, SetUp
 from app.console.study_view import StudyChoice
-from app.console.view import Page, View
+from app.console.view import Tab, View
 from app.errors import UsageError, explain_error
 from app.participants import Participant
 from app.session.control import commands, updates
@@ -87,7 +87,7 @@ class Handlers:
             self._set_up.show()
             self._find_head_starts()
 
-    def handle(self, page: Page, request: messages.AnyRequest) -> None:
+    def handle(self, page: Tab, request: messages.AnyRequest) -> None:
         """Carry out a request. What goes wrong appears on the page."""
         if isinstance(request, messages.Present):
             held = page.holds_stop
@@ -105,7 +105,7 @@ class Handlers:
         except Exception as error:
             self.view.set(problem=explain_error(error))
 
-    def _handle(self, page: Page, request: messages.AnyRequest) -> None:
+    def _handle(self, page: Tab, request: messages.AnyRequest) -> None:
         set_up, live = self._set_up, self._live
         match request:
             case messages.Press(do="pause") if live.busy:
@@ -118,12 +118,12 @@ class Handlers:
                 self._send(commands.Acknowledge())
             case messages.Press(do="quit"):
                 self._send(Quit())
-            case messages.Answer(prompt=prompt, choice=choice):
+            case messages.AnswerRequest(prompt=prompt, choice=choice):
                 self._send(commands.Answer(prompt, choice))
-            case messages.Note(text=text):
+            case messages.NoteRequest(text=text):
                 if not live.state.folder:
                     raise UsageError(f"Nothing is being recorded. This note was not kept: {text}")
-                self._send(commands.Note(text))
+                self._send(commands.AddNote(text))
             case messages.Search(network=network) if not live.busy:
                 set_up.show()
                 set_up.search(network)
@@ -205,7 +205,7 @@ class Handlers:
         self.view.merge("head_start", {"known": False})
         with suppress(UsageError):  # nobody is chosen, or the first step shows the mistake
             layers = self._set_up.settings.layers()
-            stream = self._live.stream or Stream(self._set_up.memory.simulated)
+            stream = self._live.stream or LiveEeg(self._set_up.memory.simulated)
             job = partial(
                 model_choice.find_head_starts,
                 *(self._set_up.participant, layers.resolve(), stream),

@@ -43,7 +43,7 @@ class Site:
     port: int = 0
 
 
-class Stream(NamedTuple):
+class LiveEeg(NamedTuple):
     """What a model has to fit, of the EEG that is streaming."""
 
     simulated: bool
@@ -68,7 +68,7 @@ class Order:
     #: The decoder for spelling, unless that is left to the participant's model.
     decoder: str | None = None
     #: The EEG stream as it was last seen, if it was.
-    stream: Stream | None = None
+    stream: LiveEeg | None = None
     study: StudyChoice | None = None
 
 
@@ -104,7 +104,7 @@ class Press(Request):
     ]
 
 
-class Answer(Request):
+class AnswerRequest(Request):
     """The choice for a prompt of the controller's."""
 
     do: Literal["answer"]
@@ -112,7 +112,7 @@ class Answer(Request):
     choice: int
 
 
-class Note(Request):
+class NoteRequest(Request):
     """A remark for the recording."""
 
     do: Literal["note"]
@@ -210,8 +210,8 @@ class StartAtLogIn(ForParticipant):
 AnyRequest = (
     Present
     | Press
-    | Answer
-    | Note
+    | AnswerRequest
+    | NoteRequest
     | Search
     | Preview
     | Save

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from app.config import Config
-from app.console.messages import Stream
+from app.console.messages import LiveEeg
 from app.console.past_runs import describe_run
 from app.participants import Participant, participants_in
 from app.runs.folders import RunFolder
@@ -14,7 +14,7 @@ from app.runs.folders import RunFolder
 UNKNOWN: dict[str, Any] = {"known": False, "own": None, "others": []}
 
 
-def own_model(home: Path, config: Config, stream: Stream) -> dict[str, Any] | None:
+def own_model(home: Path, config: Config, stream: LiveEeg) -> dict[str, Any] | None:
     """Describe the model that a participant would write with, if one fits."""
     from app.training.history import ModelHistory
     from app.training.models import RigFacts, makings
@@ -26,7 +26,7 @@ def own_model(home: Path, config: Config, stream: Stream) -> dict[str, Any] | No
 
 
 def find_head_starts(
-    participant: Participant, config: Config, stream: Stream, *, named: str | None
+    participant: Participant, config: Config, stream: LiveEeg, *, named: str | None
 ) -> Iterator[dict[str, Any]]:
     """Yield what could stand in. ``named`` is the decoder that the settings name, if any."""
     from app.training.models import needs_model
@@ -53,7 +53,7 @@ def find_head_starts(
     }
 
 
-def _why_none_fits(home: Path, config: Config, stream: Stream) -> str | None:
+def _why_none_fits(home: Path, config: Config, stream: LiveEeg) -> str | None:
     from app.training.history import ModelHistory
     from app.training.models import RigFacts, decoded_channels, misfit
 
@@ -63,7 +63,7 @@ def _why_none_fits(home: Path, config: Config, stream: Stream) -> str | None:
     return "Their models are for other codes or channels." if history.newest() else None
 
 
-def _lent(home: Path, config: Config, stream: Stream, *, any_keyboard: bool) -> Path | None:
+def _lent(home: Path, config: Config, stream: LiveEeg, *, any_keyboard: bool) -> Path | None:
     """A model of simulated EEG serves only a rehearsal, and one with no trials serves nobody."""
     from app.training.history import ModelHistory
     from app.training.models import RigFacts

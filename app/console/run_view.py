@@ -11,7 +11,7 @@ from typing import Any
 from app.config import Config
 from app.config.codes import codes_of
 from app.console.keyboard_picture import picture_of
-from app.console.messages import ELECTRODES, Order, Stream
+from app.console.messages import ELECTRODES, LiveEeg, Order
 from app.console.traces import Traces, can_be_drawn
 from app.console.view import View
 from app.engine.trials import Trial
@@ -46,9 +46,9 @@ class RunView:
     """Follows the controller. ``order`` is the run that goes on already, if one does."""
 
     def __init__(self, view: View, order: Order | None) -> None:
-        self.state = updates.State()
+        self.state = updates.SessionState()
         #: The EEG as it was last seen on this rig.
-        self.stream: Stream | None = None
+        self.stream: LiveEeg | None = None
         self._view = view
         #: Each calibration's estimates by its folder, for when it is carried on.
         self._estimates: dict[Path | None, list[dict[str, Any]]] = {}
@@ -93,7 +93,7 @@ class RunView:
         match update:
             case Quality() | Eeg() if self._outdated:
                 pass
-            case updates.State():
+            case updates.SessionState():
                 self.state = update
                 self._ordered = None if update.task == self._ordered else self._ordered
                 self._show_state()
@@ -132,7 +132,7 @@ class RunView:
                 view.set(quality=[{"label": one.label, "status": one.status} for one in channels])
             case Eeg():
                 self._last_eeg = time.monotonic()
-                self.stream = Stream(update.simulated, update.labels, update.sfreq)
+                self.stream = LiveEeg(update.simulated, update.labels, update.sfreq)
                 view.set(simulated=update.simulated)
                 self._show_eeg(update)
 
@@ -172,7 +172,7 @@ class RunView:
     def _show_state(self) -> None:
         state = self.state
         if self._ordered:
-            state = updates.State(self._ordered, calling=state.calling)
+            state = updates.SessionState(self._ordered, calling=state.calling)
         self._view.set(state=asdict(state) | {"folder": state.folder and str(state.folder)})
 
     def _show_eeg(self, eeg: Eeg) -> None:

@@ -20,10 +20,10 @@ from app.console.messages import (
     ELECTRODES,
     REHEARSAL,
     SILENCE_SECONDS,
+    LiveEeg,
     Order,
     Quit,
     Site,
-    Stream,
 )
 from app.console.model_choice import own_model
 from app.console.past_runs import still_to_copy
@@ -127,7 +127,7 @@ class _Tasks:
         from app.session.launch import run_spelling
 
         root, decoder = self._site.root, order.decoder
-        stream = order.stream or Stream(order.simulated)
+        stream = order.stream or LiveEeg(order.simulated)
         if not (decoder or own_model(root / order.subject, config, stream)):
             decoder = config.free_decoder
         result = run_spelling(

@@ -21,7 +21,7 @@ from app.console.guard import Guard
 from app.console.handlers import Handlers
 from app.console.messages import MAX_BYTES, Order, Quit, Site, parse_request
 from app.console.past_runs import EPOCHS, REPORT, find_run
-from app.console.view import Page
+from app.console.view import Tab
 from app.errors import UsageError
 from app.runs.folders import subject_folder
 
@@ -121,7 +121,7 @@ def _routes(handlers: Handlers, site: Site) -> Starlette:
         policy = {"Content-Security-Policy": REPORT_POLICY}
         return FileResponse(path, media_type="text/html", headers=policy)
 
-    async def speak(websocket: WebSocket, page: Page) -> None:
+    async def speak(websocket: WebSocket, page: Tab) -> None:
         with suppress(WebSocketDisconnect, RuntimeError):
             while True:
                 await websocket.send_text(await handlers.view.next_message(page))

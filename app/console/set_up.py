@@ -20,7 +20,7 @@ from app.console.background import Jobs
 from app.console.hardware import find_hardware
 from app.console.keyboard_picture import draw_keyboard
 from app.console.messages import Doubt, Preview, Save, Site
-from app.console.view import Page, View
+from app.console.view import Tab, View
 from app.errors import UsageError
 from app.participants import NeedsConsent, Participant, Settings, autostart, participants_in
 from app.participants.settings import RIGS_KEYBOARD, Changes, describes_rig, values_of
@@ -54,7 +54,7 @@ class Question(UsageError):
         self.shown = {"doubt": doubt, "text": text, "instead": instead}
 
 
-class Memory(BaseModel):
+class ConsoleChoices(BaseModel):
     """``console.json`` in the runs' folder: the choices that are no part of a configuration."""
 
     model_config = ConfigDict(frozen=True)
@@ -66,7 +66,7 @@ class Memory(BaseModel):
     played: str = ""
 
     @classmethod
-    def load(cls, root: Path) -> "Memory":
+    def load(cls, root: Path) -> "ConsoleChoices":
         """Without a file that can be read, the operator is simply asked again."""
         with suppress(UsageError, ValidationError):
             return cls.model_validate_json(read_text(root / "console.json"))
@@ -81,10 +81,10 @@ class SetUp:
     """Who is chosen and what is in effect. Files are read anew each time, as users edit them."""
 
     def __init__(self, site: Site, view: View, jobs: Jobs) -> None:
-        self.memory = Memory.load(site.root)
+        self.memory = ConsoleChoices.load(site.root)
         self._site, self._view, self._jobs = site, view, jobs
         self._streams: list[StreamInfo] = []
-        self._drawn: WeakKeyDictionary[Page, object] = WeakKeyDictionary()
+        self._drawn: WeakKeyDictionary[Tab, object] = WeakKeyDictionary()
         sections = load_config().model_dump(exclude={"version"})
         keys = [f"{section}.{key}" for section in sections for key in sections[section]]
         view.set(presets=presets(), languages=language_codes(), keys=keys)
@@ -131,7 +131,7 @@ class SetUp:
                 lsl = replace(lsl, network=network, peers=lsl.peers * network)
             self._jobs.start("hardware", partial(find_hardware, lsl), show)
 
-    def preview(self, page: Page, request: Preview) -> None:
+    def preview(self, page: Tab, request: Preview) -> None:
         """Tell one page the settings of the name that is typed there, and draw their keyboard."""
         name, job = request.participant, f"keyboard {id(page)}"
 
@@ -181,7 +181,7 @@ class SetUp:
         except NeedsConsent as question:
             raise Question("file", str(question)) from None
         self._keep_last_participants_settings()
-        self.memory = Memory(
+        self.memory = ConsoleChoices(
             participant=participant.name, simulated=request.simulated, played=played
         )
         self.memory.save(self._site.root)

@@ -12,7 +12,7 @@ from app.console.messages import SILENCE_SECONDS
 
 
 @dataclass(eq=False)
-class Page:
+class Tab:
     """One open tab."""
 
     #: The parts of the view that it has not been sent yet. A slow page skips what is outdated.
@@ -44,7 +44,7 @@ class View:
     """Named parts of JSON. Setting one sends it to every page."""
 
     def __init__(self) -> None:
-        self.pages: set[Page] = set()
+        self.pages: set[Tab] = set()
         self._parts: dict[str, Any] = {}
 
     def __getitem__(self, name: str) -> Any:
@@ -67,9 +67,9 @@ class View:
         self.set(**{name: (self[name] or {}) | fields})
 
     @contextmanager
-    def open_page(self) -> Iterator[Page]:
+    def open_page(self) -> Iterator[Tab]:
         """Count a page as open while the block runs."""
-        page = Page(set(self._parts))
+        page = Tab(set(self._parts))
         page.news.set()
         self.pages.add(page)
         try:
@@ -77,7 +77,7 @@ class View:
         finally:
             self.pages.discard(page)
 
-    async def next_message(self, page: Page) -> str:
+    async def next_message(self, page: Tab) -> str:
         """Wait until something is new to a page, and return that."""
         await page.news.wait()
         page.news.clear()

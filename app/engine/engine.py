@@ -27,7 +27,7 @@ class Plan:
     model: Model | None = None
 
 
-class Outcome(NamedTuple):
+class DecodedTrial(NamedTuple):
     """A trial's decision, with the EEG that it rests on."""
 
     decision: Decision
@@ -106,12 +106,12 @@ class Engine:
         timeline = self._timeline
         return None if timeline.has_events else timeline.markers.summary(self._n_targets)
 
-    def feed(self, packet: Packet) -> Iterator[Outcome]:
+    def feed(self, packet: Packet) -> Iterator[DecodedTrial]:
         """Take a packet. Each outcome is yielded before the adaptation that follows it is done."""
         self._timeline.add(packet)
         return self._advance()
 
-    def finish(self) -> Iterator[Outcome]:
+    def finish(self) -> Iterator[DecodedTrial]:
         """Decide what still can be, now that no more will arrive."""
         self._timeline.finish()
         self._cut_short = True
@@ -123,7 +123,7 @@ class Engine:
         if self._decider:
             self._decider.abandon()
 
-    def _advance(self) -> Iterator[Outcome]:
+    def _advance(self) -> Iterator[DecodedTrial]:
         self._sequencer.catch_up()
         while True:
             if self._reading:
@@ -157,11 +157,11 @@ class Engine:
         if self._decider:
             self._decider.begin(read.announced)
 
-    def _read(self, read: Read) -> Outcome | None:
+    def _read(self, read: Read) -> DecodedTrial | None:
         """Work through the checkpoints whose samples have arrived."""
         # A marker is early by the amplifier's delay, so it cannot stand in for a missing edge.
         if read.onset is None or (self._timed_by_edges and not read.onset.hardware):
-            return Outcome(self._decision(read, fault="no onset"))
+            return DecodedTrial(self._decision(read, fault="no onset"))
         self._timed_by_edges = self._wired and read.onset.hardware
         while True:
             checkpoints = self._selector.checkpoints if self._selector else (self._whole_epoch,)
@@ -169,20 +169,22 @@ class Engine:
             try:
                 epoch = self._timeline.epoch(read.onset, length)
             except Gap:
-                return Outcome(self._decision(read, fault="gap"))
+                return DecodedTrial(self._decision(read, fault="gap"))
             if epoch is None:
-                return Outcome(self._decision(read, fault="gap")) if self._cut_short else None
+                return DecodedTrial(self._decision(read, fault="gap")) if self._cut_short else None
 
             repeatable = self._selector is None and self._timeline.has_events
             if not self._watch.judge(epoch, repeatable=repeatable):
-                return Outcome(self._decision(read, fault="no signal"))
+                return DecodedTrial(self._decision(read, fault="no signal"))
 
             if not self._decider:
-                return Outcome(self._decision(read, seconds=length / self._timeline.sfreq), epoch)
+                return DecodedTrial(
+                    self._decision(read, seconds=length / self._timeline.sfreq), epoch
+                )
             self._checkpoint += 1
             self._decider.selector.leave_out(self._watch.left_out)
             if decision := self._decider.check(epoch):
-                return Outcome(self._decision(read, **dict(decision)), epoch)
+                return DecodedTrial(self._decision(read, **dict(decision)), epoch)
 
     def _decision(self, read: Read, **findings: Any) -> Decision:
         if onset := read.onset:

@@ -10,7 +10,7 @@ from pathlib import Path
 from app.config import Config
 from app.config.loading import Layers
 from app.errors import UsageError
-from app.participants.login import NAME, Entry, login_entry, settings_folder
+from app.participants.login import NAME, LoginEntry, login_entry, settings_folder
 from app.participants.participant import Participant
 from app.participants.settings import Settings
 from app.textfiles import read_text, replacing, write_text
@@ -117,7 +117,7 @@ def turn_off() -> None:
     _permission().unlink(missing_ok=True)
 
 
-def _entry() -> Entry:
+def _entry() -> LoginEntry:
     return login_entry([sys.executable, "-m", "app.cli", "autostart", "--run"])
 
 

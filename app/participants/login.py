@@ -11,7 +11,7 @@ from typing import NamedTuple
 NAME, TITLE = "ssvep-speller", "SSVEP speller"
 
 
-class Entry(NamedTuple):
+class LoginEntry(NamedTuple):
     """A file that the system reads at log-in."""
 
     path: Path
@@ -27,7 +27,7 @@ def settings_folder(system: str = sys.platform) -> Path:
     return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config")
 
 
-def login_entry(command: Sequence[str], system: str = sys.platform) -> Entry:
+def login_entry(command: Sequence[str], system: str = sys.platform) -> LoginEntry:
     """The entry that runs a command in the user's own session. It needs no administrator."""
     if system == "darwin":
         agent = {
@@ -37,16 +37,20 @@ def login_entry(command: Sequence[str], system: str = sys.platform) -> Entry:
             "LimitLoadToSessionType": "Aqua",
             "ProcessType": "Interactive",  # or the system would throttle the frame loop
         }
-        return Entry(Path.home() / "Library/LaunchAgents" / f"{NAME}.plist", plistlib.dumps(agent))
+        return LoginEntry(
+            Path.home() / "Library/LaunchAgents" / f"{NAME}.plist", plistlib.dumps(agent)
+        )
     if system == "win32":
         words = " ".join(f'"{word.replace("%", "%%")}"' for word in command)
         # The first line makes the second count as UTF-8. A minimised window takes no focus.
         script = f'@chcp 65001 >nul\r\n@start "{TITLE}" /min {words}\r\n'
         startup = settings_folder(system) / "Microsoft/Windows/Start Menu/Programs/Startup"
-        return Entry(startup / f"{NAME}.cmd", script.encode())
+        return LoginEntry(startup / f"{NAME}.cmd", script.encode())
     words = " ".join(map(_quote_for_desktop, command))
     desktop = f"[Desktop Entry]\nType=Application\nName={TITLE}\nExec={words}\n"
-    return Entry(settings_folder(system) / "autostart" / f"{NAME}.desktop", os.fsencode(desktop))
+    return LoginEntry(
+        settings_folder(system) / "autostart" / f"{NAME}.desktop", os.fsencode(desktop)
+    )
 
 
 def _quote_for_desktop(word: str) -> str:

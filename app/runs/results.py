@@ -13,7 +13,7 @@ from decoding import itr
 
 
 @dataclass(frozen=True)
-class Result:
+class SpellingResult:
     """The text and the figures of a spelling run. Accuracy and ITR are None without cued trials."""
 
     text: str
@@ -81,7 +81,7 @@ def score(
     simulated: bool,
     warnings: Sequence[str],
     strengths: Sequence[float | None] = (),
-) -> Result:
+) -> SpellingResult:
     """Sum up trials. In free spelling, the text that the user left standing counts as correct.
 
     The ``strengths`` of the codes are by default the last that a trial's decision holds.
@@ -101,7 +101,7 @@ def score(
         minutes = sum(duration(trial, config) for trial in writing) / 60
         new = len(state.text[state.restored :].rstrip())  # an earlier run wrote the rest
         speed = (correct_characters(state.text, goal) if goal else new) / minutes
-    return Result(
+    return SpellingResult(
         written(counted),
         counted,
         accuracy,

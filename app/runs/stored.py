@@ -10,7 +10,7 @@ from acquisition.streams import SIMULATOR
 from acquisition.timing import UNMAPPED
 from app.config import PLAIN_PRESET, Config, load_config, parse_config
 from app.config.codes import codes_of
-from app.engine.engine import Engine, Outcome
+from app.engine.engine import DecodedTrial, Engine
 from app.engine.events import Announced, Event, Started, Task, Warned, parse_events
 from app.errors import UsageError
 from app.runs.folders import RunFolder
@@ -32,7 +32,7 @@ class Part:
         tasks = {event.task for event in self.events if isinstance(event, Announced)}
         return prefer if prefer in tasks or not tasks else tasks.pop()
 
-    def play(self, engine: Engine) -> Iterator[Outcome]:
+    def play(self, engine: Engine) -> Iterator[DecodedTrial]:
         """Feed the whole file to an engine, yield each trial's outcome, and note the warnings."""
         for packet in self.recording.packets():
             yield from engine.feed(packet)

@@ -11,7 +11,7 @@ from app.engine.engine import Plan
 from app.engine.events import Announced
 from app.errors import UsageError
 from app.runs.folders import RunFolder
-from app.runs.results import Result, score
+from app.runs.results import SpellingResult, score
 from app.session.control.updates import Progress, Starting
 from app.session.opening import Session
 from app.session.presenter import Presenter, TrialSpec
@@ -43,7 +43,7 @@ def run_test_blocks(
     blocks: int,
     shown: Counter[int],
     warnings: Sequence[str] = (),
-) -> Result:
+) -> SpellingResult:
     """Show what is lacking of so many blocks, after ``shown`` trials of each key."""
     config = config_for(model, session.rig.config)
     keys = open_writer(TextSettings(), config.keyboard.labels).keys

@@ -14,7 +14,7 @@ from app.errors import Crash, UsageError
 from app.rig.processes import Stopped
 from app.rig.simulator import simulation_of, simulator_process
 from app.runs.folders import RunFolder, subject_folder
-from app.runs.results import Result
+from app.runs.results import SpellingResult
 from app.session.calibration_run import calibrate, check_plan
 from app.session.control import Controller
 from app.session.live_writing import LiveWriting
@@ -50,7 +50,7 @@ def run_demo(
     played: Path | None,
     blocks: int | None,
     free: bool = False,
-) -> Result:
+) -> SpellingResult:
     """Calibrate and spell. Raises ``Stopped`` if the user ends it before the spelling.
 
     ``blocks`` may be 0, for no calibration. With ``free`` the text is written with no cue.

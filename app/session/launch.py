@@ -9,7 +9,7 @@ from app.errors import UsageError
 from app.participants.claim import claiming
 from app.runs.folders import RunFolder, subject_folder
 from app.runs.moved import subject_of
-from app.runs.results import Result
+from app.runs.results import SpellingResult
 from app.runs.stored import open_run
 from app.session.alone.keeper import Handover
 from app.session.calibration_run import Calibrated, calibrate, check_plan
@@ -18,7 +18,7 @@ from app.session.cued_test import check_test, run_test_blocks
 from app.session.opening import Session, open_session
 from app.session.spelling_run import open_writing, spell
 from app.training.sources import read_sources, serving
-from app.training.start import Start
+from app.training.start import StartingPoint
 from decoding import Model
 from stimuli import check_font
 
@@ -71,7 +71,7 @@ def resume_calibration(
         return calibrate(session, folder, subject=subject, sources=sources)
 
 
-def starting_model(start: Start, session: Session) -> tuple[Model, list[str]]:
+def starting_model(start: StartingPoint, session: Session) -> tuple[Model, list[str]]:
     """The model with which to spell on an open rig, and any warnings."""
     survey, refresh = session.rig.survey, session.rig.display.refresh
     return start.model_for(
@@ -92,7 +92,7 @@ def run_spelling(
     seconds: float | None = None,
     attended: bool = False,
     handover: Handover | None = None,
-) -> Result:
+) -> SpellingResult:
     """Spell with a model, the subject's latest one, or a named decoder that needs none.
 
     `spell` explains ``seconds``, ``attended`` and ``handover``.
@@ -100,7 +100,7 @@ def run_spelling(
     home = subject_folder(root, subject)
     with claiming(home, "spelling") as claim:
         writer = open_writing(config, goal, home=home, headless=headless)
-        start = Start(config, home, model_path, decoder)
+        start = StartingPoint(config, home, model_path, decoder)
         with open_session(controller, config, headless=headless) as session:
             model, warnings = starting_model(start, session)
             folder = claim.new_folder()
@@ -127,14 +127,14 @@ def run_test(
     headless: bool,
     blocks: int,
     shown: Counter[int],
-) -> Result:
+) -> SpellingResult:
     """Test the configured decoder on the subject's latest model. See `run_test_blocks`."""
     home = subject_folder(root, subject)
     check_test(config)
     if not headless:
         check_font(config.display, "".join(config.keyboard.labels))
     with claiming(home, "spelling") as claim:
-        start = Start(config, home, None, config.decoder.name)
+        start = StartingPoint(config, home, None, config.decoder.name)
         with open_session(controller, config, headless=headless) as session:
             model, warnings = starting_model(start, session)
             return run_test_blocks(

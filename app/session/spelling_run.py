@@ -16,7 +16,7 @@ from app.outputs.lsl import TextStream
 from app.outputs.registry import open_outputs
 from app.participants.autostart import note_consent
 from app.runs.folders import RunFolder
-from app.runs.results import Result, score
+from app.runs.results import SpellingResult, score
 from app.runs.stored import open_run
 from app.session.alone.keeper import Handover
 from app.session.alone.minder import minding
@@ -75,7 +75,7 @@ def spell(
     attended: bool = False,
     handover: Handover | None = None,
     afterwards: Callable[[LiveWriting], None] | None = None,
-) -> Result:
+) -> SpellingResult:
     """Copy ``goal``, or without one write freely, for ``seconds`` or until the run is stopped.
 
     With a goal that is not ``cued``, a simulated participant writes it freely.

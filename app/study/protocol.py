@@ -16,7 +16,7 @@ from pydantic import Field, ValidationError, create_model, model_validator
 from app.config import Config
 from app.config.document import Document, KeyPath
 from app.config.loading import MAX_BYTES, Layers
-from app.config.schema import Section, explain
+from app.config.schema import ConfigSection, explain
 from app.errors import UsageError
 from app.participants.settings import RIG_SECTIONS
 from app.runs.folders import subject_folder
@@ -32,7 +32,7 @@ MOST_CONDITIONS = 26
 _Count = Annotated[int, Field(ge=1, le=1000)]
 
 
-class Blocks(Section):
+class Blocks(ConfigSection):
     """One entry of ``blocks``, which is recorded as one run. Exactly one field is set."""
 
     #: So many cued blocks with no feedback, and then a model.
@@ -59,7 +59,7 @@ class Blocks(Section):
         return f"{self.free:g} s of free writing" if self.free else f"copying {self.spell!r}"
 
 
-class _Design(Section):
+class _Design(ConfigSection):
     """The keys that a study file has besides those of a configuration."""
 
     order: Order = "fixed"
@@ -75,12 +75,12 @@ _SECTIONS: dict[str, Any] = {
 # LSL is set up once in a process, so a condition cannot change that.
 _CHANGES = {name: field for name, field in _SECTIONS.items() if name != "lsl"}
 _CONDITION = create_model(
-    "Condition", extends=(str, None), blocks=(tuple[Blocks, ...], None), **_CHANGES
+    "StudyCondition", extends=(str, None), blocks=(tuple[Blocks, ...], None), **_CHANGES
 )
 
 
 @dataclass(frozen=True)
-class Condition:
+class StudyCondition:
     """One condition: what it changes, laid over the study's settings, and what is run in it."""
 
     name: str
@@ -93,7 +93,7 @@ class Protocol:
     """A study as its file describes it. Made by `load_study`."""
 
     name: str
-    conditions: Mapping[str, Condition]
+    conditions: Mapping[str, StudyCondition]
     order: Order
     seed: int
     #: Tells whether the file's content has changed. Comments and layout do not count.
@@ -128,7 +128,7 @@ def load_study(name_or_path: str | Path, rig: Layers | None = None) -> Protocol:
     if not isinstance(listed, dict) or len(listed) > MOST_CONDITIONS:
         message = f"conditions takes up to {MOST_CONDITIONS} names, each with its changes below it."
         raise file.error(file.lines["conditions",], message)
-    conditions: dict[str, Condition] = {}
+    conditions: dict[str, StudyCondition] = {}
     for name in listed:
         place = ("conditions", name)
         line = file.lines.get(place, 0)
@@ -139,7 +139,7 @@ def load_study(name_or_path: str | Path, rig: Layers | None = None) -> Protocol:
             )
         if not (blocks := file.design(place).blocks or design.blocks):
             raise file.error(line, "there are no blocks. Add, say, 'blocks: [calibration: 4]'.")
-        conditions[name] = Condition(name, file.layers(place, path).over(shared), blocks)
+        conditions[name] = StudyCondition(name, file.layers(place, path).over(shared), blocks)
         with_own_decoder(conditions[name].layers).resolve()
     content = json.dumps([file.values, list(listed)], sort_keys=True)
     digest = hashlib.sha256(content.encode()).hexdigest()[:16]

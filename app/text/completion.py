@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from string import ascii_lowercase
 
-from app.text.editor import HAN, TAIL, State, open_word, sentences, starts_sentence
+from app.text.editor import HAN, TAIL, EditorState, open_word, sentences, starts_sentence
 from app.text.keys import Action, Key, brief
 from app.text.language.own_words import OwnWords
 from app.text.language.wholes import Index, spelled
@@ -27,7 +27,7 @@ class Completer:
     def __init__(self, messages: Messages, own: OwnWords | None) -> None:
         self._messages, self._own = messages, own
 
-    def offers(self, state: State, count: int, ahead: Sequence[str] = ()) -> list[Key]:
+    def offers(self, state: EditorState, count: int, ahead: Sequence[str] = ()) -> list[Key]:
         """Up to ``count`` keys, those that fit the most of the text first.
 
         ``ahead`` has, for each further character, those that it may be.
@@ -42,12 +42,12 @@ class Completer:
                         found.setdefault(text.lower(), _key(text, state.text, start))
         return list(found.values())[:count]
 
-    def numbers(self, state: State, count: int) -> list[Key]:
+    def numbers(self, state: EditorState, count: int) -> list[Key]:
         """The same where a digit is to come, even the first."""
         offers = [*self.offers(state, count), *self.offers(state, count, ["0123456789"])]
         return list({key.text: key for key in offers}.values())[:count]
 
-    def _searches(self, state: State) -> Iterator[tuple[Index, int]]:
+    def _searches(self, state: EditorState) -> Iterator[tuple[Index, int]]:
         """Where to look, and from which character of the text on."""
         text = state.text
         tail = max(0, len(text) - TAIL)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
-from app.text.editor import TAIL, State, apply, first_word, letters_of, open_word
+from app.text.editor import TAIL, EditorState, apply, first_word, letters_of, open_word
 from app.text.keys import Action
 from app.text.layouts.board import Board, Layout, refuse_unwritable
 from app.text.transcript import Transcript, shared_length
@@ -62,7 +62,7 @@ class MendingCopy:
         self,
         goal: str,
         layout: Layout,
-        board: Callable[[State], Board],
+        board: Callable[[EditorState], Board],
         transcript: Transcript,
         *,
         exact_case: bool,
@@ -121,7 +121,7 @@ class MendingCopy:
             trail.append(state)
         return furthest
 
-    def _written(self, state: State) -> int | None:
+    def _written(self, state: EditorState) -> int | None:
         """How much of the goal stands written, or None if the text has an error."""
         if state.menu or state.after:
             return None
@@ -151,14 +151,14 @@ class MendingCopy:
         letters = letters_of(first_word(self._wanted[len(before) : len(before) + TAIL]))
         return letters[len(letters_of(typed)) :] if letters.startswith(letters_of(typed)) else None
 
-    def _find_plan(self, start: State) -> _Plan | None:
+    def _find_plan(self, start: EditorState) -> _Plan | None:
         """Search breadth first, through page turns and the like, for a key that writes more."""
         written = self._written(start)
         if written is None or written in self._dead_ends:
             return None
         if written >= self._length:
             return _Plan(written, ())
-        paths: dict[State, tuple[int, ...]] = {start: ()}
+        paths: dict[EditorState, tuple[int, ...]] = {start: ()}
         frontier = [start]
         while frontier:
             best, further = _Plan(written, ()), []

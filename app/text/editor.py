@@ -58,7 +58,7 @@ class Deed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class State:
+class EditorState:
     """All that a selection can change, and so all that undo restores."""
 
     #: The text up to the cursor.
@@ -94,7 +94,7 @@ class State:
         return _joined(self.text, self.after)
 
 
-def apply(state: State, key: Key) -> State:
+def apply(state: EditorState, key: Key) -> EditorState:
     """The state after ``key``. Undo needs a history, which `Transcript` keeps."""
     if state.calling or state.just_done or (state.menu and key.action not in _WITHIN_MENU):
         menu = state.menu if key.action in _WITHIN_MENU else ""
@@ -105,11 +105,13 @@ def apply(state: State, key: Key) -> State:
     return new if key.page is None else replace(new, page=key.page)
 
 
-def _act(state: State, key: Key) -> State:
+def _act(state: EditorState, key: Key) -> EditorState:
     text = state.text
 
-    def write(new: str, *, soft: bool = False, page: str = "", after: str = state.after) -> State:
-        return State(
+    def write(
+        new: str, *, soft: bool = False, page: str = "", after: str = state.after
+    ) -> EditorState:
+        return EditorState(
             new,
             soft_space=soft,
             page=page,
@@ -120,7 +122,7 @@ def _act(state: State, key: Key) -> State:
             deeds=state.deeds,
         )
 
-    def move(before: str, after: str = "") -> State:
+    def move(before: str, after: str = "") -> EditorState:
         return write(before, soft=before.endswith(" "), after=after)
 
     match key.action:
@@ -179,7 +181,9 @@ def _act(state: State, key: Key) -> State:
         case Action.ASK_TO_CLEAR:
             return replace(state, clearing=True)
         case Action.CLEAR:
-            return State(cleared=(*state.cleared, state.whole[state.restored :]), deeds=state.deeds)
+            return EditorState(
+                cleared=(*state.cleared, state.whole[state.restored :]), deeds=state.deeds
+            )
         case Action.MENU:
             return replace(state, menu=key.text, clearing=False)
         case Action.SPEAK if message := to_speak(state):
@@ -193,7 +197,7 @@ def _act(state: State, key: Key) -> State:
             return replace(state, clearing=False)
 
 
-def to_speak(state: State) -> str:
+def to_speak(state: EditorState) -> str:
     """All that has not been spoken yet; if that is nothing, the last message again."""
     start = max(_earlier_messages(state), default=0)
     return state.whole[start:].lstrip(STOPS + " " if start else None).rstrip()
@@ -248,7 +252,7 @@ def sentences(text: str) -> list[str]:
     return [text[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True)]
 
 
-def _earlier_messages(state: State) -> tuple[int, ...]:
+def _earlier_messages(state: EditorState) -> tuple[int, ...]:
     """The ends of the messages before the one that the speak key would read."""
     rest = state.whole[max(state.spoken, default=0) :]
     return state.spoken if rest.strip(STOPS + " ") else state.spoken[:-1]
@@ -261,7 +265,7 @@ def _still_spoken(ends: tuple[int, ...], old: str, new: str) -> tuple[int, ...]:
     return ends
 
 
-def _done(state: State, deed: Deed) -> State:
+def _done(state: EditorState, deed: Deed) -> EditorState:
     deeds = state.deeds if state.deeds[-1:] == (deed,) else (*state.deeds, deed)
     return replace(state, deeds=deeds, clearing=False)
 

@@ -5,7 +5,7 @@ from itertools import islice
 from os.path import commonprefix
 from pathlib import Path
 
-from app.text.editor import STOPS, Deed, State, splits_word
+from app.text.editor import STOPS, Deed, EditorState, splits_word
 from app.text.keys import Action
 from app.text.language.wholes import Index, initials, spelled
 from app.text.lists import ListFile, encode, flaw, tidy
@@ -76,7 +76,7 @@ class Messages:
                 return end
             end = max(ends)
 
-    def follow(self, state: State) -> None:
+    def follow(self, state: EditorState) -> None:
         """Take the deeds of ``state`` in place of those of the state before."""
         if state.deeds == self._deeds:
             return

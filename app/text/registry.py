@@ -6,7 +6,7 @@ Classes are named, not imported, so that checking a configuration loads no langu
 from typing import NamedTuple
 
 
-class Entry(NamedTuple):
+class LayoutEntry(NamedTuple):
     """What is known of a layout without loading it."""
 
     #: Its module in ``app.text.layouts``, and its subclass of ``Layout`` there.
@@ -20,13 +20,13 @@ class Entry(NamedTuple):
 
 
 LAYOUTS = {
-    "plain": Entry("plain.Plain"),
-    "yesno": Entry("yesno.YesNo", keys=4),
-    "words4": Entry("words4.Words4", keys=4, selections=1.20),
-    "words12": Entry("words12.Words12", keys=12, selections=0.53),
-    "words40": Entry("words.Words40", keys=40, selections=0.40),
-    "words120": Entry("words.Words120", keys=120, selections=0.34),
-    "pinyin120": Entry("pinyin.Pinyin", keys=120, language="zh"),
+    "plain": LayoutEntry("plain.Plain"),
+    "yesno": LayoutEntry("yesno.YesNo", keys=4),
+    "words4": LayoutEntry("words4.Words4", keys=4, selections=1.20),
+    "words12": LayoutEntry("words12.Words12", keys=12, selections=0.53),
+    "words40": LayoutEntry("words.Words40", keys=40, selections=0.40),
+    "words120": LayoutEntry("words.Words120", keys=120, selections=0.34),
+    "pinyin120": LayoutEntry("pinyin.Pinyin", keys=120, language="zh"),
 }
 #: What ``text.board`` puts in the place of the layout.
-OWN_BOARD = Entry("open_board.OpenBoard")
+OWN_BOARD = LayoutEntry("open_board.OpenBoard")

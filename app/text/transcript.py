@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import replace
 from typing import NamedTuple
 
-from app.text.editor import TAIL, State, apply, to_speak
+from app.text.editor import TAIL, EditorState, apply, to_speak
 from app.text.keys import Action, Effect, Key
 
 #: How many selections undo can take back: about half an hour of writing.
@@ -25,7 +25,7 @@ class _Step(NamedTuple):
     #: Whether it put any characters after those.
     wrote: bool
     #: The state before it, with only the rest of the text.
-    before: State
+    before: EditorState
 
 
 class Transcript:
@@ -39,8 +39,8 @@ class Transcript:
         How many selections undo can take back; None for all.
     """
 
-    def __init__(self, start: State | None = None, *, history: int | None = HISTORY) -> None:
-        self.state = start or State()
+    def __init__(self, start: EditorState | None = None, *, history: int | None = HISTORY) -> None:
+        self.state = start or EditorState()
         self._steps: deque[_Step] = deque(maxlen=history)
         self._whole = True
         #: The trial that selected the help key, while its question is open.
@@ -56,7 +56,7 @@ class Transcript:
         return len(self._steps) <= undo.at and not self._whole
 
     @property
-    def previous(self) -> State | None:
+    def previous(self) -> EditorState | None:
         """The state that undo would restore."""
         if not self._steps:
             return None

@@ -13,7 +13,7 @@ import numpy as np
 from app.errors import UsageError
 from app.text.copying import Copy, CuedCopy, MendingCopy
 from app.text.draft import Draft
-from app.text.editor import State, last_sentence
+from app.text.editor import EditorState, last_sentence
 from app.text.keys import Action, Effect, Key
 from app.text.language.own_words import OwnWords
 from app.text.layouts.board import Board, Layout, Setup
@@ -64,7 +64,7 @@ class Writer:
         words += ["".join([name, *group]) for name, group in messages.phrasebook.groups.items()]
         self.lettering = "".join([layout.lettering, *words])
         self.unfinished = draft.text if draft else ""
-        self._transcript = Transcript(State(page=_OFFER if self.unfinished else ""))
+        self._transcript = Transcript(EditorState(page=_OFFER if self.unfinished else ""))
         parts = (layout, layout.own, messages, draft)
         self.warnings = tuple(w for part in parts if part for w in part.warnings)
 
@@ -157,7 +157,7 @@ class Writer:
         except OSError as error:
             log.warning("The user's words were not saved: %s", error)
 
-    def _lay_out(self, state: State) -> Board:
+    def _lay_out(self, state: EditorState) -> Board:
         layout = self._layout
         if state.calling:
             return layout.call_question(self._board(replace(state, calling=False)))
@@ -168,7 +168,7 @@ class Writer:
         labels = self.language.labels
         yes = Key(labels["continue"], Action.RESTORE, self.unfinished, at=self._spoken_earlier())
         no = Key(labels["new"], Action.PAGE, "")
-        question = layout.question(layout.board(State()), "ask_continue", yes, no)
+        question = layout.question(layout.board(EditorState()), "ask_continue", yes, no)
         return replace(question, pending=self.unfinished)
 
     def _spoken_earlier(self) -> int:

@@ -18,7 +18,7 @@ from decoding import Model, decoder_class, load_model
 log = logging.getLogger(__name__)
 
 
-class Start:
+class StartingPoint:
     """Made before the rig is opened, so that what can be refused is refused at once.
 
     Parameters

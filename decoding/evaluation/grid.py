@@ -16,7 +16,7 @@ from decoding.data.io import load_epochs
 from decoding.decoders.registry import origin, register
 from decoding.evaluation.condition import OF_THE_FILE, Condition, Sweep, candidates
 from decoding.evaluation.frequencies import ALL
-from decoding.evaluation.plan import Cell, Plan, Request
+from decoding.evaluation.plan import Computation, EvaluationPlan, FileRequest
 from decoding.evaluation.protocol import Score, blank_decoder, cross_validate
 from decoding.evaluation.results import Predictions, Result
 from decoding.evaluation.subjects import File
@@ -108,7 +108,7 @@ def evaluate(
         gaze_shift=gaze_shift,
     )
     lent = files(sources, "source")
-    requests = [Request(file, grid, lent) for file in files(subjects, "subject")]
+    requests = [FileRequest(file, grid, lent) for file in files(subjects, "subject")]
     found = run(
         requests, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress, notify=notify
     )
@@ -123,7 +123,7 @@ def channel_set(given: str | Sequence[str]) -> tuple[str, ...] | None:
 
 
 def run(
-    requests: Sequence[Request],
+    requests: Sequence[FileRequest],
     *,
     seed: int = 0,
     jobs: int = 1,
@@ -132,7 +132,7 @@ def run(
     notify: Callable[[str], object] = warnings.warn,
 ) -> list[Evaluated]:
     """Do the work of `evaluate`, for files that may each have settings of their own."""
-    plan = Plan(requests, seed=seed, notify=notify)
+    plan = EvaluationPlan(requests, seed=seed, notify=notify)
     tasks = (partial(_compute, origin(data[1].decoder), *data) for data in plan.data())
     scores = compute(tasks, jobs=jobs, scheduler=scheduler)
     found: list[Evaluated] = []
@@ -156,7 +156,7 @@ def _compute(
     return cross_validate(epochs, condition, sources)
 
 
-def _result(cell: Cell, asked: Condition, score: Score, participant: str) -> Result:
+def _result(cell: Computation, asked: Condition, score: Score, participant: str) -> Result:
     epochs = cell.user.sample
     resolved = blank_decoder(epochs, cell.condition).get_params(deep=False) | dict(asked.options)
     options = {name: value for name, value in resolved.items() if name not in OF_THE_FILE}

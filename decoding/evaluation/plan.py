@@ -17,7 +17,7 @@ from decoding.evaluation.subjects import File, Outline, People, averaged, croppe
 from decoding.model import AnySource, Model
 
 
-class Request(NamedTuple):
+class FileRequest(NamedTuple):
     """One file to test, and how."""
 
     file: File
@@ -26,7 +26,7 @@ class Request(NamedTuple):
     sources: Sequence[File] = ()
 
 
-class Cell(NamedTuple):
+class Computation(NamedTuple):
     """One computation, and the conditions that it answers: they differ in what is ignored."""
 
     user: Outline
@@ -35,11 +35,11 @@ class Cell(NamedTuple):
     asked: list[Condition]
 
 
-class Plan:
+class EvaluationPlan:
     """Reads and checks every file before any is decoded. ``seed`` draws the sources."""
 
     def __init__(
-        self, requests: Sequence[Request], *, seed: int, notify: Callable[[str], object]
+        self, requests: Sequence[FileRequest], *, seed: int, notify: Callable[[str], object]
     ) -> None:
         if not requests:
             raise DecodingError("An evaluation needs at least one file.")
@@ -56,7 +56,7 @@ class Plan:
             with self._passing_over(file):
                 outlines[file] = Outline.of(file, self._read(file), self._seconds)
         self.people = People(list(outlines.values()), self._say)
-        self.cells: list[Cell] = []
+        self.cells: list[Computation] = []
         for (file, _, sources), asked in zip(requests, conditions, strict=True):
             offered = [outlines[one] for one in sources or tested if one in outlines]
             with self._passing_over(file):
@@ -97,9 +97,9 @@ class Plan:
 
     def _feasible(
         self, user: Outline, asked: Sequence[Condition], offered: Sequence[Outline], *, named: bool
-    ) -> list[Cell]:
+    ) -> list[Computation]:
         """Drop the conditions that give a decoder too little, as long as it has one left."""
-        cells: dict[str, Cell] = {}
+        cells: dict[str, Computation] = {}
         refused: dict[tuple[str, str], list[tuple[Condition, str]]] = defaultdict(list)
         for given in asked:
             condition = given.effective()
@@ -117,7 +117,7 @@ class Plan:
                 # Reasons that differ only in their numbers are given once.
                 refused[condition.decoder, re.split(r"\d", reason)[0]].append((condition, reason))
             else:
-                cells[repr(condition)] = Cell(user, condition, sources, [given])
+                cells[repr(condition)] = Computation(user, condition, sources, [given])
         for (decoder, _), alike in refused.items():
             reason = alike[0][1]
             if not any(cell.condition.decoder == decoder for cell in cells.values()):
@@ -150,7 +150,7 @@ class Plan:
         order = sorted(best, key=lambda name: hashlib.sha256(f"{lot} {name}".encode()).digest())
         return [best[name] for name in best if name in order[: condition.n_sources]]
 
-    def _lend(self, source: Outline, cell: Cell, user: Epochs) -> AnySource:
+    def _lend(self, source: Outline, cell: Computation, user: Epochs) -> AnySource:
         """As little of a source as the decoder needs, which is kept for the next user."""
         condition, kind = cell.condition, decoder_class(cell.condition.decoder)
         channels = condition.channels or user.channels

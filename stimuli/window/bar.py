@@ -6,7 +6,7 @@ from stimuli.scene import Scene
 from stimuli.window import picture
 from stimuli.window.fitting import NARROWEST, keep_end, keep_start, wrap
 from stimuli.window.fonts import Typeface
-from stimuli.window.layout import BAR, Layout, Rect
+from stimuli.window.layout import BAR, Geometry, Rect
 from stimuli.window.picture import Layer
 
 
@@ -27,7 +27,7 @@ THREE_LINES = Setting(174, 28, 31, 37, (74, 118, 162))
 HEADER_ROOM = 48
 
 
-def paint_bar(layer: Layer, scene: Scene, layout: Layout, typeface: Typeface) -> None:
+def paint_bar(layer: Layer, scene: Scene, layout: Geometry, typeface: Typeface) -> None:
     """Add the bar to ``layer``."""
     line, unit = layout.line, layout.unit
     setting = THREE_LINES if scene.paragraph else ONE_LINE

@@ -10,7 +10,7 @@ from stimuli.window.bar import paint_bar
 from stimuli.window.fitting import LEADING, fit_label
 from stimuli.window.fonts import Typeface
 from stimuli.window.images import decode
-from stimuli.window.layout import HIDDEN, Layout, Rect
+from stimuli.window.layout import HIDDEN, Geometry, Rect
 from stimuli.window.picture import MIDDLE, Colour, Layer
 
 #: Kinds of key are marked by a stripe under them, so that all flicker alike.
@@ -34,7 +34,7 @@ ABOVE_LABEL = 0.64
 HEADER_SIZE = 28
 
 
-def paint_board(scene: Scene, layout: Layout, typeface: Typeface) -> Layer:
+def paint_board(scene: Scene, layout: Geometry, typeface: Typeface) -> Layer:
     """All but the keys and the panel. The keys go over its boxes and under its text."""
     layer = Layer(tint=_shade((255, 255, 255), _brightness(scene)))
     if not scene.dark:
@@ -85,7 +85,7 @@ def _shade(colour: Colour, brightness: float) -> Colour:
     return red, green, blue
 
 
-def _paint_marks(layer: Layer, scene: Scene, layout: Layout) -> None:
+def _paint_marks(layer: Layer, scene: Scene, layout: Geometry) -> None:
     """Marks stay in the gaps between keys, where they can remain during flicker."""
     stripe = max(1, round(min(layout.gap / 3, 6 * layout.unit)))
     styles = _styles(scene)

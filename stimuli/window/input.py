@@ -22,7 +22,7 @@ def disable_input_methods() -> None:
             ctypes.windll.imm32.ImmDisableIME(0)
 
 
-class Input:
+class WindowInput:
     """Handlers of a pyglet window's events. Returning True keeps an event from PsychoPy's.
 
     Parameters

@@ -59,7 +59,7 @@ HIDDEN = Rect(0, 0, 0, 0)
 
 
 @dataclass(frozen=True)
-class Layout:
+class Geometry:
     """The places of a board's parts, in pixels."""
 
     screen: Rect
@@ -85,7 +85,7 @@ class Layout:
 
 def lay_out(
     keyboard: Keyboard, size: tuple[int, int], *, photodiode: bool = False, grid: Grid = ()
-) -> Layout:
+) -> Geometry:
     """Place a keyboard on a frame buffer of this width and height, in its own grid or another."""
     width, height = size
     unit = min(height / 1080, width / 1280)
@@ -112,7 +112,7 @@ def lay_out(
 
     patch = round(PHOTODIODE * unit) if photodiode else 0
     indent = round(max(patch + MARGIN * unit, min(left, (width - LONGEST_LINE * unit) / 2)))
-    return Layout(
+    return Geometry(
         screen=Rect(0, 0, width, height),
         unit=unit,
         bar=bar,

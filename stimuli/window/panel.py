@@ -7,7 +7,7 @@ from typing import NamedTuple
 from stimuli.window import picture
 from stimuli.window.fitting import keep_start, wrap
 from stimuli.window.fonts import Typeface
-from stimuli.window.layout import Layout, Rect
+from stimuli.window.layout import Geometry, Rect
 from stimuli.window.picture import MIDDLE, Colour, Layer
 
 #: Font sizes to try until the message fits, in pixels of a 1920 x 1080 screen.
@@ -26,7 +26,7 @@ CELL_GAP = 0.9
 COLUMN_GAP = 2.4
 
 
-class Cell(NamedTuple):
+class PanelText(NamedTuple):
     """Text that starts at x, in font sizes from the panel's middle; None centres it."""
 
     text: str
@@ -37,12 +37,12 @@ class Cell(NamedTuple):
 class Row(NamedTuple):
     """One line of the panel. Its width is in font sizes, and ``scale`` enlarges its font."""
 
-    cells: list[Cell]
+    cells: list[PanelText]
     width: float
     scale: float = 1.0
 
 
-def paint_panel(message: str, layout: Layout, typeface: Typeface) -> Layer:
+def paint_panel(message: str, layout: Geometry, typeface: Typeface) -> Layer:
     """A panel just large enough for the message, in the largest font with which it fits."""
     layer = Layer()
     if not message.strip():
@@ -56,7 +56,7 @@ def paint_panel(message: str, layout: Layout, typeface: Typeface) -> Layer:
         if _height(rows) <= down:
             break
     if _height(rows) > down:
-        rows = [*rows[: int(down / LEADING) - 2], Row([Cell("…")], 1)]
+        rows = [*rows[: int(down / LEADING) - 2], Row([PanelText("…")], 1)]
 
     width = round(size * (max(row.width for row in rows) + 2 * PADDING))
     height = round(size * (_height(rows) + 2 * PADDING))
@@ -110,7 +110,9 @@ def _paragraph(
     colour: Colour = picture.WHITE,
 ) -> list[Row]:
     lines = wrap(typeface, text, min(across, PARAGRAPH_WIDTH) / scale)
-    return [Row([Cell(line, None, colour)], scale * typeface.width(line), scale) for line in lines]
+    return [
+        Row([PanelText(line, None, colour)], scale * typeface.width(line), scale) for line in lines
+    ]
 
 
 def _table(lines: list[str], typeface: Typeface, across: float) -> list[Row]:
@@ -131,5 +133,7 @@ def _table(lines: list[str], typeface: Typeface, across: float) -> list[Row]:
     for n, entry in enumerate(entries):
         column, row = divmod(n, len(rows))
         left = column * pitch - width / 2
-        rows[row].cells.extend(Cell(text, left + x) for text, x in zip(entry, starts, strict=False))
+        rows[row].cells.extend(
+            PanelText(text, left + x) for text, x in zip(entry, starts, strict=False)
+        )
     return rows

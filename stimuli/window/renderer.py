@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from pyglet import gl
 
-from stimuli.window.layout import Layout, Rect
+from stimuli.window.layout import Geometry, Rect
 from stimuli.window.picture import BLACK, Colour, Layer
 
 
@@ -117,7 +117,7 @@ class Renderer:
         self._text = Atlas(screen, coloured=False)
         self._images = Atlas(screen, coloured=True)
 
-    def load(self, layout: Layout, board: Layer, panel: Layer) -> None:
+    def load(self, layout: Geometry, board: Layer, panel: Layer) -> None:
         """Upload a scene's text and images, and list what each frame draws."""
         self._n_keys = len(layout.keys)
         patch = [layout.photodiode] if layout.photodiode else []

@@ -20,7 +20,7 @@ from stimuli.sound import Beeper
 from stimuli.timing import SLOWEST_REFRESH, SOFTWARE
 from stimuli.window.board import paint_board, resting_colours
 from stimuli.window.fonts import Typeface
-from stimuli.window.input import Input, disable_input_methods
+from stimuli.window.input import WindowInput, disable_input_methods
 from stimuli.window.layout import lay_out
 from stimuli.window.panel import paint_panel
 
@@ -65,7 +65,7 @@ class Window:
         self._resting_grey = self._mean_grey(settings.gamma or USUAL_GAMMA)
         self._resting = np.zeros((keyboard.n_keys, 3), dtype=np.uint8)
         self._beeper = Beeper() if settings.beep else None
-        self._input = Input(self._window.winHandle)
+        self._input = WindowInput(self._window.winHandle)
 
     def compose(self, scene: Scene) -> None:
         """Render a scene's text and pictures, and upload them to the graphics card."""

@@ -12,7 +12,7 @@ from acquisition import StreamInfo
 from app.errors import UsageError
 from app.training.models import idle_warnings
 from app.training.sources import load_sources
-from app.training.start import Start
+from app.training.start import StartingPoint
 from decoding import load_epochs, load_model, save_epochs
 from decoding.decoders.likelihood import Likelihood
 
@@ -21,7 +21,7 @@ def starting(config, home, decoder=None, *, simulated=True):
     """The model that ``spell`` would start from, on the amplifier of the subject's first run."""
     first = load_model(min(home.glob("*/model.npz")))
     eeg = SimulatedOrNot(first.sfreq, simulated)
-    start = Start(config, home, None, decoder)
+    start = StartingPoint(config, home, None, decoder)
     return start.model_for(eeg, channels=first.channels, labels=first.channels, refresh=60)[0]
 
 
@@ -82,9 +82,9 @@ def test_a_folder_of_participants_is_used_only_when_named(studio, tiny, caplog):
 
 def test_with_no_model_only_a_calibration_free_decoder_starts(studio, tiny):
     with pytest.raises(UsageError, match="--decoder likelihood"):
-        Start(tiny, studio.home, None, None)
+        StartingPoint(tiny, studio.home, None, None)
     eeg = StreamInfo("amplifier", "EEG", sfreq=250.0)
-    start = Start(tiny, studio.home, None, "likelihood")
+    start = StartingPoint(tiny, studio.home, None, "likelihood")
     model, _ = start.model_for(eeg, channels=["Oz"], labels=["Oz"], refresh=60)
     assert (model.decoder, model.calibration) == ("likelihood", None)
 

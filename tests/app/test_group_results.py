@@ -16,7 +16,7 @@ from scipy.special import betainc
 
 import decoding
 from acquisition.simulator.stand_in import Simulation
-from app.analysis.group.design import Design
+from app.analysis.group.design import FactorialDesign
 from app.analysis.group.statistics import analyse
 from app.cli.sweeps import numbers, option_values
 from app.errors import UsageError
@@ -103,7 +103,7 @@ def unspherical():
 
 
 def test_the_correction_where_sphericity_fails(unspherical):
-    findings = [vars(each) for each in analyse(Design(rows_of(unspherical)))]
+    findings = [vars(each) for each in analyse(FactorialDesign(rows_of(unspherical)))]
     check_statistics(findings, unspherical, list("abc"), [0.2, 0.4, 0.6, 0.8])
     assert findings[1]["epsilon"] < 0.7
 
@@ -115,7 +115,7 @@ def test_missing_cells_are_named_and_the_rest_is_tested(unspherical):
         if (row["decoder"], row["window"]) != ("a", 0.2)
         and (row["participant"], row["decoder"], row["window"]) != ("S6", "b", 0.4)
     ]
-    findings = analyse(design := Design(rows))
+    findings = analyse(design := FactorialDesign(rows))
     assert findings[0].note == "The ANOVA leaves out 0.2 s; S6, for missing cells."
     assert findings[0].statistic == pytest.approx(
         next(by_sums_of_squares(unspherical[:6, :, 1:]))[0]
@@ -127,7 +127,7 @@ def test_missing_cells_are_named_and_the_rest_is_tested(unspherical):
 
 def test_what_cannot_be_tested_is_said(unspherical):
     def notes(rows):
-        findings = analyse(Design(rows))
+        findings = analyse(FactorialDesign(rows))
         assert all(each.p is None for each in findings)
         return " ".join(each.note for each in findings)
 
@@ -137,7 +137,7 @@ def test_what_cannot_be_tested_is_said(unspherical):
     apart = [row | {"condition": n % 2} for n, row in enumerate(rows_of(unspherical[:, :1, :1]))]
     assert "two participants who have the same two cells" in notes(apart)
     unequal = [row | {"window": n} for n, row in enumerate(rows_of(unspherical[:, :1, :1]))]
-    assert "differ in window" in Design(unequal).caveats[0]
+    assert "differ in window" in FactorialDesign(unequal).caveats[0]
 
 
 def test_the_snr_is_the_papers_sum_over_fourier_bins():

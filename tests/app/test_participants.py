@@ -18,7 +18,7 @@ from app.runs.moved import Moved, subject_of
 from app.runs.stored import open_run
 from app.training.history import ModelHistory
 from app.training.models import RigFacts
-from app.training.start import Start
+from app.training.start import StartingPoint
 from decoding import load_model
 
 STORED = Path(__file__).parent / "stored"
@@ -157,8 +157,8 @@ def test_a_model_of_simulated_eeg_never_serves_a_person(studio, tiny):
     rig = {"channels": model.channels, "labels": model.channels, "refresh": 60}
     for named in (None, path):
         with pytest.raises(UsageError, match="cannot serve a person"):
-            Start(tiny, studio.home, named, None).model_for(person, **rig)
-    fresh, warnings = Start(tiny, studio.home, None, "likelihood").model_for(person, **rig)
+            StartingPoint(tiny, studio.home, named, None).model_for(person, **rig)
+    fresh, warnings = StartingPoint(tiny, studio.home, None, "likelihood").model_for(person, **rig)
     assert (fresh.calibration, fresh.simulated) == (None, False)
     assert "trained on simulated EEG" in warnings[0]
 
@@ -169,7 +169,7 @@ def test_a_rehearsal_is_no_head_start_for_a_person(studio, tiny):
 
     def sources(simulated):
         eeg = StreamInfo("amplifier", "EEG", sfreq=model.sfreq, simulated=simulated)
-        start = Start(config, studio.home.with_name("new"), None, "likelihood")
+        start = StartingPoint(config, studio.home.with_name("new"), None, "likelihood")
         rig = {"channels": model.channels, "labels": model.channels, "refresh": 60}
         return len(start.model_for(eeg, **rig)[0].sources)
 

@@ -15,7 +15,7 @@ from decoding import DecodingError, Epochs, decoder_class
 from decoding.evaluation.condition import Candidate, Sweep
 from decoding.evaluation.grid import run
 from decoding.evaluation.metrics import wide_band_snr
-from decoding.evaluation.plan import Request
+from decoding.evaluation.plan import FileRequest
 from decoding.evaluation.subjects import File
 
 _warn = partial(logging.getLogger(__name__).warning, "%s")
@@ -61,7 +61,7 @@ def cross_validate_files(
             lent[path] = [File(str(each.path), each.read, each.optional) for each in found]
         return [file for path in named for file in lent[path]]
 
-    requests = [Request(each.file, each.sweep, sources(each)) for each in tested]
+    requests = [FileRequest(each.file, each.sweep, sources(each)) for each in tested]
     with progress("Evaluating") as step:
         found = run(
             requests, seed=asked.seed, jobs=jobs, scheduler=scheduler, progress=step, notify=_warn

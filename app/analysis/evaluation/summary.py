@@ -7,7 +7,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from app.analysis.group.design import PROTOCOL, SERIES, Design, Row, title_of
+from app.analysis.group.design import PROTOCOL, SERIES, FactorialDesign, Row, title_of
 
 _SHORT = {"train_blocks": "Blocks", "targets": "Calibrated", "freqs": "Freqs (Hz)"}
 _ALWAYS = ("decoder", "train_blocks", "window")
@@ -15,7 +15,7 @@ _ALWAYS = ("decoder", "train_blocks", "window")
 
 def group_table(rows: Sequence[Row]) -> Table:
     """One row per cell. If the decoders' options were searched, a star marks the best."""
-    design = Design(rows)
+    design = FactorialDesign(rows)
     searched = [name for name in design.factors if name not in PROTOCOL]
     best = design.best(over=searched) if searched else []
     beside = ("latency", "n_bands") if {"latency", "n_bands"} & {*searched} else ()
@@ -44,7 +44,7 @@ def group_table(rows: Sequence[Row]) -> Table:
     return table
 
 
-def _title(design: Design) -> Text:
+def _title(design: FactorialDesign) -> Text:
     files, count = {row["file"] for row in design.rows}, len(design.participants)
     title = f"Mean of {count} participants ± s.e."
     if count == 1:

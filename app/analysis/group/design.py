@@ -52,7 +52,7 @@ _OF_THE_DATA = ("train_blocks", "n_sources", "refresh")
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class FactorCell:
     """The rows that share a value of every factor."""
 
     levels: Mapping[str, Any]
@@ -93,7 +93,7 @@ class Cell:
         return describe({name: self.levels[name] for name in names})
 
 
-class Design:
+class FactorialDesign:
     """Finds the factors by itself: the settings in which one participant's rows differ."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
@@ -115,11 +115,11 @@ class Design:
                 self.factors.append(name)
         self.series = [name for name in self.factors if name in SERIES]
         self.cells = [
-            Cell(dict(zip(self.factors, levels, strict=True)), group)
+            FactorCell(dict(zip(self.factors, levels, strict=True)), group)
             for levels, group in grouped(rows, self.factors, _column).items()
         ]
 
-    def best(self, *, over: Iterable[str]) -> list[Cell]:
+    def best(self, *, over: Iterable[str]) -> list[FactorCell]:
         """Of the cells that differ only in some factors, the one with the highest mean ITR."""
         kept = [name for name in self.factors if name not in {*over}]
         return [
@@ -166,7 +166,7 @@ def grouped(
     return groups
 
 
-def level_of(cell: Cell, factor: str) -> Any:
+def level_of(cell: FactorCell, factor: str) -> Any:
     """A cell's value of one factor."""
     return cell.levels[factor]
 

@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 
 from app.analysis.group.design import (
     ACCURACY,
-    Cell,
-    Design,
+    FactorCell,
+    FactorialDesign,
     Measure,
     grouped,
     is_number,
@@ -64,7 +64,7 @@ class Gallery:
         self.inline[name] = canvas.svg
 
 
-def curves(gallery: Gallery, design: Design, setting: str) -> tuple[Markup, bool]:
+def curves(gallery: Gallery, design: FactorialDesign, setting: str) -> tuple[Markup, bool]:
     """Each measure against a setting, and whether the other settings are only the best ones."""
     others = [name for name in design.factors if name != setting]
     series = [name for name in design.series if name != setting]
@@ -76,7 +76,7 @@ def curves(gallery: Gallery, design: Design, setting: str) -> tuple[Markup, bool
     numeric = all(map(is_number, levels))
     colours = list(grouped(design.cells, series or others, level_of))
 
-    def place(cell: Cell) -> float:
+    def place(cell: FactorCell) -> float:
         values = [row[setting] for row in cell.rows]
         return float(np.mean(values)) if numeric else levels.index(values[0])
 
@@ -111,7 +111,7 @@ def curves(gallery: Gallery, design: Design, setting: str) -> tuple[Markup, bool
     return gallery.inline[name], thinned
 
 
-def comparison(gallery: Gallery, design: Design, cells: Sequence[Cell]) -> Markup:
+def comparison(gallery: Gallery, design: FactorialDesign, cells: Sequence[FactorCell]) -> Markup:
     """Some cells side by side, with a thin line for each participant."""
     with gallery.draw(
         "participants", "Each participant, and the mean", WIDTH, 3.4 + 0.8 * (len(cells) > 4)
@@ -193,7 +193,7 @@ def snr_by_frequency(
     return gallery.inline[name]
 
 
-def _panels(figure: Figure, design: Design) -> Iterator[tuple[Axes, Measure]]:
+def _panels(figure: Figure, design: FactorialDesign) -> Iterator[tuple[Axes, Measure]]:
     panels = figure.subplots(1, len(design.measures), squeeze=False)[0]
     return zip(panels, design.measures, strict=True)
 
@@ -201,7 +201,7 @@ def _panels(figure: Figure, design: Design) -> Iterator[tuple[Axes, Measure]]:
 def _means(
     axes: Axes,
     places: Sequence[float],
-    cells: Sequence[Cell],
+    cells: Sequence[FactorCell],
     measure: Measure,
     look: dict[str, Any],
 ) -> None:

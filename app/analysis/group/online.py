@@ -17,7 +17,7 @@ from app.config.codes import codes_of
 from app.engine.trials import Trial
 from app.progress import progress
 from app.runs.folders import RunFolder
-from app.runs.results import Result, answers_of, duration, score
+from app.runs.results import SpellingResult, answers_of, duration, score
 from decoding import Epochs, itr
 from decoding.evaluation.metrics import wide_band_snr
 from decoding.evaluation.results import Predictions, own_and_rival
@@ -36,7 +36,7 @@ class _Run:
     """What is kept of one run."""
 
     folder: RunFolder
-    result: Result
+    result: SpellingResult
     #: The trials with a right answer, and the seconds that all cued ones took for the ITR.
     answers: Sequence[Trial]
     seconds: float

@@ -10,8 +10,8 @@ from app.analysis.group import figures
 from app.analysis.group.design import (
     MEASURES,
     PROTOCOL,
-    Cell,
-    Design,
+    FactorCell,
+    FactorialDesign,
     Measure,
     describe,
     grouped,
@@ -20,7 +20,7 @@ from app.analysis.group.design import (
 )
 from app.analysis.group.figures import Gallery
 from app.analysis.group.keys import Measured, PerKey
-from app.analysis.group.statistics import Finding
+from app.analysis.group.statistics import Statistic
 from app.analysis.report import page
 from app.analysis.report.page import NOTHING, Table, counted, render
 
@@ -30,7 +30,7 @@ ALPHA = 0.05
 
 
 @dataclass(frozen=True)
-class Part:
+class PagePart:
     """One titled part of the page."""
 
     title: str
@@ -43,8 +43,8 @@ class Part:
 
 def group_page(
     measured: Sequence[Measured],
-    design: Design,
-    findings: Sequence[Finding],
+    design: FactorialDesign,
+    findings: Sequence[Statistic],
     gallery: Gallery,
     *,
     method: str,
@@ -88,7 +88,9 @@ def group_page(
     )
 
 
-def _participants(design: Design, cells: Sequence[Cell], choice: str, gallery: Gallery) -> Part:
+def _participants(
+    design: FactorialDesign, cells: Sequence[FactorCell], choice: str, gallery: Gallery
+) -> PagePart:
     def table(measure: Measure) -> Table:
         values = [cell.values(measure.name) for cell in cells]
         rows = [
@@ -105,10 +107,10 @@ def _participants(design: Design, cells: Sequence[Cell], choice: str, gallery: G
     if len(cells) > 1:
         charts.append(figures.comparison(gallery, design, cells))
         text += " Grey lines are participants, and blue marks the mean with its standard error."
-    return Part("Participants", text, charts, [(m.title, table(m)) for m in design.measures])
+    return PagePart("Participants", text, charts, [(m.title, table(m)) for m in design.measures])
 
 
-def _curves(design: Design, setting: str, gallery: Gallery) -> Part:
+def _curves(design: FactorialDesign, setting: str, gallery: Gallery) -> PagePart:
     chart, thinned = figures.curves(gallery, design, setting)
     text = "Means over the participants, with their standard errors."
     if thinned:
@@ -117,10 +119,10 @@ def _curves(design: Design, setting: str, gallery: Gallery) -> Part:
         row["decoder"] for row in design.rows if setting in row.get("ignored", "").split(",")
     )
     notes = [f"{name} ignores this setting." for name in ignoring]
-    return Part(title_of(setting).partition(" (")[0], text, [chart], (), notes)
+    return PagePart(title_of(setting).partition(" (")[0], text, [chart], (), notes)
 
 
-def _statistics(findings: Sequence[Finding]) -> Iterator[Part]:
+def _statistics(findings: Sequence[Statistic]) -> Iterator[PagePart]:
     def notes(*tests: str) -> list[str]:
         told = (each for each in findings if each.test in tests and each.note)
         return list(dict.fromkeys(each.note for each in told if each.p or each.test == "none"))
@@ -141,7 +143,7 @@ def _statistics(findings: Sequence[Finding]) -> Iterator[Part]:
         "Greenhouse and Geisser's ε, whether or not sphericity holds. A factor that is not named "
         f"under At is averaged over, and p below {ALPHA} is marked."
     )
-    yield Part("Repeated-measures ANOVA", text * bool(anova), (), anova, notes("anova", "none"))
+    yield PagePart("Repeated-measures ANOVA", text * bool(anova), (), anova, notes("anova", "none"))
     columns = ("Pair", "At", "n", "Difference", "95 % CI", "t", "p", "Family", "Cohen's dz")
     if paired := list(tables("paired t", columns, 2)):
         text = (
@@ -151,14 +153,14 @@ def _statistics(findings: Sequence[Finding]) -> Iterator[Part]:
         )
         untested = (each.note for each in findings if each.test == "paired t" and each.p is None)
         reasons = [f"A dash stands for no test. {note}" for note in dict.fromkeys(untested)]
-        yield Part("Paired tests", text, (), paired, reasons)
+        yield PagePart("Paired tests", text, (), paired, reasons)
 
 
-def _test_row(finding: Finding, measure: Measure) -> list[page.Cell | str]:
-    p: page.Cell | str = NOTHING
+def _test_row(finding: Statistic, measure: Measure) -> list[page.TableCell | str]:
+    p: page.TableCell | str = NOTHING
     if (corrected := finding.p_corrected) is not None:
         text = "< .001" if corrected < 0.001 else f"{corrected:.3f}".removeprefix("0")
-        p = page.Cell(text, alarming=corrected < ALPHA)
+        p = page.TableCell(text, alarming=corrected < ALPHA)
     at, statistic = finding.at or "all", _figure(finding.statistic, 2)
     size = _figure(finding.effect_size, 2)
     if finding.test == "anova":
@@ -179,7 +181,7 @@ def _test_row(finding: Finding, measure: Measure) -> list[page.Cell | str]:
     return [pair, at, str(finding.n), difference, interval, statistic, p, family, size]
 
 
-def _confusions(boards: Sequence[tuple[str, PerKey]], gallery: Gallery) -> Part:
+def _confusions(boards: Sequence[tuple[str, PerKey]], gallery: Gallery) -> PagePart:
     charts = [
         figures.confusion_matrix(gallery, f"confusions-{n}", label, keys.grid, keys.confusions())
         for n, (label, keys) in enumerate(boards, start=1)
@@ -189,10 +191,10 @@ def _confusions(boards: Sequence[tuple[str, PerKey]], gallery: Gallery) -> Part:
         "the diagonal are on neighbouring frequencies."
     )
     missing = "These need cued trials in which each key keeps its code."
-    return Part("Confusion matrices", text if charts else missing, charts)
+    return PagePart("Confusion matrices", text if charts else missing, charts)
 
 
-def _maps(boards: Sequence[tuple[str, PerKey]], gallery: Gallery) -> Part:
+def _maps(boards: Sequence[tuple[str, PerKey]], gallery: Gallery) -> PagePart:
     charts, notes = [], []
     for number, (label, keys) in enumerate(boards, start=1):
         for name, title, values, decimals in (
@@ -214,10 +216,12 @@ def _maps(boards: Sequence[tuple[str, PerKey]], gallery: Gallery) -> Part:
         "Each map has its own range of shades."
     )
     missing = "These need cued trials in which each key keeps its code."
-    return Part("Keyboard maps", text if charts else missing, charts, (), [*dict.fromkeys(notes)])
+    return PagePart(
+        "Keyboard maps", text if charts else missing, charts, (), [*dict.fromkeys(notes)]
+    )
 
 
-def _snr(measured: Sequence[Measured], gallery: Gallery) -> Part:
+def _snr(measured: Sequence[Measured], gallery: Gallery) -> PagePart:
     files = {each.row["file"]: each for each in measured if each.snr is not None}.values()
     conditions = grouped(files, ["condition"], lambda each, name: each.row.get(name))
     boards = [
@@ -235,7 +239,9 @@ def _snr(measured: Sequence[Measured], gallery: Gallery) -> Part:
         ]
         rows.append([label or "all", str(len(snr)), lengths, _figure(float(np.nanmean(snr)), 1)])
     if not charts:
-        return Part("Wide-band SNR", "It needs cued trials in which each key keeps its frequency.")
+        return PagePart(
+            "Wide-band SNR", "It needs cued trials in which each key keeps its frequency."
+        )
     text = (
         "The power at a key's first five harmonics over all other power up to half the sampling "
         "rate (Chen et al. 2022, eq. 4), in single trials and channels, as a mean in dB. Hum and "
@@ -243,10 +249,10 @@ def _snr(measured: Sequence[Measured], gallery: Gallery) -> Part:
         "gives more in a shorter window, so compare like windows."
     )
     table = Table(("Condition", "Targets", "Window (s)", "Mean SNR (dB)"), rows)
-    return Part("Wide-band SNR", text, charts, [("", table)])
+    return PagePart("Wide-band SNR", text, charts, [("", table)])
 
 
-def _cells(design: Design) -> Part:
+def _cells(design: FactorialDesign) -> PagePart:
     varying = PROTOCOL.keys() - _constants(design).keys()
     columns = [name for name in design.settings if name in {*design.factors, *varying}]
     rows = [
@@ -259,10 +265,10 @@ def _cells(design: Design) -> Part:
     ]
     headings = [*map(title_of, columns), "n", *(measure.title for measure in design.measures)]
     table = Table(headings, rows, words=len(columns))
-    return Part("Every cell", "Mean ± standard error.", (), [("", table)])
+    return PagePart("Every cell", "Mean ± standard error.", (), [("", table)])
 
 
-def _constants(design: Design) -> dict[str, object]:
+def _constants(design: FactorialDesign) -> dict[str, object]:
     """The settings that all rows share."""
     values = {name: {row.get(name) for row in design.rows} for name in design.settings}
     return {name: found.pop() for name, found in values.items() if len(found) == 1}

@@ -14,8 +14,8 @@ from scipy import linalg, stats
 
 from app.analysis.group.design import (
     SERIES,
-    Cell,
-    Design,
+    FactorCell,
+    FactorialDesign,
     describe,
     grouped,
     level_of,
@@ -32,7 +32,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Finding:
+class Statistic:
     """One row of ``statistics.csv``. Without a ``p``, the note says why there is no test."""
 
     measure: str
@@ -63,7 +63,7 @@ class Finding:
     note: str = ""
 
 
-def analyse(design: Design) -> list[Finding]:
+def analyse(design: FactorialDesign) -> list[Statistic]:
     """Test each measure, and say what cannot be tested."""
     reason = None
     if len(design.participants) < 2:
@@ -71,11 +71,11 @@ def analyse(design: Design) -> list[Finding]:
     elif not design.factors:
         reason = "There is one condition, so there is nothing to compare."
     if reason:
-        return [Finding(measure.name, "none", note=reason) for measure in design.measures]
+        return [Statistic(measure.name, "none", note=reason) for measure in design.measures]
     return [finding for measure in design.measures for finding in _analyse(design, measure.name)]
 
 
-def _analyse(design: Design, measure: str) -> Iterator[Finding]:
+def _analyse(design: FactorialDesign, measure: str) -> Iterator[Statistic]:
     cells = [cell for cell in design.cells if cell.values(measure)]
     yield from _whole_design(cells, design.factors, measure)
     for factor in design.factors:
@@ -89,20 +89,22 @@ def _analyse(design: Design, measure: str) -> Iterator[Finding]:
             note = (
                 f"The {count} pairs of {factor} in single cells are too many to test. Sweep less."
             )
-            yield Finding(measure, "none", factor, note=note)
+            yield Statistic(measure, "none", factor, note=note)
             continue
         family = [
             finding
             for group in slices
             for finding in _pairs(
                 {cell.levels[factor]: cell.values(measure) for cell in group},
-                Finding(measure, "paired t", factor, at=group[0].label(others)),
+                Statistic(measure, "paired t", factor, at=group[0].label(others)),
             )
         ]
         yield from _bonferroni(family)
 
 
-def _whole_design(cells: Sequence[Cell], factors: Sequence[str], measure: str) -> Iterator[Finding]:
+def _whole_design(
+    cells: Sequence[FactorCell], factors: Sequence[str], measure: str
+) -> Iterator[Statistic]:
     """The ANOVA of the largest complete part of the design, and its post hoc tests."""
     found = {tuple(cell.levels[name] for name in factors): cell.values(measure) for cell in cells}
     levels, dropped = _complete_levels(factors, found)
@@ -112,11 +114,11 @@ def _whole_design(cells: Sequence[Cell], factors: Sequence[str], measure: str) -
     varied = {name: values for name, values in levels.items() if len(values) > 1}
     if len(people) < 2 or not varied:
         note = "There is no ANOVA: it needs two participants who have the same two cells."
-        yield Finding(measure, "none", " x ".join(factors), note=note)
+        yield Statistic(measure, "none", " x ".join(factors), note=note)
         return
     absent = [name for name in everyone if name not in people]
     gaps = [*dropped, *absent]
-    base = Finding(
+    base = Statistic(
         measure,
         "anova",
         at=describe({name: values[0] for name, values in levels.items() if len(values) == 1}),
@@ -161,7 +163,7 @@ def _complete_levels(
     return levels, dropped
 
 
-def _anova(data: np.ndarray, finding: Finding) -> Finding:
+def _anova(data: np.ndarray, finding: Statistic) -> Statistic:
     """The effect that involves every factor of ``data``, (participants, levels, ...)."""
     count, *shape = data.shape
     if len(shape) > MOST_FACTORS or prod(shape) > MOST_CELLS:
@@ -190,7 +192,7 @@ def _anova(data: np.ndarray, finding: Finding) -> Finding:
     )
 
 
-def _pairs(by_level: Mapping[Any, Mapping[str, float]], base: Finding) -> Iterator[Finding]:
+def _pairs(by_level: Mapping[Any, Mapping[str, float]], base: Statistic) -> Iterator[Statistic]:
     """A test of each two levels, on the participants who have both."""
     for one, other in combinations(ordered(by_level), 2):
         people = [name for name in by_level[one] if name in by_level[other]]
@@ -217,7 +219,7 @@ def _pairs(by_level: Mapping[Any, Mapping[str, float]], base: Finding) -> Iterat
         )
 
 
-def _bonferroni(family: Sequence[Finding]) -> Iterator[Finding]:
+def _bonferroni(family: Sequence[Statistic]) -> Iterator[Statistic]:
     count = sum(each.difference is not None for each in family)
     for each in family:
         if each.p is None:

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.analysis.group.design import Design, Row, same_columns
+from app.analysis.group.design import FactorialDesign, Row, same_columns
 from app.analysis.group.figures import Gallery, curves
 from app.analysis.group.keys import Measured
 from app.analysis.group.page import group_page
@@ -52,7 +52,7 @@ def write_results(
     measured: Sequence[Measured], to: Destination, *, method: str, warnings: Sequence[str] = ()
 ) -> list[Path]:
     """Write the three tables, the report and its figures, and return their paths."""
-    design, gallery = Design([each.row for each in measured]), Gallery()
+    design, gallery = FactorialDesign([each.row for each in measured]), Gallery()
     paths = []
 
     def table(name: str, rows: Callable[[], Iterable[Row]]) -> None:
@@ -89,7 +89,7 @@ def _write_table(path: Path, rows: Callable[[], Iterable[Row]]) -> Path:
     return path
 
 
-def _trial_rows(measured: Sequence[Measured], design: Design) -> Iterator[dict[str, Any]]:
+def _trial_rows(measured: Sequence[Measured], design: FactorialDesign) -> Iterator[dict[str, Any]]:
     """``row`` counts the rows of ``results.csv`` from 1, where the other settings are."""
     names = dict.fromkeys(["file", "participant", "decoder", "window", *design.factors])
     for number, each in enumerate(measured, start=1):

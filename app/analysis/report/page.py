@@ -27,7 +27,7 @@ SETBACKS = (Unavailable, AcquisitionError, DecodingError, UsageError)
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     """A table cell with more than plain text."""
 
     text: str
@@ -41,7 +41,7 @@ class Table:
     """A table's headings and rows."""
 
     columns: Sequence[str]
-    rows: Sequence[Sequence[Cell | str]]
+    rows: Sequence[Sequence[TableCell | str]]
     #: How many columns, from the left, hold words rather than figures.
     words: int = 1
 

@@ -20,7 +20,7 @@ SHORTEST_WINDOW = 0.25
 
 
 @dataclass(frozen=True)
-class Response:
+class FilteredResponse:
     """A run's SSVEP after spatial filtering. Rates and frequencies are in Hz."""
 
     #: (trials, samples): the channels combined into one signal, without offset, drift or hum.
@@ -86,7 +86,7 @@ def watched_trials(evidence: RunEvidence) -> tuple[np.ndarray, np.ndarray]:
     return X[..., :samples], np.array([targets[trial.number] for trial in trials])
 
 
-def measure_response(evidence: RunEvidence) -> Response:
+def measure_response(evidence: RunEvidence) -> FilteredResponse:
     """The steady-state response to codes that have a frequency."""
     config, sfreq, (X, y) = evidence.config, evidence.sfreq, watched_trials(evidence)
     freqs = codes_of(config.codebook).freqs
@@ -107,7 +107,9 @@ def measure_response(evidence: RunEvidence) -> Response:
     # A filter's weights also cancel noise. Its pattern shows the source (Haufe et al. 2014).
     pattern = total.mean(axis=0) @ eigenfilter(locked.mean(axis=0), total.mean(axis=0))
     pattern /= pattern[np.abs(pattern).argmax()]
-    return Response(signals, steps.rate, watched, bands[0].high, evidence.eeg.alive, pattern)
+    return FilteredResponse(
+        signals, steps.rate, watched, bands[0].high, evidence.eeg.alive, pattern
+    )
 
 
 def _covariances(

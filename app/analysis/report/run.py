@@ -6,7 +6,16 @@ from typing import Any
 from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.flashes import measure_flashes
 from app.analysis.report.health import warnings_of
-from app.analysis.report.page import NOTHING, Cell, Section, Table, counted, figure, render, section
+from app.analysis.report.page import (
+    NOTHING,
+    Section,
+    Table,
+    TableCell,
+    counted,
+    figure,
+    render,
+    section,
+)
 from app.analysis.report.performance import Performance
 from app.analysis.report.response import measure_response
 from app.analysis.report.sections import accuracy, codes, rig, signal
@@ -91,13 +100,13 @@ def _note_table(evidence: RunEvidence) -> Table:
 
 
 def _trial_table(evidence: RunEvidence) -> Table:
-    def row(trial: Trial) -> tuple[Cell | str, ...]:
+    def row(trial: Trial) -> tuple[TableCell | str, ...]:
         wrong = trial.key is not None and trial.cued not in (None, trial.selected)
         labels = [key.label for key in evidence.boards.get(trial.number, ())] or evidence.labels
         return (
             str(trial.number),
             NOTHING if trial.cued is None else labels[trial.cued],
-            Cell(trial.key.label if trial.key else NOTHING, alarming=wrong),
+            TableCell(trial.key.label if trial.key else NOTHING, alarming=wrong),
             trial.spoiled or ("only to wake the board" if trial.probe else ""),
             figure(trial.decision.confidence, 2),
             f"{trial.seconds:.2f} s",

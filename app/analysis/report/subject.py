@@ -11,8 +11,8 @@ from app.analysis.report.page import (
     NOTHING,
     SETBACKS,
     Body,
-    Cell,
     Table,
+    TableCell,
     Unavailable,
     figure,
     percent,
@@ -36,17 +36,17 @@ COLUMNS = (
 )
 
 
-class Entry(NamedTuple):
+class RunEntry(NamedTuple):
     """One run in a subject's report."""
 
     number: int
     figures: dict[str, Any]
-    row: Sequence[Cell | str]
+    row: Sequence[TableCell | str]
 
 
 def subject_page(subject: str, folders: Sequence[RunFolder]) -> tuple[str, dict[str, Any]]:
     """The HTML, and each run's figures."""
-    entries: list[Entry] = []
+    entries: list[RunEntry] = []
     warnings = []
     with progress("Reading runs", len(folders)) as step:
         for folder in folders:
@@ -73,7 +73,7 @@ def subject_page(subject: str, folders: Sequence[RunFolder]) -> tuple[str, dict[
     return html, {"runs": runs, "simulated": simulated > 0, "warnings": warnings}
 
 
-def _entry(number: int, evidence: RunEvidence) -> Entry:
+def _entry(number: int, evidence: RunEvidence) -> RunEntry:
     performance = Performance(evidence, brief=True)
     accuracy = performance.accuracy
     row = (
@@ -83,18 +83,18 @@ def _entry(number: int, evidence: RunEvidence) -> Entry:
         evidence.config.decoder.name,
         str(evidence.config.keyboard.n_targets),
         str(len(evidence.counted)),
-        NOTHING if accuracy is None else Cell(percent(accuracy), bar=accuracy),
+        NOTHING if accuracy is None else TableCell(percent(accuracy), bar=accuracy),
         figure(performance.itr),
         figure(performance.characters_per_minute, 1),
     )
-    return Entry(number, figures_of(evidence, performance), row)
+    return RunEntry(number, figures_of(evidence, performance), row)
 
 
 def _latest(runs: Sequence[dict[str, Any]], measure: str) -> float | None:
     return next((run[measure] for run in reversed(runs) if run[measure] is not None), None)
 
 
-def _progress(entries: Sequence[Entry]) -> Body:
+def _progress(entries: Sequence[RunEntry]) -> Body:
     if all(entry.figures[measure] is None for entry in entries for measure in MEASURES):
         raise Unavailable("No run has a figure yet.")
     looks: dict[str, dict[str, Any]] = {

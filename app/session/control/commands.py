@@ -48,7 +48,7 @@ class HoldStop:
 
 
 @dataclass(frozen=True)
-class Note:
+class AddNote:
     """Put the operator's remark into the recording."""
 
     text: str
@@ -59,4 +59,4 @@ class Acknowledge:
     """End a call for help, and silence the alarm for a while."""
 
 
-Command = Start | Pause | Resume | Stop | Answer | HoldStop | Note | Acknowledge
+Command = Start | Pause | Resume | Stop | Answer | HoldStop | AddNote | Acknowledge

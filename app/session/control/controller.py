@@ -19,7 +19,7 @@ from app.session.control.updates import (
     NoteTaken,
     PauseReason,
     Prompt,
-    State,
+    SessionState,
     TaskEnded,
     Update,
 )
@@ -110,7 +110,7 @@ class Controller:
     def __init__(self, *, attended: bool = False) -> None:
         self.attended = attended
         #: Replaced whole at each change, so the frame loop reads it without a lock.
-        self.state = State()
+        self.state = SessionState()
         #: The operator's notes that are still to be recorded.
         self.notes: deque[str] = deque(maxlen=BACKLOG)
         #: The choice that answered the last prompt.
@@ -160,7 +160,7 @@ class Controller:
                         self.change(prompt=None, paused=None)
                 case commands.HoldStop(held) if client in self._clients:
                     (self._stops.add if held else self._stops.discard)(client)
-                case commands.Note(text) if state.folder:
+                case commands.AddNote(text) if state.folder:
                     self.notes.append(text)
                     self.publish(NoteTaken(text))
                 case commands.Acknowledge():
@@ -242,7 +242,7 @@ class Controller:
             raise
         finally:
             with self._lock:
-                self.state = State(calling=self.state.calling)
+                self.state = SessionState(calling=self.state.calling)
                 self.publish(ended)
                 self.publish(self.state)
 

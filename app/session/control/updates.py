@@ -23,7 +23,7 @@ class Prompt:
 
 
 @dataclass(frozen=True)
-class State:
+class SessionState:
     """Where the session stands."""
 
     #: The name of the task that is running, if one is.
@@ -136,7 +136,7 @@ class TaskEnded:
 
 
 Update = (
-    State
+    SessionState
     | Progress
     | StudyStep
     | Estimate
@@ -151,4 +151,4 @@ Update = (
     | Eeg
 )
 #: Of these kinds only the newest matters, so a slow client is given only that.
-SUPERSEDED = (State, Progress, StudyStep, Starting, Showing, Written, Quality, Eeg)
+SUPERSEDED = (SessionState, Progress, StudyStep, Starting, Showing, Written, Quality, Eeg)

@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from app.text.editor import HAN, State
+from app.text.editor import HAN, EditorState
 from app.text.language.cache import Arrays, cached, pack, unpack
 from app.text.language.offensive import is_offensive
 from app.text.language.own_words import OwnWords
@@ -80,7 +80,7 @@ class Chinese:
             for weights in (self.lexicon.probability, self._stored)
         )
 
-    def syllable_chances(self, state: State) -> dict[str, float]:
+    def syllable_chances(self, state: EditorState) -> dict[str, float]:
         """How likely the next character is to have each syllable."""
         totals = self._totals + self._per_use(state) * self._stored_totals
         chances = dict(zip(SYLLABLES, totals.tolist(), strict=True))
@@ -88,7 +88,7 @@ class Chinese:
             chances[syllable] += chance
         return chances
 
-    def candidates(self, state: State, syllables: Sequence[str]) -> dict[str, float]:
+    def candidates(self, state: EditorState, syllables: Sequence[str]) -> dict[str, float]:
         """The characters and words that begin with one of ``syllables``, and their weights."""
         chances: defaultdict[str, float] = defaultdict(float)
         entries = np.flatnonzero(np.isin(self._first, [_SYLLABLE_INDEX[s] for s in syllables]))
@@ -100,7 +100,7 @@ class Chinese:
                 chances[text] += chance
         return chances
 
-    def _per_use(self, state: State) -> float:
+    def _per_use(self, state: EditorState) -> float:
         """The weight that a character gains each time that the writer uses it."""
         if self._own is None:
             return 0.0
@@ -108,7 +108,7 @@ class Chinese:
         share, half = _OWN_CHARACTERS
         return share / (self._total_stored + self._own.fresh.total() + half)
 
-    def _in_context(self, state: State) -> Iterator[tuple[str, str, float]]:
+    def _in_context(self, state: EditorState) -> Iterator[tuple[str, str, float]]:
         """Text that is likelier here than elsewhere, its first syllable and the weight it gains."""
         lexicon = self.lexicon
         match = _CONTEXT.search(state.text[-3:])

@@ -9,7 +9,7 @@ from os.path import commonprefix
 from pathlib import Path
 from typing import TypeVar
 
-from app.text.editor import ABBREVIATION, HAN, LETTER, WORD, State, finished, sentences
+from app.text.editor import ABBREVIATION, HAN, LETTER, WORD, EditorState, finished, sentences
 from app.text.language.wholes import Index, runs, spelled
 from app.text.lists import ListFile, encode, entry_of, flaw
 
@@ -77,7 +77,7 @@ class OwnWords:
         self.fresh: Counter[str] = Counter()
         self.wholes = Index(spelled, self._counts[WHOLE])
 
-    def follow(self, state: State) -> None:
+    def follow(self, state: EditorState) -> None:
         """Count the finished words of ``state`` in place of those of the state before."""
         if len(state.text) not in state.spoken:
             state = replace(state, text=finished(state.text))

@@ -10,11 +10,11 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from app.text.editor import TAIL, State, last_sentence, letters_of, open_word, starts_sentence
+from app.text.editor import TAIL, EditorState, last_sentence, letters_of, open_word, starts_sentence
 from app.text.language.own_words import OwnWords, tokens
 from app.text.language.trigrams import SENTENCE_START, load_trigrams
 from app.text.language.unigrams import load_unigrams
-from app.text.language.vocabulary import Extended, WordModel
+from app.text.language.vocabulary import ExtendedModel, WordModel
 from app.text.locales import Language
 
 _AFTER_ALL_LETTERS = "\U0010ffff"
@@ -84,13 +84,13 @@ class Predictor:
         #: How often each word stands in the writer's file, and all of them together.
         self._stored, self._total_stored = np.zeros(len(self._model.letters)), 0
         if own and own.stored:
-            self._model = extended = Extended(self._model, own.stored)
+            self._model = extended = ExtendedModel(self._model, own.stored)
             self._stored, self._total_stored = extended.counts, own.stored.total()
         self._spellings = np.array(self._model.spellings, dtype=object)
         self._letters = np.array(self._model.letters, dtype=object)
         self._extended = lru_cache(maxsize=2)(self._extend)
 
-    def candidates(self, state: State) -> Candidates:
+    def candidates(self, state: EditorState) -> Candidates:
         """Every word, with its probability after the text before the word being written."""
         typed = open_word(state.text)
         head, apostrophe, rest = typed.partition("'")
@@ -102,7 +102,7 @@ class Predictor:
                 found.p[found.starting(letter)] *= 1e-3
         return found
 
-    def predict(self, state: State, room: Callable[[int], int]) -> Prediction:
+    def predict(self, state: EditorState, room: Callable[[int], int]) -> Prediction:
         """Offer words for the one being written.
 
         ``room`` gives the number of keys for them, now and so many letters ago.
@@ -130,7 +130,7 @@ class Predictor:
             end / total,
         )
 
-    def _vocabulary(self, state: State, before: str) -> _Vocabulary:
+    def _vocabulary(self, state: EditorState, before: str) -> _Vocabulary:
         """Every word's letters, spelling and probability after ``before``, sorted by letters."""
         words = [] if starts_sentence(before) else tokens(last_sentence(before[-TAIL:]).lower())
         p = self._model.probabilities([SENTENCE_START, *words]).astype(float)

@@ -28,7 +28,7 @@ class WordModel(Protocol):
         """One per word, after the lower-case words of ``history``."""
 
 
-class Extended:
+class ExtendedModel:
     """A `WordModel` that also has the ``stored`` words of a writer, with no probability.
 
     They are sorted in once, so that their number hardly adds to the cost of a selection.

@@ -3,7 +3,7 @@
 import string
 
 from app.errors import UsageError
-from app.text.editor import State, open_word, starts_sentence
+from app.text.editor import EditorState, open_word, starts_sentence
 from app.text.keys import Action, Key
 from app.text.layouts.board import Layout, Setup
 
@@ -34,7 +34,7 @@ class Alphabetic(Layout):
         """Whether some key writes ``character``."""
         return character in self._characters
 
-    def character(self, name: str, state: State) -> Key:
+    def character(self, name: str, state: EditorState) -> Key:
         """The key for a letter, digit or sign."""
         if name.isalnum():
             name = capitalise(name, name.isalpha() and wants_capital(state))
@@ -46,7 +46,7 @@ class Alphabetic(Layout):
         return Key(name, Action.CLOSING_SIGN if closing else Action.SIGN, name)
 
 
-def wants_capital(state: State) -> bool:
+def wants_capital(state: EditorState) -> bool:
     """Whether the next letter is a capital."""
     return starts_sentence(state.text) != state.shift
 
@@ -57,7 +57,7 @@ def capitalise(text: str, capital: bool) -> str:
     return first + text[1:] if capital and len(first) == 1 else text
 
 
-def suggestion(word: str, state: State) -> Key:
+def suggestion(word: str, state: EditorState) -> Key:
     """The key that writes ``word`` for the one being written, keeping the capitals typed so far."""
     typed = open_word(state.text)
     if len(letters := typed.replace("'", "")) > 1 and letters.isupper():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from app.errors import UsageError
 from app.text.completion import Completer
-from app.text.editor import State
+from app.text.editor import EditorState
 from app.text.keys import BLANK, Action, Key
 from app.text.language.own_words import OwnWords
 from app.text.layouts.places import Place, spread
@@ -126,10 +126,10 @@ class Layout(ABC):
         return settings.resolved_language
 
     @abstractmethod
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """The same state always gives the same board, so undo restores that too."""
 
-    def menu_board(self, state: State) -> Board:
+    def menu_board(self, state: EditorState) -> Board:
         """The menu that is open, with undo, help and the way back beside it."""
         assert self.undo_key is not None
         assert self.help_key is not None
@@ -151,15 +151,15 @@ class Layout(ABC):
             editing=menu.shown,
         )
 
-    def speak_key(self, state: State) -> Key:
+    def speak_key(self, state: EditorState) -> Key:
         """The speak key, in whose place the way back to the end stands while the user edits."""
         return self.commands["to_end" if state.after else "speak"]
 
-    def completions(self, state: State, count: int, ahead: Sequence[str] = ()) -> list[Key]:
+    def completions(self, state: EditorState, count: int, ahead: Sequence[str] = ()) -> list[Key]:
         """Up to ``count`` keys that finish a whole message, name or number."""
         return self.completer.offers(state, count, ahead) if self.completer else []
 
-    def numbers(self, state: State, count: int) -> list[Key]:
+    def numbers(self, state: EditorState, count: int) -> list[Key]:
         """The same for a page of digits."""
         return self.completer.numbers(state, count) if self.completer else []
 
@@ -167,7 +167,7 @@ class Layout(ABC):
         """Whether some key writes ``character``. It is asked only if the layout `spells`."""
         return False
 
-    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+    def may_lead_to(self, key: Key, state: EditorState, rest: str) -> bool:
         """Whether ``key``, though it writes none of the text ``rest``, may be a step towards it."""
         return key.action == Action.PAGE
 
@@ -175,7 +175,7 @@ class Layout(ABC):
         """The keys that write ``goal``, if a copy is to cue them whatever is selected."""
         return None
 
-    def guard_clear(self, keys: list[Key], state: State) -> None:
+    def guard_clear(self, keys: list[Key], state: EditorState) -> None:
         """While clearing waits, put its confirmation on the first key.
 
         That is far from the clear key, so that a gaze which lingers there cannot confirm.
@@ -185,7 +185,7 @@ class Layout(ABC):
             keys[:] = [keep if key.action == Action.ASK_TO_CLEAR else key for key in keys]
             keys[0] = Key(self.language.labels["confirm_clear"], Action.CLEAR)
 
-    def confirm_clear(self, board: Board, state: State) -> Board:
+    def confirm_clear(self, board: Board, state: EditorState) -> Board:
         """``board``, or a question in its place while clearing waits, where keys are few."""
         if not state.clearing:
             return board

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import ClassVar
 
-from app.text.editor import State
+from app.text.editor import EditorState
 from app.text.keys import BLANK, Action, Key
 from app.text.layouts.alphabetic import Alphabetic
 from app.text.layouts.places import Place
@@ -26,7 +26,7 @@ class FewKeys(Alphabetic):
         label = label or names.get(menu) or self.language.labels[menu]
         return Key(label, Action.PAGE, Place(menu).page)
 
-    def menu(self, name: str, state: State) -> list[Key]:
+    def menu(self, name: str, state: EditorState) -> list[Key]:
         """All the items of a menu."""
         if name == "digits":  # it stays open while a number is written
             digits = (Key(digit, Action.TYPE, digit, Place(name).page) for digit in string.digits)
@@ -34,7 +34,7 @@ class FewKeys(Alphabetic):
         names = list(self.signs) if name == "signs" else self.menus[name].split()
         return [key for name in names if (key := self._item(name, state)) != BLANK]
 
-    def _item(self, name: str, state: State) -> Key:
+    def _item(self, name: str, state: EditorState) -> Key:
         if len(name) == 1:
             return replace(self.character(name, state), page="")
         key = self.commands.get(name) or self.link(name)
@@ -42,7 +42,7 @@ class FewKeys(Alphabetic):
             return replace(key, page=Place("menu").page)
         return replace(key, page="") if key.action in _LEAVING else key
 
-    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+    def may_lead_to(self, key: Key, state: EditorState, rest: str) -> bool:
         """Of the keys that stand for several signs or digits, only the right one may."""
         if key.action == Action.GROUP and (place := Place.of(key.text)).menu not in self.menus:
             items = self.menu(place.menu, state)[place.start : place.stop]

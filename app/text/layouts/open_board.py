@@ -4,7 +4,7 @@ from math import ceil
 from pathlib import Path
 
 from app.errors import UsageError
-from app.text.editor import State
+from app.text.editor import EditorState
 from app.text.keys import BLANK, Action, Key
 from app.text.layouts.board import Board, Layout, Setup
 from app.text.locales import Language, load_language
@@ -59,7 +59,7 @@ class OpenBoard(Layout):
         self._keyboards = {
             name for name, page in found.pages.items() if is_keyboard(_buttons(page))
         }
-        keys = [key for name in found.pages for key in self.board(State(page=name)).keys]
+        keys = [key for name in found.pages for key in self.board(EditorState(page=name)).keys]
         self.lettering = "".join({character for key in keys for character in key.label})
         self.has_space = any(
             key.action in (Action.SAY, Action.PHRASE, Action.SPACE) for key in keys
@@ -77,7 +77,7 @@ class OpenBoard(Layout):
                 "English voice speaks. Set text.language to its code, such as de or uk."
             )
 
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """The page of ``state``."""
         page, keyboard = self._pages[state.page], state.page in self._keyboards
         commands = list(self._commands)
@@ -87,7 +87,7 @@ class OpenBoard(Layout):
         keys = [self._buttons.key(button, state, keyboard=keyboard) for button in _buttons(page)]
         return self.confirm_clear(self._arrange(page, commands, keys), state)
 
-    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+    def may_lead_to(self, key: Key, state: EditorState, rest: str) -> bool:
         """Page turns may, and so may the keys that mend an automatic space."""
         return key.action in (Action.PAGE, Action.SPACE, Action.BACKSPACE)
 

@@ -11,7 +11,7 @@ from math import ceil
 
 from app.errors import UsageError
 from app.text.completion import CHANCE
-from app.text.editor import State
+from app.text.editor import EditorState
 from app.text.keys import BLANK, Action, Key
 from app.text.language.chinese import Chinese
 from app.text.language.syllables import SYLLABLES
@@ -75,7 +75,7 @@ class Pinyin(Layout):
         """Whether some key writes ``character``."""
         return character in f"{_SIGNS} 。" or bool(self._chinese.readings(character))
 
-    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+    def may_lead_to(self, key: Key, state: EditorState, rest: str) -> bool:
         """Of the syllable keys, only those with a reading of the next character may."""
         if key.action != Action.PAGE:
             return False
@@ -83,7 +83,7 @@ class Pinyin(Layout):
         syllables = key.text.rstrip("+").split()
         return key in (self._more, self._back) or not readings.isdisjoint(syllables)
 
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """The syllables, a syllable key's candidates, or the signs."""
         if state.page == _SIGNS_PAGE:
             offers = self.numbers(state, _MESSAGES)
@@ -101,7 +101,7 @@ class Pinyin(Layout):
         keys = self._arrange(self._syllables, _STOP, self.speak_key(state), self._more)
         return Board(tuple(keys), self._headers, chances)
 
-    def _candidates(self, state: State) -> Board:
+    def _candidates(self, state: EditorState) -> Board:
         name = state.page.rstrip("+")
         start = state.page.count("+") * PAGE_SIZE
         weights = self._chinese.candidates(state, name.split())

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from app.text.editor import State
+from app.text.editor import EditorState
 from app.text.keys import BLANK, Action, Key
 from app.text.layouts.board import Board, Layout, Setup, refuse_unwritable
 
@@ -39,7 +39,7 @@ class Plain(Layout):
         self._targets = {self._fold(name): i for i, name in reversed(list(enumerate(names)))}
         self.has_space = self.spaced or " " in self._targets
 
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """The same keys in every state."""
         return self._board
 

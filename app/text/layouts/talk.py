@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from app.text.editor import ABBREVIATION, WORD, State, is_unspaced
+from app.text.editor import ABBREVIATION, WORD, EditorState, is_unspaced
 from app.text.keys import BLANK, Action, Key, brief
 from app.text.layouts.places import Place
 from app.text.locales import Language
@@ -63,7 +63,7 @@ class Talk:
         """The key that says ``text`` at once."""
         return Key(brief(text), Action.REPLY, text) if self._speech else _writing(brief(text), text)
 
-    def replies(self, state: State) -> Iterator[Key]:
+    def replies(self, state: EditorState) -> Iterator[Key]:
         """The keys of the phrases that are in no group."""
         self._messages.follow(state)
         return map(self.reply, self._messages.phrasebook.groups.get(UNGROUPED, ()))
@@ -73,14 +73,14 @@ class Talk:
         label = label or self._language.labels[menu]
         return Key(label, Action.MENU, Place(menu, notes=f"{number} {name}").page)
 
-    def notice(self, state: State) -> str:
+    def notice(self, state: EditorState) -> str:
         """What the last selection did, if the text does not show it."""
         if not state.just_done:
             return ""
         action, text = state.deeds[-1]
         return self._language.say(f"did_{action}", text=text)
 
-    def menu(self, state: State, slots: int) -> Menu:
+    def menu(self, state: EditorState, slots: int) -> Menu:
         """The menu that is open, for a board that shows so many keys at a time."""
         self._messages.follow(state)
         place = Place.of(state.menu)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from app.text.completion import CHANCE
-from app.text.editor import State
+from app.text.editor import EditorState
 from app.text.keys import BLANK, Action, Key
 from app.text.language.prediction import Prediction, Predictor
 from app.text.layouts.alphabetic import Alphabetic, suggestion
@@ -52,11 +52,11 @@ class Words(Alphabetic):
             "letters": Key("abc", Action.PAGE, ""),
         }
 
-    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+    def may_lead_to(self, key: Key, state: EditorState, rest: str) -> bool:
         """Page turns may, and so may the keys that mend an automatic space or capital."""
         return key.action in _DETOURS or (key.action == Action.SHIFT and self.copies_case)
 
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """The page of ``state``, with the suggestions for its text."""
         prediction = Prediction({}, {}, 0.0)
         if self._predictor and not state.page:
@@ -84,7 +84,7 @@ class Words(Alphabetic):
         self.guard_clear(keys, state)
         return Board(tuple(keys), chances=chances | offers)
 
-    def _wholes(self, state: State, ago: int = 0) -> list[Key]:
+    def _wholes(self, state: EditorState, ago: int = 0) -> list[Key]:
         """The messages and names that take the last words' places, now or so many letters ago."""
         earlier = replace(state, text=state.text[:-ago]) if ago else state
         return self.completions(earlier, self._offers // 3)

@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from app.text.completion import CHANCE
-from app.text.editor import State, first_word, letters_of, open_word
+from app.text.editor import EditorState, first_word, letters_of, open_word
 from app.text.keys import BLANK, Action, Key
 from app.text.language.prediction import Candidates, Predictor, largest
 from app.text.layouts.alphabetic import suggestion
@@ -46,7 +46,7 @@ class Words12(FewKeys):
             Predictor(self.language, setup.own) if setup.settings.suggestions else None
         )
 
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """The groups and suggestions, more words, a group's letters or a menu."""
         place = Place.of(state.page)
         groups, chances = place.notes, {}
@@ -69,7 +69,7 @@ class Words12(FewKeys):
         board = Board(tuple(keys), chances=chances, pending="•" * len(groups))
         return self.confirm_clear(board, state)
 
-    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+    def may_lead_to(self, key: Key, state: EditorState, rest: str) -> bool:
         """A word's groups are selected to its end, or an apostrophe, before it is spelled out."""
         if key.action not in (Action.PAGE, Action.GROUP) or not (place := Place.of(key.text)).notes:
             return super().may_lead_to(key, state, rest)
@@ -79,7 +79,7 @@ class Words12(FewKeys):
             return whole.startswith(place.notes)
         return place.notes in (whole, head)
 
-    def _writing(self, state: State, groups: str) -> dict[Key, float]:
+    def _writing(self, state: EditorState, groups: str) -> dict[Key, float]:
         """The suggestions and then the groups, each with its probability."""
         offers: dict[Key, float] = {}
         following = [0.0] * len(GROUPS)
@@ -107,7 +107,7 @@ class Words12(FewKeys):
         return offers
 
     def _offers(
-        self, found: Candidates, state: State, groups: str
+        self, found: Candidates, state: EditorState, groups: str
     ) -> tuple[dict[Key, float], list[str]]:
         """The words to suggest, and the beginnings of words that the groups may stand for.
 
@@ -130,13 +130,13 @@ class Words12(FewKeys):
                     found.p[i] *= 1e-9
         return offers | dict.fromkeys(others, CHANCE * (sum(offers.values()) or 1)), prefixes
 
-    def _set_aside(self, state: State, groups: str) -> list[Key]:
+    def _set_aside(self, state: EditorState, groups: str) -> list[Key]:
         """What takes the last suggestion's place: the way to the end, or a message or name."""
         if state.after and not groups:
             return [self.commands["to_end"]]
         return self.completions(state, 1, [GROUPS[int(number)] for number in groups])
 
-    def _more_words(self, state: State, groups: str) -> list[Key]:
+    def _more_words(self, state: EditorState, groups: str) -> list[Key]:
         """The words that the groups spell whole, then longer ones, and the key to spell another."""
         assert self._predictor
         found = self._predictor.candidates(state)
@@ -156,7 +156,7 @@ class Words12(FewKeys):
             self._spell_key(groups),
         ]
 
-    def _letters(self, state: State, groups: str) -> list[Key]:
+    def _letters(self, state: EditorState, groups: str) -> list[Key]:
         """The letters of the first group, which lead on to those of the next."""
         letters = GROUPS[int(groups[0])]
         accented = [c for c in self.language.letters if letters_of(c)[0] in letters]

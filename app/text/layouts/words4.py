@@ -17,7 +17,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from app.text.completion import CHANCE
-from app.text.editor import State, apply, first_word, letters_of, open_word, starts_sentence
+from app.text.editor import EditorState, apply, first_word, letters_of, open_word, starts_sentence
 from app.text.keys import BLANK, Action, Key
 from app.text.language.prediction import Predictor, largest
 from app.text.layouts.alphabetic import suggestion
@@ -65,11 +65,11 @@ class Words4(FewKeys):
         undo = labels["undo"].replace("-\n", "")
         self._fourth = self.talk.link(_ANSWERS, f"{undo}\n{labels['yes']}, {labels['no']} …")
 
-    def menu(self, name: str, state: State) -> list[Key]:
+    def menu(self, name: str, state: EditorState) -> list[Key]:
         """All the items of a menu, and last the way back to the letters."""
         return [*super().menu(name, state), self.link("")]
 
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """Runs of the alphabet and likely words, or the parts of a menu."""
         place = Place.of(state.page)
         slots = 2 if place.help else 3
@@ -84,7 +84,7 @@ class Words4(FewKeys):
         weights = dict(zip(shown, [CHANCE] * len(first) + chances, strict=False))
         return self.confirm_clear(Board(shown, chances=weights), state)
 
-    def menu_board(self, state: State) -> Board:
+    def menu_board(self, state: EditorState) -> Board:
         """Yes and no, or the parts of another menu for a conversation."""
         place = Place.of(state.menu)
         if place.menu == _ANSWERS:
@@ -96,13 +96,13 @@ class Words4(FewKeys):
         parts = spread([*items, self.commands["back"]], place, 3 - place.help, Action.MENU)
         return Board(self._four(parts, place, state), prompt=menu.prompt, editing=menu.shown)
 
-    def _four(self, keys: list[Key], place: Place, state: State) -> tuple[Key, ...]:
+    def _four(self, keys: list[Key], place: Place, state: EditorState) -> tuple[Key, ...]:
         """Up to three keys and undo. The third is help, or leads to a page that has it."""
         first, second, third = [*keys, *[BLANK] * 3][:3]
         third = self.commands["help"] if place.help or third == BLANK else _to_help(third, state)
         return first, second, third, self.commands["undo"]
 
-    def _set_aside(self, state: State, place: Place) -> list[Key]:
+    def _set_aside(self, state: EditorState, place: Place) -> list[Key]:
         """What takes the first key before a letter: the way to the end, or a whole message."""
         if place.stop:
             return []
@@ -110,7 +110,7 @@ class Words4(FewKeys):
             return [self.commands["to_end"]]
         return [] if _WHOLE in place.notes else self.completions(state, 1)
 
-    def may_lead_to(self, key: Key, state: State, rest: str) -> bool:
+    def may_lead_to(self, key: Key, state: EditorState, rest: str) -> bool:
         """Of the runs of the alphabet, that with the next letter may, and so may the menu's."""
         if key.action != Action.GROUP or (place := Place.of(key.text)).menu:
             return super().may_lead_to(key, state, rest)
@@ -121,7 +121,9 @@ class Words4(FewKeys):
         needs_menu = rest[0] not in ascii_lowercase or glued or state.shift
         return in_run or (needs_menu and place.stop > len(ascii_lowercase))
 
-    def _writing(self, state: State, place: Place, slots: int) -> tuple[list[Key], list[float]]:
+    def _writing(
+        self, state: EditorState, place: Place, slots: int
+    ) -> tuple[list[Key], list[float]]:
         """The keys that tell the most about what is wanted, and the probability of each."""
         items, weights, words = self._items(state, place.notes.split())
         start, stop = place.start, place.stop or len(items)
@@ -156,7 +158,9 @@ class Words4(FewKeys):
             )
         return keys, chances.tolist()
 
-    def _items(self, state: State, passed: list[str]) -> tuple[list[Key], np.ndarray, list[_Word]]:
+    def _items(
+        self, state: EditorState, passed: list[str]
+    ) -> tuple[list[Key], np.ndarray, list[_Word]]:
         """The letters and what follows them, the weight of each, and each letter's best words."""
         found = self._predictor.candidates(state)
         typed, p = found.typed, found.p
@@ -199,7 +203,7 @@ def _run(items: list[Key], place: Place) -> Key:
     return Key("\n".join(filter(None, (first, second))), Action.GROUP, place.page)
 
 
-def _to_help(key: Key, state: State) -> Key:
+def _to_help(key: Key, state: EditorState) -> Key:
     """``key``, leading to a page that has the help key."""
     if key.action in (Action.PAGE, Action.GROUP, Action.MENU) and key.text:
         return replace(key, text=Place.of(key.text)._replace(help=True).page)

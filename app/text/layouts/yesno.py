@@ -1,6 +1,6 @@
 """The board ``yesno``: two answers that are spoken at once, with help and undo below them."""
 
-from app.text.editor import State
+from app.text.editor import EditorState
 from app.text.keys import Action, Key
 from app.text.layouts.board import Board, Layout, Setup
 
@@ -18,6 +18,6 @@ class YesNo(Layout):
         keys = (Key(answer, action, answer) for answer in answers)
         self._board = Board((*keys, self.commands["help"], self.commands["undo"]))
 
-    def board(self, state: State) -> Board:
+    def board(self, state: EditorState) -> Board:
         """The same four keys in every state."""
         return self._board

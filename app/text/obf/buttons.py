@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from app.text.editor import TAIL, State, is_unspaced
+from app.text.editor import TAIL, EditorState, is_unspaced
 from app.text.keys import BLANK, Action, Key
 from app.text.locales import Language
 from app.text.obf.inflection import INFLECTIONS, inflect
@@ -64,7 +64,7 @@ class Buttons:
         known = actions[0] in _COMMANDS or (actions[0] in INFLECTIONS and is_english)
         return known and len(actions) == 1 and not button.vocalizes
 
-    def key(self, button: Button, state: State, *, keyboard: bool) -> Key:
+    def key(self, button: Button, state: EditorState, *, keyboard: bool) -> Key:
         """One key can write or command once, and then turn the page."""
         target = "" if ":home" in button.actions else button.link
         if target is not None and not (_actions(button) or button.vocalizes):
@@ -73,7 +73,7 @@ class Buttons:
         stays = target is None or key.action == Action.ASK_TO_CLEAR
         return replace(key, label=button.label or key.label, page=state.page if stays else target)
 
-    def _effect(self, button: Button, state: State, *, keyboard: bool) -> Key:
+    def _effect(self, button: Button, state: EditorState, *, keyboard: bool) -> Key:
         actions, text = _actions(button), _spelling(button)
         if text.strip():
             return self._sign(text) or (self._letters if keyboard else self._ending)(text, state)
@@ -105,20 +105,20 @@ class Buttons:
             return Key(text, Action.CLOSING_SIGN, text)
         return None
 
-    def _letters(self, text: str, state: State) -> Key:
+    def _letters(self, text: str, state: EditorState) -> Key:
         return Key(text, Action.TYPE, text[:1].upper() + text[1:] if state.shift else text)
 
-    def _ending(self, text: str, state: State) -> Key:
+    def _ending(self, text: str, state: EditorState) -> Key:
         word = _LAST_WORD.search(state.text[-TAIL:])
         if not (word and state.soft_space and word[1][-1].isalnum()):
             return self._letters(text, state)
         return self._replacing(word[0], word[1] + text.rstrip())
 
-    def _inflection(self, action: str, state: State) -> Key:
+    def _inflection(self, action: str, state: EditorState) -> Key:
         word = re.search(r"([^\W\d_]+) ?\Z", state.text[-TAIL:])
         return self._replacing(word[0], inflect(word[1], action)) if word else BLANK
 
-    def _word(self, text: str, state: State) -> Key:
+    def _word(self, text: str, state: EditorState) -> Key:
         if is_unspaced(text[-1]):
             return Key(text, Action.PICK, text, aloud=self._speech)
         is_possessive = self._language.code == "en" and text[-2:-1] == "s"

@@ -9,7 +9,7 @@ from decoding.checks import check_number
 from decoding.data.codes import neighbours
 from decoding.decoders.banded import BandedDecoder
 from decoding.decoders.base import Calibration
-from decoding.decoders.standard.templates import Templates, Waveforms
+from decoding.decoders.standard.templates import MeanTrials, Waveforms
 from decoding.linalg import (
     RANK_TOLERANCE,
     apply,
@@ -25,11 +25,11 @@ from decoding.linalg import (
 )
 
 
-class Extended(NamedTuple):
+class EccaTemplates(NamedTuple):
     """What extended CCA needs of each target, for one window length."""
 
     bases: np.ndarray
-    templates: Templates
+    templates: MeanTrials
     whiteners: np.ndarray
     filters: np.ndarray
 
@@ -48,18 +48,18 @@ class ECCA(BandedDecoder):
     def _learn(self, calibration: Calibration) -> None:
         self.templates_ = self._means(calibration.X, calibration.y)
 
-    def _templates(self, samples: int) -> Templates:
-        return Templates.cut(self.templates_, samples)
+    def _templates(self, samples: int) -> MeanTrials:
+        return MeanTrials.cut(self.templates_, samples)
 
-    def _fixed_filters(self, templates: Templates, bases: np.ndarray) -> np.ndarray:
+    def _fixed_filters(self, templates: MeanTrials, bases: np.ndarray) -> np.ndarray:
         return cca(templates.covariances, templates.means @ bases.mT, gram(bases))[0]
 
-    def _prepare(self, samples: int) -> Extended:
+    def _prepare(self, samples: int) -> EccaTemplates:
         bases, templates = self._bases(samples), self._templates(samples)
         whiteners = whitener(templates.covariances, tolerance=self._template_tolerance)
-        return Extended(bases, templates, whiteners, self._fixed_filters(templates, bases))
+        return EccaTemplates(bases, templates, whiteners, self._fixed_filters(templates, bases))
 
-    def _score(self, trial: np.ndarray, prepared: Extended) -> np.ndarray:
+    def _score(self, trial: np.ndarray, prepared: EccaTemplates) -> np.ndarray:
         covariance = gram(trial)
         white = whitener(covariance)
         with_reference = project(white @ trial, prepared.bases)

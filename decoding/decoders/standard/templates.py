@@ -7,7 +7,7 @@ import numpy as np
 from decoding.linalg import apply, centre, gram, normalise, quadratic, unit
 
 
-class Templates(NamedTuple):
+class MeanTrials(NamedTuple):
     """Mean trials M, (bands, targets, channels, samples), and their covariances MM'."""
 
     means: np.ndarray

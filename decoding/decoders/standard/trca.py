@@ -9,7 +9,7 @@ from decoding.checks import check_number
 from decoding.data.codes import neighbours
 from decoding.decoders.banded import BandedDecoder
 from decoding.decoders.base import Calibration
-from decoding.decoders.standard.templates import Templates, Waveforms
+from decoding.decoders.standard.templates import MeanTrials, Waveforms
 from decoding.linalg import apply, eigenfilter, gram, pool, whiten
 
 
@@ -38,10 +38,10 @@ class ETRCA(BandedDecoder):
     def _filters(self, between: np.ndarray, total: np.ndarray) -> np.ndarray:
         return eigenfilter(between, total)
 
-    def _prepare(self, samples: int) -> Templates:
-        return Templates.cut(self.templates_, samples)
+    def _prepare(self, samples: int) -> MeanTrials:
+        return MeanTrials.cut(self.templates_, samples)
 
-    def _score(self, trial: np.ndarray, prepared: Templates) -> np.ndarray:
+    def _score(self, trial: np.ndarray, prepared: MeanTrials) -> np.ndarray:
         return prepared.ensemble_correlation(trial, self.filters_)
 
 

@@ -14,7 +14,7 @@ from decoding.data.sources import Source
 from decoding.decoders.banded import BandedDecoder
 from decoding.decoders.base import Calibration
 from decoding.decoders.standard.cca import canonical_correlations
-from decoding.decoders.standard.templates import Templates
+from decoding.decoders.standard.templates import MeanTrials
 from decoding.errors import DecodingError
 from decoding.linalg import (
     centre,
@@ -93,10 +93,10 @@ class LST(BandedDecoder):
         self.filters_[:, targets] = unit(eigenfilter(signal, total))
         self.templates_[:, targets] = sums / counts[:, None]
 
-    def _prepare(self, samples: int) -> tuple[Templates, np.ndarray]:
-        return Templates.cut(self.templates_, samples), self._bases(samples)
+    def _prepare(self, samples: int) -> tuple[MeanTrials, np.ndarray]:
+        return MeanTrials.cut(self.templates_, samples), self._bases(samples)
 
-    def _score(self, trial: np.ndarray, prepared: tuple[Templates, np.ndarray]) -> np.ndarray:
+    def _score(self, trial: np.ndarray, prepared: tuple[MeanTrials, np.ndarray]) -> np.ndarray:
         templates, bases = prepared
         score = templates.ensemble_correlation(trial, self.filters_)
         if self.cca_weight:

@@ -7,7 +7,7 @@ import numpy as np
 from decoding.data.codes import Codes
 from decoding.decoders.base import Calibration
 from decoding.decoders.standard.ecca import ECCA
-from decoding.decoders.standard.templates import Templates
+from decoding.decoders.standard.templates import MeanTrials
 from decoding.linalg import eigenfilter, gram, inverse, mean_by_target, pool
 
 
@@ -47,8 +47,8 @@ class TECCA(ECCA):
         shares = [np.interp(self.codes_.freqs, known, row) for row in np.eye(len(known))]
         return pool(np.transpose(shares), mean_by_target(weights, group, len(known)))
 
-    def _templates(self, samples: int) -> Templates:
-        return Templates.cut(self.gains_ @ self._references(samples), samples)
+    def _templates(self, samples: int) -> MeanTrials:
+        return MeanTrials.cut(self.gains_ @ self._references(samples), samples)
 
-    def _fixed_filters(self, templates: Templates, bases: np.ndarray) -> np.ndarray:
+    def _fixed_filters(self, templates: MeanTrials, bases: np.ndarray) -> np.ndarray:
         return self.filter_[:, None]

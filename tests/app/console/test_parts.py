@@ -13,10 +13,10 @@ from hypothesis.extra.numpy import arrays
 
 from app import load_config
 from app.console.background import Jobs
-from app.console.messages import Save, Site, Stream
+from app.console.messages import LiveEeg, Save, Site
 from app.console.model_choice import find_head_starts
 from app.console.past_runs import measure_runs, still_to_copy
-from app.console.set_up import FIELDS, Memory, SetUp
+from app.console.set_up import FIELDS, ConsoleChoices, SetUp
 from app.console.traces import LOST, ROW, Traces
 from app.console.view import View
 from app.participants import Participant
@@ -28,7 +28,9 @@ STATIC = Path(__file__).parents[3] / "app" / "console" / "static"
 
 
 def test_what_the_console_stored_opens():
-    assert Memory.load(STORED) == Memory(participant="S01", simulated=True, played="jfpm40.npz")
+    assert ConsoleChoices.load(STORED) == ConsoleChoices(
+        participant="S01", simulated=True, played="jfpm40.npz"
+    )
 
 
 def test_whoever_an_earlier_release_had_chosen_keeps_the_rigs_keyboard(tmp_path):
@@ -83,7 +85,7 @@ def test_who_can_stand_in_depends_on_the_decoder_and_on_whether_the_eeg_is_real(
 
     def found(subject, config=tiny, *, named=None, simulated=True):
         participant = Participant(root / subject)
-        return next(find_head_starts(participant, config, Stream(simulated), named=named))
+        return next(find_head_starts(participant, config, LiveEeg(simulated), named=named))
 
     assert found(lender)["own"]["simulated"]
     assert not found(lender)["others"]

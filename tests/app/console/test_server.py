@@ -23,7 +23,7 @@ from acquisition.lsl.outlets import open_outlet
 from acquisition.quality import ChannelQuality
 from app.console.messages import MAX_BYTES, Site
 from app.console.runner import run_console
-from app.console.set_up import Memory
+from app.console.set_up import ConsoleChoices
 from app.rig.monitor import Eeg, Quality
 from app.rig.processes import interrupted
 from app.session.control import Controller
@@ -70,7 +70,7 @@ def console(tmp_path_factory, lsl):
     (folder / "secret").write_text("outside")
     with suppress(OSError):  # Windows lets few users make a link
         (run / "epochs.npz").symlink_to(folder / "secret")
-    Memory(participant=NAME).save(root)
+    ConsoleChoices(participant=NAME).save(root)
     keyboard = {"columns": 2, "freqs": [9, 11], "phases": [0, 0], "labels": [MARKUP, "b"]}
     rig = {"keyboard": keyboard, "lsl": {"session": lsl.session}}
     (folder / "rig.yaml").write_text(json.dumps(rig))

@@ -20,16 +20,16 @@ from app.runs.stored import open_run
 from app.session.control import Controller
 from app.session.control.commands import (
     Acknowledge,
+    AddNote,
     Answer,
     HoldStop,
-    Note,
     Pause,
     Resume,
     Start,
     Stop,
 )
 from app.session.control.controller import BACKLOG
-from app.session.control.updates import Message, Progress, Shown, State, TaskEnded, Written
+from app.session.control.updates import Message, Progress, SessionState, Shown, TaskEnded, Written
 from app.session.launch import run_calibration, run_spelling
 from app.training.fitting import train
 
@@ -66,7 +66,7 @@ class Operator:
             self.seen += self.client.receive(1)
 
     def answer(self, title):
-        prompt = self.until(State, lambda s: s.prompt and title in s.prompt.text).prompt
+        prompt = self.until(SessionState, lambda s: s.prompt and title in s.prompt.text).prompt
         self.send(Answer(prompt.number))
 
     def all(self, kind):
@@ -102,14 +102,14 @@ def test_a_calibration_and_a_spelling_run_through_the_controller(lsl, tiny, tmp_
     with simulator_process(Simulation(), lsl), serving(controller) as operator:
         operator.send(Start("calibration", partial(run_calibration, **common)))
         operator.answer("flickering light")
-        operator.until(State, lambda state: state.paused == "no stop" and state.waiting)
+        operator.until(SessionState, lambda state: state.paused == "no stop" and state.waiting)
         assert not operator.all(Shown)
         operator.send(HoldStop())
         operator.send(Resume())
         operator.answer("Block 1 of 2 done")
         operator.send(Pause())
-        operator.until(State, lambda state: state.paused == "paused" and state.waiting)
-        operator.send(Note("<b>sneezed</b>"))
+        operator.until(SessionState, lambda state: state.paused == "paused" and state.waiting)
+        operator.send(AddNote("<b>sneezed</b>"))
         operator.send(Resume())
         calibrated = operator.until(TaskEnded).result
         assert (calibrated.complete, calibrated.training.trials) == (True, 8)
@@ -125,7 +125,7 @@ def test_a_calibration_and_a_spelling_run_through_the_controller(lsl, tiny, tmp_
         operator.answer("flickering light")
         operator.until(Written, lambda written: written.text == "c")
         (tmp_path / "fail").touch()
-        operator.until(State, lambda state: state.paused == "decoder" and state.waiting)
+        operator.until(SessionState, lambda state: state.paused == "decoder" and state.waiting)
         time.sleep(1)  # the recording must go on meanwhile
         operator.send(Resume())
         operator.until(Written, lambda written: written.text.startswith("cab"))
@@ -165,7 +165,7 @@ def test_a_client_that_does_not_read_keeps_only_the_newest():
     last = str(3 * BACKLOG - 1)
     for updates in (client.receive(), controller.connect().receive()):
         assert len(updates) == BACKLOG + 2
-        assert {Message(last, warning=False), Written(last), State()} <= set(updates)
+        assert {Message(last, warning=False), Written(last), SessionState()} <= set(updates)
 
 
 @pytest.mark.parametrize("stale", [Answer(1), Answer(2, choice=2), Answer(2, choice=-1)])
@@ -183,9 +183,9 @@ def test_only_a_fitting_answer_closes_a_prompt(stale):
 def test_a_call_for_help_outlasts_its_task():
     controller = Controller()
     controller.run("spelling", lambda controller: controller.change(calling=True))
-    assert controller.state == State(calling=True)
+    assert controller.state == SessionState(calling=True)
     controller.connect().send(Acknowledge())
-    assert controller.state == State()
+    assert controller.state == SessionState()
 
 
 @given(st.lists(st.tuples(st.integers(0, 2), st.sampled_from(["hold", "drop", "close", "go"]))))

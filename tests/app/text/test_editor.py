@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.text import Effect, Key, TextSettings, Transcript, correct_characters, open_writer
-from app.text.editor import State, last_sentence
+from app.text.editor import EditorState, last_sentence
 from app.text.keys import Action
 from app.text.transcript import HISTORY
 
@@ -105,7 +105,7 @@ def test_an_abbreviation_ends_no_sentence(text, last):
 )
 def test_a_word_in_the_middle_is_edited_and_that_is_undone(text, action, word, new, result):
     keys = [Key("", action, word, at=text.index(word)), *([Key("", "word", new)] if new else [])]
-    transcript, trail = Transcript(State(text)), []
+    transcript, trail = Transcript(EditorState(text)), []
     for key in [*keys, Key("", "to_end")]:
         trail.append(transcript.state)
         transcript.press(key, 0)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.errors import UsageError
-from app.text.editor import State, apply
+from app.text.editor import EditorState, apply
 from app.text.language.cache import cached
 from app.text.language.own_words import ANYWHERE, WHOLE, OwnWords
 from app.textfiles import decode_as_saved
@@ -121,7 +121,7 @@ def test_an_older_encoding_is_told_from_the_text(text, encoding):
 )
 def test_addresses_numbers_and_names_are_learned_whole(path, text, wholes):
     own = OwnWords(path, ["street"])
-    own.follow(State(text + " "))
+    own.follow(EditorState(text + " "))
     own.save()
     reopened = OwnWords(path)
     assert set(reopened.after(WHOLE)) == wholes
@@ -148,8 +148,8 @@ def test_counts_depend_on_the_last_text_alone_and_survive_the_file(path, texts):
     path.unlink(missing_ok=True)
     wandering, direct = OwnWords(path), OwnWords()
     for text in texts:
-        wandering.follow(State(text))
-    direct.follow(State(texts[-1]))
+        wandering.follow(EditorState(text))
+    direct.follow(EditorState(texts[-1]))
     wandering.save()
     reopened = OwnWords(path)
     assert not reopened.warnings
@@ -173,7 +173,7 @@ def test_an_unfinished_text_is_offered_again(new_writer, write, tmp_path, path, 
     key = second.keys[0]
     second.press(0, 0)
     second.save_words()
-    assert second.text == apply(State(), key).text == first.text
+    assert second.text == apply(EditorState(), key).text == first.text
     assert path.read_bytes() == learned  # its words are not counted twice
 
     third = start()

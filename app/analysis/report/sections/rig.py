@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from app.analysis.report.charts import BLUE, GREY, ORANGE, chart
 from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.health import channels_of, frames_of
-from app.analysis.report.page import Body, Cell, Table, Unavailable, counted, percent
+from app.analysis.report.page import Body, Table, TableCell, Unavailable, counted, percent
 
 STATES = {"nan": "not a number", "mains": "mains hum"}
 #: The histogram of frames ends at so many frame periods, and longer frames go into its last bar.
@@ -132,9 +132,11 @@ def channel_quality(evidence: RunEvidence) -> Body:
         rows.append(
             (
                 quality.label,
-                Cell(STATES.get(quality.status, quality.status), alarming=quality.status != "good"),
+                TableCell(
+                    STATES.get(quality.status, quality.status), alarming=quality.status != "good"
+                ),
                 percent(channel.good),
-                Cell(f"{quality.amplitude:.3g}", bar=quality.amplitude / strongest),
+                TableCell(f"{quality.amplitude:.3g}", bar=quality.amplitude / strongest),
                 f"{quality.mains:.2f}",
             )
         )

@@ -7,8 +7,8 @@ from app.analysis.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, chart
 from app.analysis.report.evidence import RunEvidence
 from app.analysis.report.flashes import FlashResponse
 from app.analysis.report.head import draw_head
-from app.analysis.report.page import Body, Cell, Table, Unavailable, counted
-from app.analysis.report.response import HARMONICS, Response, decibels
+from app.analysis.report.page import Body, Table, TableCell, Unavailable, counted
+from app.analysis.report.response import HARMONICS, FilteredResponse, decibels
 from decoding import spread_targets
 
 MOST_SPECTRA = 6
@@ -17,7 +17,7 @@ DEPTH = 35
 NAMES = ("Fundamental", "2nd harmonic", "3rd harmonic", "4th harmonic")
 
 
-def spectra(evidence: RunEvidence, response: Response) -> Body:
+def spectra(evidence: RunEvidence, response: FilteredResponse) -> Body:
     """Show the response's spectra, and its signal-to-noise ratio at each harmonic."""
     snr = {float(freq): response.snr(freq) for freq in np.unique(response.watched)}
     by_order = [
@@ -26,7 +26,7 @@ def spectra(evidence: RunEvidence, response: Response) -> Body:
     ]
     medians = [float(np.median(list(each.values()))) for each in by_order if each]
     rows = [
-        (name, Cell(f"{median:.1f} dB", bar=max(median, 0) / max(*medians, 10)))
+        (name, TableCell(f"{median:.1f} dB", bar=max(median, 0) / max(*medians, 10)))
         for name, median in zip(NAMES, medians, strict=False)
     ]
     text = (
@@ -66,7 +66,7 @@ def learned_response(evidence: RunEvidence, response: FlashResponse) -> Body:
     return Body(text, [canvas.svg], Table(("Largest wave", "Time"), rows))
 
 
-def spatial_pattern(response: Response | FlashResponse) -> Body:
+def spatial_pattern(response: FilteredResponse | FlashResponse) -> Body:
     """Show how strongly each channel carries the response."""
     if len(response.channels) < 2:
         raise Unavailable("One channel has no spatial pattern.")
@@ -78,13 +78,13 @@ def spatial_pattern(response: Response | FlashResponse) -> Body:
     if head is None:
         text += " For a head to be drawn, name three channels as in the 10-05 system (eeg.labels)."
     rows = [
-        (label, Cell(f"{value:.2f}", bar=abs(value)))
+        (label, TableCell(f"{value:.2f}", bar=abs(value)))
         for label, value in zip(response.channels, response.pattern, strict=True)
     ]
     return Body(text, [head] if head else [], Table(("Channel", "Strength"), rows))
 
 
-def _spectra_chart(response: Response, snr: dict[float, list[float]]) -> Markup:
+def _spectra_chart(response: FilteredResponse, snr: dict[float, list[float]]) -> Markup:
     freqs = np.array(list(snr))
     shown = np.sort(freqs[spread_targets(freqs, min(MOST_SPECTRA, len(freqs)))])
     rows, columns = (2, -(-len(shown) // 2)) if len(shown) > 3 else (1, len(shown))
