@@ -35,6 +35,8 @@ WIDTH, _LETTERS = 9.8, 110
 #: With more curves than this, each series is drawn only at the best of its other settings.
 MOST_CURVES = 8
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, INK, "#c9a400", "#56b4e9", "#b03030", GREY, "#7a4b00")
+#: An SVG file has to name the namespaces that HTML implies.
+_ALONE = '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
 _MARKERS = "os^Dv<>P"
 _DASHES = ("-", "--", ":", "-.")
 
@@ -57,10 +59,10 @@ class Gallery:
             warnings.filterwarnings("ignore", "Glyph")  # the viewer's fonts draw an SVG's text
             with chart(description, width, height) as canvas:
                 yield canvas.figure
-                for kind in ("png", "svg") if png else ("svg",):
-                    file, undated = io.BytesIO(), {"Date": None} if kind == "svg" else None
-                    canvas.figure.savefig(file, format=kind, dpi=150, metadata=undated)
-                    self.files[f"{stem}.{kind}"] = file.getvalue()
+                if png:
+                    canvas.figure.savefig(file := io.BytesIO(), format="png", dpi=150)
+                    self.files[f"{stem}.png"] = file.getvalue()
+        self.files[f"{stem}.svg"] = str(canvas.svg).replace("<svg", _ALONE, 1).encode()
         self.inline[name] = canvas.svg
 
 
