@@ -31,21 +31,22 @@ class EegSettings:
     source_id: str | None = None
     #: The computer that sends it, likewise.
     host: str | None = None
-    #: Channels to decode. By default the usual parietal and occipital ones, or else all EEG.
+    #: Channels to decode, in any case. None: those of Pz, POz, PO3 to PO8, O1, Oz and O2 that
+    #: exist, or all EEG channels if fewer than two do; never a counter, clock or battery.
     channels: tuple[str, ...] | None = None
-    #: Labels for the stream's channels, in order, if it brings none.
+    #: Labels for the stream's channels, in order, if it brings none. They are otherwise 1, 2, ...
     labels: tuple[str, ...] | None = None
     #: Mains frequency to remove: auto, 50, 60, or null for none.
     mains: Literal["auto", 50, 60] | None = "auto"
     #: Channel that carries trigger codes. By default it is recognised; "none" ignores triggers.
     trigger_channel: str | None = None
-    #: The only marker stream to read, beside the speller's own.
+    #: The only marker or trigger stream to read, beside the speller's own.
     marker_stream: str | None = None
     #: Other software's markers and their codes: k + 1 for target k, 250 for no target.
     markers: dict[str, int] = field(default_factory=dict)
     #: The marker that starts flicker, where those in `markers` only announce the target.
     onset_marker: str | None = None
-    #: Channel of a photodiode that faces the patch in the screen's corner.
+    #: Channel of a photodiode that faces the patch of ``display.photodiode``.
     photodiode_channel: str | None = None
     #: The sampling rate in Hz, where the stream or file states none or a wrong one.
     sfreq: float | None = None
@@ -53,23 +54,27 @@ class EegSettings:
     index: int | None = None
     #: The channel of a marker stream, or the column of a table, that holds the markers.
     marker_channel: str | None = None
-    #: Seconds to add to the times of other software's markers.
+    #: Seconds to add to other software's markers, where they are on another clock than the EEG.
     marker_offset: float = 0.0
     #: A file of events in the recording's folder, where it is not found by its name.
     events_file: str | None = None
-    #: The BrainFlow board to open, or that wrote the file.
+    #: The BrainFlow board to open, or that wrote the file: cyton, cyton-daisy, ganglion, unicorn,
+    #: muse-2, or any of BrainFlow's names and numbers. synthetic needs no hardware.
     board: str | None = None
-    #: The board's serial port, Bluetooth address, IP address or serial number, or a file to play.
+    #: The board's serial port, Bluetooth address, IPv4 address with an optional ``:port``, or
+    #: serial number; or the file to play.
     port: str | None = None
     #: The board that wrote the file which the ``playback`` board plays.
     master_board: str | None = None
-    #: The variable of a ``.mat`` file that holds the EEG.
+    #: The variable of a ``.mat`` file that holds the EEG, such as ``data.EEG``, if several are
+    #: large.
     variable: str | None = None
-    #: What each axis of a ``.npy`` or ``.mat`` array is, from `AXES`.
+    #: What each axis of a ``.npy`` or ``.mat`` array is: channels, samples, trials, targets or
+    #: blocks.
     axes: tuple[str, ...] | None = None
     #: Seconds from the start of each of an array's epochs to the flicker's onset.
     epoch_onset: float = 0.0
-    #: The variable or ``.npy`` file that has a marker for each entry of the axis ``trials``.
+    #: The variable, or the ``.npy`` file beside the array, that holds its markers.
     trial_markers: str | None = None
     #: What to believe where time stamps jump: the count of "samples", or the new "stamps".
     after_jump: AfterJump | None = None

@@ -1,15 +1,18 @@
 """Compare decoders with scikit-learn, leaving out one block at a time.
 
-python examples/compare_decoders.py ucsd12-s08.npz
+    python examples/compare_decoders.py [EPOCHS.npz]
+
+Without a file it runs on simulated EEG. docs/data.md says where real EEG can be had.
 """
 
 import sys
 
+from simulated_eeg import load_or_simulate
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_score
 
 import decoding
 
-epochs = decoding.load_epochs(sys.argv[1])
+epochs = load_or_simulate(sys.argv[1:])
 X = epochs.cut(window=0.5, latency=0.14)
 
 # Filter-bank CCA is calibration-free. The other two learn from the person's own trials.

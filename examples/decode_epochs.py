@@ -1,15 +1,19 @@
 """Train ensemble TRCA on all blocks of an epochs file but the last, and decode that one.
 
-python examples/decode_epochs.py jfpm40.npz
+    python examples/decode_epochs.py [EPOCHS.npz]
+
+Without a file it runs on simulated EEG. docs/data.md says where real EEG can be had.
 """
 
 import sys
+
+from simulated_eeg import load_or_simulate
 
 import decoding
 
 WINDOW, LATENCY, GAZE_SHIFT = 0.5, 0.14, 0.5  # seconds
 
-epochs = decoding.load_epochs(sys.argv[1])
+epochs = load_or_simulate(sys.argv[1:])
 X = epochs.cut(window=WINDOW, latency=LATENCY)  # (trials, channels, samples), unfiltered
 test = epochs.block == epochs.block.max()
 

@@ -3,11 +3,12 @@
 Copy this file to your working folder, and name its class in any command:
 
     speller demo --decoder own_decoder:PowerAtHarmonics
-    speller evaluate ucsd12-s08.npz --decoder own_decoder:PowerAtHarmonics,fbcca --window 1,2
+    speller evaluate EPOCHS.npz --decoder own_decoder:PowerAtHarmonics,fbcca --window 0.5,1
 
-As a script, it runs the contract test, and then compares itself with fbcca on any files given:
+As a script, it runs the contract test on simulated EEG, and then compares itself with fbcca on any
+files given. docs/data.md says where real EEG can be had.
 
-    python own_decoder.py ucsd12-s08.npz
+    python own_decoder.py [EPOCHS.npz ...]
 """
 
 import sys

@@ -25,19 +25,20 @@ class CodeSettings:
     freqs: tuple[float, ...] | None = None
     #: Its phases at onset, in multiples of pi. None: all are 0.
     phases: tuple[float, ...] | None = None
-    #: Whether light at those frequencies is sinusoidal, or switches between dark and light.
+    #: With square, a key is light while its sinusoid is above the mean, and else dark.
     waveform: Literal["sine", "square"] = "sine"
     #: In place of frequencies: gold, m-sequence, a file with a table of frames, or its rows.
     sequences: tuple[str, ...] | str | None = None
-    #: The sequences' frames a second. The screen must refresh at a whole multiple of it.
+    #: The sequences' frames a second. The screen must refresh at a whole multiple of it. An
+    #: ``.npz`` file brings its own.
     frame_rate: float = 60.0
     #: How many sequences are generated. None: one for each key, if there are so many.
     count: int | None = None
     #: The length of the generator's shift register: 5, 6 or 7.
     bits: int = 6
-    #: The frames from one shifted m-sequence to the next. None: as many as fit.
+    #: The frames from one shifted m-sequence to the next. None: evenly spread, and at least 2.
     shift: int | None = None
-    #: Give key k the code k in every flicker.
+    #: Key k shows code k in every flicker, so each key needs a code. Evidence still adds up.
     fixed: bool = False
 
     def __post_init__(self) -> None:

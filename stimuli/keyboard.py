@@ -16,13 +16,13 @@ class Keyboard:
     square that shows one code at a time.
     """
 
-    #: Rows of keys.
+    #: Rows of keys. The last may be short.
     rows: int = 1
-    #: Columns of keys.
+    #: Columns of keys. One row and one column is a single square that shows one code at a time.
     columns: int = 1
-    #: Each target's flicker frequency in Hz, in reading order.
+    #: Each target's flicker frequency in Hz, in reading order. There are at most 249 targets.
     freqs: tuple[float, ...] = (10.0,)
-    #: Each target's phase at onset, in multiples of pi.
+    #: Each target's phase at onset, in multiples of pi. No two targets share frequency and phase.
     phases: tuple[float, ...] = (0.0,)
     #: Each target's label. Without labels, the targets are numbered from 1.
     labels: tuple[str, ...] = ()

@@ -14,7 +14,7 @@ class DisplaySettings:
 
     #: Which screen to use, counted from 0.
     screen: int = 0
-    #: A window's width and height in pixels. None: the full screen.
+    #: A window's width and height in pixels. None: the full screen, as is best with a person.
     size: tuple[int, int] | None = None
     #: The refresh rate in Hz that the screen must run at. None: whatever is measured.
     refresh: float | None = None
@@ -30,7 +30,7 @@ class DisplaySettings:
     depth: float = 1.0
     #: Whether a run with real EEG goes on although the screen failed its timing checks.
     allow_bad_timing: bool = False
-    #: The dark and the light colour of the flicker, by name or as '#00ff00'. Red is refused.
+    #: The flicker's dark and light colour, by CSS name or as '#00ff00'. Saturated red is refused.
     colours: tuple[str, str] = USUAL
 
     def __post_init__(self) -> None:

@@ -13,19 +13,30 @@ from threading import Event, Thread
 
 import pytest
 
+import decoding
 from acquisition.lsl import TextOutlet
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 @pytest.fixture
-def accuracies(data, monkeypatch, capsys):
-    def run(script, epochs):
-        monkeypatch.setattr(sys, "argv", [script, str(data / "epochs" / epochs)])
+def run(monkeypatch, capsys):
+    def printed_by(script, *arguments):
+        monkeypatch.syspath_prepend(EXAMPLES)  # as Python does for a script
+        monkeypatch.setattr(sys, "argv", [script, *map(str, arguments)])
         runpy.run_path(str(EXAMPLES / script), run_name="__main__")
-        return [float(figure) for figure in re.findall(r"([\d.]+)%", capsys.readouterr().out)]
+        return capsys.readouterr().out
 
-    return run
+    return printed_by
+
+
+@pytest.fixture
+def accuracies(data, run):
+    return lambda script, epochs: percentages(run(script, data / "epochs" / epochs))
+
+
+def percentages(printed):
+    return [float(figure) for figure in re.findall(r"([\d.]+)%", printed)]
 
 
 @contextmanager
@@ -71,6 +82,20 @@ def test_comparing_decoders(accuracies):
 def test_a_decoder_of_ones_own(accuracies):
     own, fbcca = accuracies("own_decoder.py", "ucsd12-s08.npz")
     assert min(own, fbcca) > 3 * 100 / 12
+
+
+@pytest.mark.parametrize("script", ["decode_epochs.py", "compare_decoders.py"])
+def test_without_a_file_the_eeg_is_simulated(run, script):
+    printed = run(script)
+    assert "simulated" in printed
+    assert max(percentages(printed)) > 70
+
+
+def test_simulated_files_make_a_group(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("simulated_eeg.py")
+    people = [decoding.load_epochs(path).participant for path in sorted(tmp_path.glob("*/*.npz"))]
+    assert people == ["S01", "S02", "S03", "S04"]
 
 
 def test_flicker_in_a_psychopy_script(xvfb):

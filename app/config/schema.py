@@ -30,18 +30,19 @@ class ConfigSection(BaseModel):
 class TimingSettings(ConfigSection):
     """Durations in seconds."""
 
-    #: The decoding window in spelling, or the longest where the decoder stops early.
+    #: The decoding window in spelling, or the longest with ``decoder.stop``. At most 20 s.
     flicker: Window
-    #: The flicker of a calibration trial; the same as ``flicker`` unless set.
+    #: The flicker of a calibration trial. Longer trials make a better model. None: ``flicker``.
     calibration_flicker: Window | None = None
+    #: From one flicker's end to the next one's start.
     gaze_shift: Wait = 0.5
     #: Added to the gaze shift in spelling, to read the suggestions.
     reading: Wait = 0.0
-    #: In cued blocks, how long the cue is shown; the same as ``gaze_shift`` unless set.
+    #: In calibration and test blocks, how long the cue is shown. None: ``gaze_shift``.
     cue: Wait | None = None
-    #: In cued blocks, the rest with no cue between a flicker and the next cue.
+    #: In those blocks, the rest with no cue between a flicker and the next cue.
     rest: Wait = 0.0
-    #: From the screen to the visual cortex.
+    #: From the screen to the visual cortex. In spelling, the model's is used.
     latency: Annotated[float, Field(ge=0, le=1)] = 0.14
     #: The refresh rate in Hz that the keyboard was designed for. It paces a screen without vsync.
     design_refresh: Annotated[float, Field(ge=20, le=1000)] = 60.0
@@ -60,15 +61,17 @@ class TimingSettings(ConfigSection):
 class CalibrationSettings(ConfigSection):
     """The ``calibration`` section: how many cued trials are shown."""
 
+    #: How often each code is shown.
     blocks: Annotated[int, Field(ge=1, le=1000)] = 4
-    #: Calibrate only this many keys, evenly spread over the codes.
+    #: Show only this many codes, evenly spread. None: all.
     targets: Annotated[int, Field(ge=1)] | None = None
-    #: End as soon as the estimated accuracy reaches this.
+    #: End as soon as the estimated accuracy reaches this, after ten blocks at most.
     until: Probability | None = None
     #: Seconds of rest between blocks. None: until a key is pressed.
     pause: Annotated[float, Field(ge=0, le=3600)] | None = None
-    #: Seconds of rest with open eyes, and again with closed ones, at the end. None: a few, where
-    #: the decoder learns from it.
+    #: Seconds of rest with open eyes, and as many with closed ones, after the last block. The board
+    #: is still, and a tone ends it. The decoder learns the person's alpha from it. None: 6 with
+    #: likelihood and real EEG, and else 0, which turns it off.
     rest: Annotated[float, Field(ge=0, le=20)] | None = None
     #: The preset whose keyboard the model is for, if not the one shown. Then nothing is spelled.
     keyboard: str | None = None
@@ -77,16 +80,17 @@ class CalibrationSettings(ConfigSection):
 class DecoderSettings(ConfigSection):
     """The ``decoder`` section: which decoder runs, with dynamic stopping or not."""
 
+    #: Such as likelihood, etrca or fbcca, or your own as ``mymodule:MyClass``.
     name: str
     #: End a trial as soon as one key is this probable.
     stop: Probability | None = None
     #: Let a decoder that can do so learn from its selections.
     adapt: bool = True
-    #: Let a decoder that can do so answer "no key" in free spelling.
+    #: Let a decoder that detects the idle state answer "no key" in free spelling.
     rest: bool = True
     #: Other people's runs, models or epoch files, or a folder of participants.
     sources: tuple[str, ...] = ()
-    #: Passed to ``decoding.create``.
+    #: The decoder's own options, such as ``{n_bands: 4}``.
     options: dict[str, Any] = {}
 
 
@@ -108,8 +112,11 @@ class OutputSettings(ConfigSection):
 class StudyLabels(ConfigSection):
     """The ``study`` section: where a run belongs. ``speller study`` fills it in."""
 
+    #: The study's name.
     name: str | None = None
+    #: Which repetition of the study it is.
     session: str | None = None
+    #: The condition's name, which is a factor in the group's results.
     condition: str | None = None
     #: The run's place among all of the participant's steps in that session, from 1.
     step: Annotated[int, Field(ge=1)] | None = None
@@ -118,9 +125,9 @@ class StudyLabels(ConfigSection):
 class AloneSettings(ConfigSection):
     """The ``alone`` section: free writing on a board that can call for help, in seconds."""
 
-    #: The alarm sounds once the user has been unable to call for so long.
+    #: The alarm sounds once the user has been unable to call for so many seconds.
     alarm_after: Annotated[float, Field(ge=10, le=3600)] = 30.0
-    #: After so long at rest, the screen goes dark but for the wake key and help.
+    #: After so many seconds at rest, the screen goes dark but for the wake key and help.
     dark_after: Annotated[float, Field(ge=0, le=86400)] = 300.0
 
 

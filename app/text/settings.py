@@ -14,19 +14,21 @@ MAX_PHRASE_LENGTH = 500
 class TextSettings:
     """What the keys write, and how much the speller helps."""
 
-    #: "plain" writes the keyboard's own labels; the others bring keys for real writing.
+    #: plain writes the keyboard's own labels. yesno, words4, words12, words40, words120 and
+    #: pinyin120 bring keys for real writing.
     layout: str = "plain"
-    #: Offer whole words.
+    #: Offer whole words and messages. Without, pinyin120 offers single characters.
     suggestions: bool = True
     #: Tell dynamic stopping which keys are likely.
     prior: bool = True
-    #: Learn this subject's words and keep their messages, to offer them again.
+    #: Use and update the participant's own words and the history of their messages.
     learn: bool = True
     #: Phrases that one key speaks at once. None: a few everyday ones in the board's language.
     phrases: tuple[str, ...] | None = None
     #: Have a key that reads the text aloud.
     speech: bool = True
-    #: The language of the words, labels, messages and voice, such as "de". None: the layout's own.
+    #: The language of the words, labels, messages and voice, such as de. None: en, or zh on
+    #: pinyin120.
     language: str | None = None
     #: The path of an Open Board Format file (.obf or .obz), shown in place of the layout.
     board: str | None = None

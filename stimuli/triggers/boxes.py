@@ -49,16 +49,17 @@ class TriggerSettings:
     lsl: bool = True
     #: A trigger box's port, such as COM3 or /dev/ttyUSB0, or a pyserial URL.
     serial: str | None = None
-    #: Its protocol, as named in ``BOXES``.
+    #: Its protocol, such as triggerbox, arduino or biosemi.
     box: str = "triggerbox"
     #: Its baud rate. None: the usual one for that box.
     baud: int | None = None
     #: A parallel port: an address such as 0378 or D010 on Windows, /dev/parport0 on Linux.
     parallel: str | None = None
-    #: Seconds for which a code is held; never less than two EEG samples.
+    #: Seconds for which a code is held, and the least idle time after it. It is raised to two EEG
+    #: samples if shorter.
     pulse: float = 0.01
-    #: A fixed code that the ports send for every trial, for a trigger input with a single wire.
-    #: 255 raises all eight lines. None: each trial's own code.
+    #: A fixed code from 1 to 255 that the ports send for every trial, for a trigger input with a
+    #: single wire. 255 raises all eight lines. None: each trial's own code.
     code: int | None = None
 
     def __post_init__(self) -> None:

@@ -1,6 +1,7 @@
 """The manual's commands, code and configurations work as written."""
 
 import re
+import runpy
 import shlex
 import shutil
 import textwrap
@@ -38,6 +39,16 @@ def expand(arguments, folder):
         for argument in arguments
         for path in (sorted(folder.glob(argument)) if "*" in argument else [argument])
     ]
+
+
+def test_the_references_are_current():
+    for name, page in runpy.run_path(str(ROOT / "docs" / "make_references.py"))["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == page(), "Run docs/make_references.py."
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8").partition("## Manual")[2]
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
 @every_page
