@@ -46,9 +46,11 @@ def resting_loop(playback: Playback) -> WritingLoop:
 def settled_loop(playback: Playback) -> WritingLoop:
     """A board whose belief and pauses are those of a long rest."""
     loop = resting_loop(playback)
-    while not loop.scene().dark or loop.turn(0).announced.wait < PROBE_SECONDS:
+    for _ in range(500):
+        if loop.scene().dark and loop.turn(0).announced.wait >= PROBE_SECONDS:
+            return loop
         playback.flicker(loop, None)
-    return loop
+    sys.exit("This recording's rest never lets the board settle.")
 
 
 def night(playback: Playback) -> Counter[str]:
