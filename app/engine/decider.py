@@ -46,6 +46,7 @@ class Decider:
             announced.belief_at_onset(self._belief),
             announced.assignment,
             np.array(selector.strengths, float),
+            presence=selector.presence,
             confidence=selector.confidence or CONFIDENCE,
             guarded=announced.guarded,
         )
@@ -101,7 +102,7 @@ class Decider:
         belief, key = verdict.belief, verdict.key
         self._belief = belief if key is None else None
         self._lesson = announced.trial, epoch, Selection(verdict.code, None, samples)
-        self._flickers.append((announced, evidence.logits[0], seconds))
+        self._flickers.append((announced, evidence.logits[0] - evidence.idle[0], seconds))
         while key is not None and self._flickers:
             shown, logits, length = self._flickers.popleft()
             if (code := shown.codes[key]) is not None:

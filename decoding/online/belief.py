@@ -29,9 +29,9 @@ FAINT, MOST_FAINT = 0.25, 1.3
 #: Where far more is expected, a little is no sign of looking, since rest is seldom as quiet as the
 #: decoder takes it to be. So this share of what is expected beyond so many nats is asked for,
 #: up to a limit that someone whose response has faded can still reach.
-STRICT, STRICT_FROM, MOST_STRICT = 0.5, 5.0, 3.0
+STRICT, STRICT_FROM, MOST_STRICT = 0.6, 3.0, 3.0
 #: No more than so many nats a second are counted on, whatever the calibration promised.
-COUNTED_ON = 8.0
+COUNTED_ON = 6.0
 #: How often EEG at rest passes for one given code, as a burst of alpha does, and how often it does
 #: so again in the next flicker.
 MIMICRY, PERSISTENCE = 0.01, 0.3
@@ -91,6 +91,8 @@ class Weighing:
         The code that each key shows, or `STILL`.
     strengths
         The nats that each code is expected to gain in a second.
+    presence
+        The nats that a watched code is expected to gain on the idle state in a second.
     confidence
         The probability at which a key is selected.
     guarded
@@ -103,6 +105,7 @@ class Weighing:
         codes: np.ndarray,
         strengths: np.ndarray,
         *,
+        presence: float = 0.0,
         confidence: float,
         guarded: int | None = None,
     ) -> None:
@@ -110,7 +113,8 @@ class Weighing:
         self._confidence, self._guarded = confidence, guarded
         self._shown, self._places = np.unique(codes, return_inverse=True)
         self._flickers = self._shown != STILL
-        self._strengths = np.nan_to_num(strengths).clip(0, COUNTED_ON)[self._shown] * self._flickers
+        self._strengths = np.nan_to_num(strengths)[self._shown] * self._flickers
+        self._presence = min(presence, COUNTED_ON) * self._flickers
         self._shares = np.bincount(self._places, before.keys)
         # Someone who has just written is not suspected of resting with a rhythm of their own.
         self._mimicry = MIMICRY * before.idle**4 * self._flickers
@@ -153,9 +157,8 @@ class Weighing:
     def _likelihoods(self, evidence: Evidence, seconds: float) -> tuple[np.ndarray, float]:
         """Those of looking at each shown code and at none, on a common scale."""
         logits = np.append(evidence.logits[0], evidence.idle[0])[self._shown]  # `STILL` is last
-        expected = self._strengths * seconds
-        logits += np.minimum(FAINT * expected, MOST_FAINT)
-        logits -= (STRICT * (expected - STRICT_FROM)).clip(0, MOST_STRICT)
+        logits += np.minimum(FAINT * self._strengths * seconds, MOST_FAINT)
+        logits -= (STRICT * (self._presence * seconds - STRICT_FROM)).clip(0, MOST_STRICT)
         top = max(logits.max(), evidence.idle[0])
         responses, quiet = np.exp(logits - top), np.exp(max(evidence.idle[0] - top, -500))
         by_code = (1 - LAPSE) * responses + LAPSE * quiet

@@ -93,6 +93,11 @@ class Selector:
         assert isinstance(self._decoder, StreamingDecoder)
         return earliest_trusted(self._decoder, self._start_model)
 
+    @property
+    def presence(self) -> float:
+        """The nats by which a second of looking at a key usually differs from rest."""
+        return self._strengths.presence
+
     def seconds_of_response(self, samples: int) -> float:
         """How much of so many samples from the onset lies after the visual latency."""
         return samples / self.sfreq - self._start_model.latency
@@ -173,7 +178,8 @@ class Selector:
         assert isinstance(decoder, StreamingDecoder)
         strengths = Strengths.calibrated(decoder, self._start_model)
         for _, epoch, code in [one for one in self._lessons if one.trial is None][-_TELLING:]:
-            logits = decoder.decision_function(epoch[None])[0]
+            evidence = decoder.stream().update(epoch[None])
+            logits = evidence.logits[0] - evidence.idle[0]
             strengths.add(code, logits, self.seconds_of_response(epoch.shape[1]))
         return strengths
 

@@ -29,7 +29,7 @@ class Strengths:
     def __init__(self, codes: Codes) -> None:
         self._neighbours, self._ranks = codes.kinship(), codes.ranks()
         self._nats, self._seconds = np.zeros((2, codes.size))
-        self._trials = 0
+        self._against_rest, self._trials = 0.0, 0
 
     @classmethod
     def calibrated(cls, decoder: StreamingDecoder, model: Model) -> Self:
@@ -38,18 +38,26 @@ class Strengths:
         if calibration := model.calibration:
             samples = min(model.samples, calibration.X.shape[-1] - calibration.onset)
             codes, evidence = decoder.held_out_evidence(samples)
-            for code, logits in zip(codes.tolist(), evidence.logits, strict=True):
+            for code, logits in zip(
+                codes.tolist(), evidence.logits - evidence.idle[:, None], strict=True
+            ):
                 if 0 <= code < model.codes.size:
                     strengths.add(code, logits, samples / model.sfreq - model.latency)
         return strengths
 
     def add(self, code: int, logits: np.ndarray, seconds: float) -> None:
-        """Take the evidence (codes,) of a trial of ``code``, from a decoder not trained on it."""
+        """Take a trial of ``code``: each code's nats against the idle state, when held out."""
         self._nats *= FADING
         self._seconds *= FADING
         self._nats[code] += logits[code] - np.median(np.delete(logits, code))
         self._seconds[code] += seconds
+        self._against_rest = FADING * self._against_rest + logits[code]
         self._trials += 1
+
+    @property
+    def presence(self) -> float:
+        """The nats that the watched code gains on the idle state in a second, over all codes."""
+        return float(self._against_rest / (self._seconds.sum() + PRIOR_SECONDS))
 
     @property
     def values(self) -> tuple[float | None, ...]:
