@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from decoding.decoders.rcca.design import Design
-from decoding.decoders.rcca.regression import USUAL_VARIANCE, Trial, add_up, fit_background
+from decoding.decoders.rcca.regression import USUAL_VARIANCE, FilteredTrial, add_up, fit_background
 from decoding.decoders.rcca.signals import ORDER, with_past
 
 #: The search starts from each trial's likeliest codes, and takes so many steps from each.
@@ -25,7 +25,7 @@ _AMBIGUOUS_SECONDS, _ALIKE = 0.12, 0.8
 
 def lone_evidence(signal: np.ndarray, design: Design) -> np.ndarray:
     """Each code's log-likelihood against background EEG, from this one trial and the prior."""
-    trial = Trial(signal, design.blank, design)
+    trial = FilteredTrial(signal, design.blank, design)
     if not trial.power:
         return np.zeros(design.blank)
     fits = _strongest(_products([trial], design)[0])[0] / 2
@@ -35,7 +35,7 @@ def lone_evidence(signal: np.ndarray, design: Design) -> np.ndarray:
     return np.logaddexp(ratios, 0) - np.log(2)
 
 
-def find_codes(trials: Sequence[Trial], design: Design) -> list[int]:
+def find_codes(trials: Sequence[FilteredTrial], design: Design) -> list[int]:
     """Each trial's code, or the blank one where that stays open or no code was watched."""
     products = _products(trials, design)
     count, codes = products.shape[:2]
@@ -66,7 +66,7 @@ def are_shifts(design: Design, refresh: float) -> bool:
     return any(((levels[:, lag:] @ levels[:, :-lag].T)[others] > _ALIKE).any() for lag in lags)
 
 
-def _products(trials: Sequence[Trial], design: Design) -> np.ndarray:
+def _products(trials: Sequence[FilteredTrial], design: Design) -> np.ndarray:
     """(trials, codes, regressors, channels), scaled so that a sum's square is what it explains."""
     sums = add_up(trials)
     whitening = fit_background(sums.ZZ, sums.samples)

@@ -12,9 +12,9 @@ from decoding.checks import as_trials
 from decoding.decoders.base import Calibration
 from decoding.decoders.rcca.blind import are_shifts, find_codes, lone_evidence
 from decoding.decoders.rcca.design import Design
-from decoding.decoders.rcca.regression import USUAL_VARIANCE, Trial, add_up, fit
+from decoding.decoders.rcca.regression import USUAL_VARIANCE, FilteredTrial, add_up, fit
 from decoding.decoders.rcca.signals import ORDER, Frontend, Reading
-from decoding.decoders.rcca.stream import Matching, Templates
+from decoding.decoders.rcca.stream import CodeTemplates, Matching
 from decoding.decoders.streaming import NO_KEY, Evidence, Stream, StreamingDecoder
 from decoding.errors import DecodingError
 
@@ -38,7 +38,7 @@ class _Lesson(NamedTuple):
 
     epoch: np.ndarray
     target: int
-    trial: Trial | None
+    trial: FilteredTrial | None
 
 
 class RCCA(StreamingDecoder):
@@ -108,7 +108,7 @@ class RCCA(StreamingDecoder):
         codes, places = self.codes_.joined_with(shown)
         self._frontend = frontend = Frontend.design(self.preprocessor_, X)
         self._design = Design(codes, rate=frontend.rate, refresh=self.refresh, latency=self.latency)
-        self._cued: list[Trial] = []
+        self._cued: list[FilteredTrial] = []
         if len(X):
             self._cued = [trial for trial in self._as_trials(X, places[y]) if trial]
             if not self._cued:
@@ -141,14 +141,14 @@ class RCCA(StreamingDecoder):
                 del self._lessons[index]
                 return
 
-    def _as_trials(self, X: np.ndarray, codes: np.ndarray) -> list[Trial | None]:
+    def _as_trials(self, X: np.ndarray, codes: np.ndarray) -> list[FilteredTrial | None]:
         if X.shape[-1] < _SHORTEST * self.sfreq:
             return [None] * len(X)
         pairs = zip(self._frontend.apply(X).astype(np.float32), codes.tolist(), strict=True)
-        trials = (Trial(signal, code, self._design) for signal, code in pairs)
+        trials = (FilteredTrial(signal, code, self._design) for signal, code in pairs)
         return [trial if trial.power and trial.weights.any() else None for trial in trials]
 
-    def _learn(self) -> Templates | None:
+    def _learn(self) -> CodeTemplates | None:
         """The templates follow from the trials alone, so that a stored model decides alike."""
         online = [lesson.trial for lesson in self._lessons if lesson.trial]
         if self._cued:
@@ -166,7 +166,7 @@ class RCCA(StreamingDecoder):
                 online, proof = found, other
         return self._templates_of([], online) if proof >= _PROOF else None
 
-    def _proof(self, trials: Sequence[Trial]) -> float:
+    def _proof(self, trials: Sequence[FilteredTrial]) -> float:
         """The nats that the trials' codes explain, beyond what choosing each one's best would."""
         blank = self._design.blank
         if not (labelled := [trial for trial in trials if trial.code != blank]):
@@ -175,13 +175,15 @@ class RCCA(StreamingDecoder):
         gain = fit(add_up(labelled)).support - fit(add_up(unlabelled)).support
         return float(gain - len(labelled) * np.log(blank))
 
-    def _templates_of(self, cued: Sequence[Trial], online: Sequence[Trial]) -> Templates:
+    def _templates_of(
+        self, cued: Sequence[FilteredTrial], online: Sequence[FilteredTrial]
+    ) -> CodeTemplates:
         blank = self._design.blank
         later = np.cumsum([0, *(trial.code != blank for trial in reversed(online))])[::-1]
         worth = _FADING ** np.append(np.full(len(cued), later[0]), later[1:])
         trials = [*cued, *online]
         labelled = [trial for trial in trials if trial.code != blank]
-        return Templates.of(fit(add_up(trials, worth.tolist())), self._design, labelled)
+        return CodeTemplates.of(fit(add_up(trials, worth.tolist())), self._design, labelled)
 
     def _held_out(self, samples: int) -> tuple[np.ndarray, np.ndarray]:
         """The cued trials' codes, and their logits by a fit without them."""
@@ -200,7 +202,7 @@ class _Stream:
     """Some trials in progress. Without templates, each is judged alone."""
 
     def __init__(
-        self, frontend: Frontend, design: Design, templates: Templates | None, n_targets: int
+        self, frontend: Frontend, design: Design, templates: CodeTemplates | None, n_targets: int
     ) -> None:
         self._reading, self._design = Reading(frontend), design
         self._templates, self._n_targets = templates, n_targets

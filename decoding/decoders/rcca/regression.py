@@ -27,7 +27,7 @@ _VARIANCES = np.geomspace(1e-4, 1e3, 57)
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class FilteredTrial:
     """A filtered trial (samples, channels), in single precision, and its code in a design."""
 
     signal: np.ndarray
@@ -69,7 +69,7 @@ class Fit(NamedTuple):
     support: float
 
 
-class Sums(NamedTuple):
+class Moments(NamedTuple):
     """The moments of some trials, in blocks: S are the regressors, and Z the EEG with its past."""
 
     SS: np.ndarray
@@ -78,7 +78,7 @@ class Sums(NamedTuple):
     samples: float
 
 
-def add_up(trials: Sequence[Trial], worth: Sequence[float] | None = None) -> Sums:
+def add_up(trials: Sequence[FilteredTrial], worth: Sequence[float] | None = None) -> Moments:
     """Sum trials that are worth so much each. A trial that is loud throughout is worth less."""
     power = np.array([trial.power for trial in trials])
     limit = _LOUD * np.median(power)
@@ -87,10 +87,10 @@ def add_up(trials: Sequence[Trial], worth: Sequence[float] | None = None) -> Sum
     for trial, share in zip(trials, shares, strict=True):
         total += share * trial.moments
     samples = shares @ [trial.weights.sum() for trial in trials]
-    return Sums(total[:size, :size], total[:size, size:], total[size:, size:], samples)
+    return Moments(total[:size, :size], total[:size, size:], total[size:, size:], samples)
 
 
-def fit(sums: Sums) -> Fit:
+def fit(sums: Moments) -> Fit:
     """Reduced-rank regression with a prior, which is CCA between whitened EEG and regressors."""
     SS, SZ, ZZ, samples = sums
     scales, axes = np.linalg.eigh(SS)

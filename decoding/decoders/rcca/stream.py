@@ -10,7 +10,7 @@ from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
 from decoding.decoders.rcca.design import SHIFTS, Design
-from decoding.decoders.rcca.regression import Fit, Trial
+from decoding.decoders.rcca.regression import FilteredTrial, Fit
 from decoding.decoders.rcca.signals import ORDER, with_past
 from decoding.decoders.rcca.timing import shift_priors
 
@@ -32,7 +32,7 @@ _PIECE = 128
 
 
 @dataclass(frozen=True, eq=False)
-class Templates:
+class CodeTemplates:
     """All that is needed to weigh a trial."""
 
     design: Design
@@ -45,7 +45,7 @@ class Templates:
     unknown: np.ndarray
 
     @classmethod
-    def of(cls, fit: Fit, design: Design, trials: Sequence[Trial]) -> Self:
+    def of(cls, fit: Fit, design: Design, trials: Sequence[FilteredTrial]) -> Self:
         """The templates of a fit, with the timing that its trials show."""
         kernels, trials = design.kernels(fit.weights), trials[-_TIMED:]
         filters = fit.whitening[:, : kernels.shape[-1]].astype(np.float32)
@@ -65,7 +65,7 @@ class Templates:
 class Matching:
     """Some filtered trials in progress. A push costs the same however much came before it."""
 
-    def __init__(self, templates: Templates, trials: int) -> None:
+    def __init__(self, templates: CodeTemplates, trials: int) -> None:
         self._templates, self._done = templates, ORDER
         self._past: list[np.ndarray] = []
         self._power = np.full((trials, 1), (1 - _SMOOTHING) * _USUAL_SHARE)
