@@ -31,6 +31,8 @@ class Row:
     pooled: bool = False
     #: The file of an earlier day, which serves as the calibration.
     earlier: str | None = None
+    #: How many trials a session has, if not as many as the protocol allows.
+    trials: int | None = None
 
     def sessions(self) -> Iterator[list[FreeTrial]]:
         group = [epochs for pattern in self.files for epochs in matching(pattern)]
@@ -41,7 +43,10 @@ class Row:
             )
             if self.earlier:
                 model = replace(model, calibration=matching(self.earlier)[0])
-            yield from (write_freely(model, left, stop=STOP, seed=seed) for seed in SEEDS)
+            for seed in SEEDS:
+                some = np.random.default_rng(seed).permutation(len(left.y))[: self.trials]
+                epochs = left.select(some) if self.trials else left
+                yield write_freely(model, epochs, stop=STOP, seed=seed)
 
 
 def matching(pattern: str) -> list[Epochs]:
@@ -58,7 +63,11 @@ ROWS = {
     "cold-web": Row(WEB),
     "cold-four": Row(FOUR),
     "cold-leds": Row(LEDS, window=3),
+    "cold-lights": Row(("lights4-s01",)),
+    "cold-dry-led": Row(("dsi3-s01",)),
+    "cold-leds-short": Row(LEDS),
     "pool-u": Row(U, pooled=True),
+    "pool-u-first": Row(U, pooled=True, trials=12),
     "next-day-four": Row(("game4-s01-day2",), earlier="game4-s01-day1a"),
     "next-day-dry": Row(("openvep32-s01-day2",), earlier="openvep32-s01-day1"),
     "own-u": Row(U, blocks=1),

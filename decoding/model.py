@@ -319,10 +319,8 @@ class Model:
         for part in filter(None, (self.calibration, *self.sources_for(decoder))):
             arrays += part.to_arrays("").values()
         for array in map(np.asarray, arrays):
-            # A file may hold the same samples in another precision.
-            digest.update(
-                (array.astype(np.float32) if array.dtype.kind == "f" else array).tobytes()
-            )
+            # A file may hold the same numbers in another type.
+            digest.update((array.astype("f4") if array.dtype.kind in "fiu" else array).tobytes())
         return np.frombuffer(digest.digest(), np.uint8)
 
     def _training_data(

@@ -34,8 +34,10 @@ class Constants:
     #: The trials that a white spectrum and the usual rhythms are worth.
     background_worth: float = _within(10.0, 0.1, 1e9)
     #: The chance of a burst of rhythm in a trial for each Hz, and how much more it is at 10 Hz.
-    rhythm: float = _within(0.003, 0, 1)
+    rhythm: float = _within(0.006, 0, 1)
     alpha: float = _within(0.06, 0, 1)
+    #: The nats that one frequency can add to the evidence for a broad burst.
+    broad: float = _within(1.8, 0, 100)
 
     # The response.
     #: The standard deviation of the delays along which it comes, in seconds.

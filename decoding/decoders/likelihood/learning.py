@@ -39,7 +39,7 @@ def learn(state: State, lessons: Sequence[Lesson]) -> State:
     places = [(state.count + index) % FOLDS for index in range(len(lessons))]
     order = list(dict.fromkeys(places))
     if not state.begun or state.attended_trials < c.young:  # the first labels are wrong together
-        order += [(places[-1] + step) % FOLDS for step in range(1, FOLDS)]
+        order += [(places[-1] + step) % FOLDS for step in range(1, FOLDS + 1)]
     state = admit(state, lessons, places)
     for index in order:
         state = revise(state, index)
@@ -64,7 +64,7 @@ def admit(state: State, lessons: Sequence[Lesson], places: Sequence[int]) -> Sta
             keys=np.array([np.arange(stimulus.codes.size) == target], float),
             shifts=state.belief[None, :-1].argmax(axis=1),
             locked=np.ones(1),
-            rhythms=np.zeros((1, KINDS, len(stimulus.grid)), np.float32),
+            rhythms=np.zeros((1, len(KINDS), len(stimulus.grid)), np.float32),
         )
         white = noise.whiten(stimulus, backgrounds, signal)
         trial = Trial(state.count, target, cued, signal, white, labels, 0 * state.belief)
@@ -149,9 +149,9 @@ def _challenge(state: State, lessons: Sequence[Lesson]) -> State:
         np.clip([one.attended for one in tail], 0, _PLAIN)
         for tail in (fresh, state.tail[-len(fresh) :])
     )
-    # A resting person's alpha can pass for some keys, but not for half the keyboard's band.
-    seen = [freqs[one.labels.keys.argmax()] for one in fresh if one.attended > _PLAIN / 2]
-    if theirs.sum() - ours.sum() > rig.constants.change and np.ptp(seen or 0) > np.ptp(freqs) / 3:
+    # A resting person's alpha can pass for keys, so some must lie outside its band.
+    seen = {freqs[one.labels.keys.argmax()] for one in fresh if one.attended > _PLAIN / 2}
+    if theirs.sum() - ours.sum() > rig.constants.change and sum(abs(f - 10) > 2 for f in seen) > 1:
         return replace(challenger, begun=True)
     over = np.sum(ours == _PLAIN) >= 3 or challenger.count >= rig.constants.tail
     return replace(state, challenger=None if over else challenger)
@@ -173,12 +173,16 @@ def _commit(state: State) -> State:
 
 
 def _await_beginning(state: State) -> State:
-    """Keep no sums and only a short memory of the background, until several keys were selected.
+    """Keep no sums and only a short memory of the background, until the person is writing.
 
     The rhythms of a resting person would otherwise become the response, or drown it.
     """
-    c, selected = state.rig.constants, {one.target for one in state.tail} - {NO_KEY}
-    if len(selected) >= min(state.rig.n_targets, 3):
+    c = state.rig.constants
+    latest = [
+        one for one in state.tail[-c.young :] if one.target != NO_KEY or one.attended > _PLAIN
+    ]
+    keys = {one.labels.keys.argmax() for one in latest}
+    if len(latest) >= c.young / 2 and len(keys) >= min(state.rig.n_targets, 3):
         return replace(state, begun=True)
-    backgrounds = [replace(one, trials=min(one.trials, c.young / 2)) for one in state.backgrounds]
+    backgrounds = [replace(one, trials=min(one.trials, c.young / 3)) for one in state.backgrounds]
     return replace(state.without(state.tail[: -c.tail]), backgrounds=tuple(backgrounds))

@@ -13,9 +13,8 @@ from scipy.ndimage import correlate1d, uniform_filter1d
 from decoding.decoders.likelihood.spectra import Spectra, SpectrumSums
 from decoding.decoders.likelihood.stimulus import BIN, Stimulus
 
-#: The bandwidths of bursts in bins, and their densities in times the response's variance.
-_WIDTHS, _SIZES = (5, 17), np.array([1, 6], np.float32)
-KINDS = len(_WIDTHS) * len(_SIZES)
+#: Each kind of burst: its bandwidth in bins, and its density in times the response's variance.
+KINDS = (5, 1.0), (5, 6.0), (17, 0.6), (17, 4.0), (41, 0.3)
 
 
 class Bursts(NamedTuple):
@@ -53,10 +52,11 @@ class Rhythms:
         """``axes`` and ``variance`` are those of the response's fundamental."""
         c = stimulus.constants
         alpha = np.exp(-0.5 * ((stimulus.grid - 10) / 1.8) ** 2)
-        usual = (c.rhythm + c.alpha * alpha) * BIN / KINDS
+        usual = (c.rhythm + c.alpha * alpha) * BIN / len(KINDS)
         chances = (sums.rhythms + c.background_worth * usual) / (
             sums.chances[:, None] + c.background_worth
         )
+        chances[1] = chances.max(axis=0)  # rest never has fewer
         return cls(stimulus, axes, ((background @ axes) * axes).sum(axis=1), variance, chances)
 
     def explain(self, spectra: Spectra) -> Bursts:
@@ -66,21 +66,22 @@ class Rhythms:
             spectra.grid.shape
         )
         power = (observed.real**2 + observed.imag**2) / seconds[:, None]
-        bursting = self.variance[:, None] * _SIZES / self.noise[..., None]
-        gains = (power / self.noise[:, None]) @ (bursting / (1 + bursting))
-        prices, channels = np.log1p(bursting).sum(axis=1).T, len(self.axes)
-        parts = []
-        for width in _WIDTHS:
-            count = np.hypot(1, width * BIN * seconds)[:, None, None]  # of independent coefficients
-            gain = count * np.maximum(uniform_filter1d(gains.transpose(1, 2, 0), width), 0)
-            # It saturates as a line's does, or a strong response would lose to a burst.
-            gain = (c.tails + channels + 1) * np.log1p(gain / (c.tails + channels))
-            parts.append(gain - count * uniform_filter1d(prices, width))
-        ratios = np.hstack(parts)
-        odds = self.chances[:, None] * np.exp(np.minimum(ratios, 500), dtype=float)
+        power, freedom, parts = power / self.noise[:, None], c.tails + len(self.axes), []
+        for width, size in KINDS:
+            bursting = size * self.variance / self.noise
+            gain = np.vecdot(power, (bursting / (1 + bursting))[:, None]).T
+            price = np.log1p(bursting).sum(axis=1)
+            count = np.hypot(1, width * BIN * seconds)[:, None]  # of independent coefficients
+            if width == KINDS[0][0]:
+                # It saturates as a line's evidence does, or a strong response would lose to it.
+                gain = count * np.maximum(uniform_filter1d(gain, width), 0)
+                parts.append(freedom * np.log1p(gain / freedom) - count * price)
+            else:  # it must show throughout its band, so that one line cannot make it
+                parts.append(count * uniform_filter1d(np.minimum(gain - price, c.broad), width))
+        odds = self.chances[:, None] * np.exp(np.stack(parts, axis=1), dtype=float)
         # Bursts at different frequencies are independent, and those close together compete.
         # A running sum would lose the small terms beside a huge one.
-        near = correlate1d(odds.sum(axis=2), np.ones(_WIDTHS[1]), mode="constant")
+        near = correlate1d(odds.sum(axis=2), np.ones(round(4 / BIN) + 1), mode="constant")
         attending = np.log1p(near[0])[:, self.stimulus.bins] * self.stimulus.used
         overall = np.log1p(odds.sum(axis=(2, 3))) - np.log1p(self.chances.sum(axis=(1, 2)))[:, None]
         found = odds[1] / (1 + near[1, :, None])

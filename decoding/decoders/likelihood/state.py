@@ -65,7 +65,10 @@ class Fold:
     @cached_property
     def _labels(self) -> Labels:
         stimulus = self.rig.stimulus
-        keys, rhythms = np.zeros((0, stimulus.codes.size)), np.zeros((0, KINDS, len(stimulus.grid)))
+        keys, rhythms = (
+            np.zeros((0, stimulus.codes.size)),
+            np.zeros((0, len(KINDS), len(stimulus.grid))),
+        )
         none = keys, np.zeros(0, int), np.zeros(0), rhythms
         return Labels(
             *map(np.concatenate, zip(none, *(t.labels for t in self.trials), strict=True))
