@@ -46,6 +46,15 @@ def test_the_model_of_version_2_opens_whole():
     assert (model.fit().predict(calibration.X) == calibration.y).all()
 
 
+def test_the_model_of_version_3_opens_whole():
+    model = load_model(VERSION_1.with_name("version-3") / "model.npz")
+    assert model.options == {"n_harmonics": 2, "constants": {"hint": 0.2}}
+    assert [target for _, target in model.adapted] == [2, -1, 1]
+    assert model.calibration.rest.shape == (2, 3, 185)
+    assert "recipe" in model.fitted
+    assert (model.fit().predict(model.calibration.X) == model.calibration.y).all()
+
+
 def test_the_recording_replays_and_reports(run, speller):
     result = app.replay(run)
     assert (result.text, result.accuracy) == ("cab", 1)

@@ -90,7 +90,7 @@ class Constants:
     #: Attended trials below which each new one revises all the others.
     young: int = _within(12, 1, 400)
     #: Trials after which one counts 1 / e.
-    memory: float = _within(200.0, 2, 1e9)
+    memory: float = _within(200.0, 4, 1e9)
     #: The nats by which a fresh start must explain the latest trials better, to take over.
     change: float = _within(8.0, 0, 1e9)
 

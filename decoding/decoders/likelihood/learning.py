@@ -56,8 +56,12 @@ def admit(state: State, lessons: Sequence[Lesson], places: Sequence[int]) -> Sta
         hum = hum + (rig.hum_in(lesson.epoch) - hum) / min(seen, _HUM_TRIALS)
     signals = rig.filter(hum, state.size).apply_each([lesson.epoch for lesson in lessons])
     size = state.size or float(np.median([np.median(signal.std(axis=0)) for signal in signals]))
+    # The response is known in units of a background, which a long rest must not wear away.
+    resting = state.begun and state.idle > 0.8
     for signal in signals:
-        backgrounds = noise.follow(stimulus, backgrounds, signal)
+        followed = noise.follow(stimulus, backgrounds, signal)
+        if not (resting and followed[-1].trials > rig.constants.young):
+            backgrounds = followed
     state = replace(state, hum=hum, size=size, backgrounds=backgrounds)
     for (_, target, cued), signal, place in zip(lessons, signals, places, strict=True):
         labels = Labels(

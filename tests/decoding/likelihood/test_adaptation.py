@@ -74,3 +74,26 @@ def test_trials_that_selected_nothing_teach_it_too(real_j, decoder_for):
     before = decoder.score(X[80:, :, :135], real_j.y[80:])
     decoder.adapt(X[:80], np.full(80, -1))
     assert before < 0.6 < 0.85 < decoder.score(X[80:, :, :135], real_j.y[80:])
+
+
+def test_a_night_of_rest_does_not_displace_what_was_written(simulated, decoder_for, monkeypatch):
+    monkeypatch.setattr("decoding.decoders.likelihood.memory.MEMORY_TRIALS", 16)
+    epochs = simulated(blocks=7)
+    decoder = decoder_for("likelihood", epochs, constants={"memory": 60})
+    decoder.fit(epochs.X[:24], epochs.y[:24]).adapt(epochs.X[24:36], epochs.y[24:36]).catch_up()
+    for rest in np.random.default_rng(1).normal(size=(3, 40, 6, 200)):
+        decoder.adapt(rest, np.full(40, -1)).catch_up()
+    assert decoder.score(epochs.X[36:], epochs.y[36:]) == 1
+    assert [target for _, target in decoder.memory()] == [*epochs.y[24:36], -1, -1, -1, -1]
+
+
+def test_a_selection_of_long_ago_is_still_unlearned(simulated, decoder_for):
+    epochs = simulated(blocks=4)
+    repentant, spotless = (
+        decoder_for("likelihood", epochs, constants={"tail": 4}).fit(epochs.X[:6], epochs.y[:6])
+        for _ in range(2)
+    )
+    repentant.adapt(epochs.X[6:], epochs.y[6:]).catch_up()
+    repentant.unlearn(epochs.X[8:9], epochs.y[8:9])
+    spotless.adapt(np.delete(epochs.X, 8, axis=0)[6:], np.delete(epochs.y, 8)[6:])
+    assert np.array_equal(*(one.decision_function(epochs.X[:2]) for one in (repentant, spotless)))
