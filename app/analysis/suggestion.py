@@ -107,7 +107,7 @@ def _start_among(markers: Mapping[str, int], codes: Mapping[str, int]) -> str | 
 
 
 def _by_frequency(names: list[str], keyboard: Keyboard | None) -> _Markers | None:
-    stated = {n: float(found[1] or found[2]) for n in names if (found := _FREQUENCY.search(n))}
+    stated = {n: float(hit[1] or hit[2]) for n in names if (hit := _FREQUENCY.search(n))}
     freqs = stated or possible_frequencies(names)
     if not (freqs and len(set(freqs.values())) == len(freqs) and min(freqs.values()) > 0):
         return None
