@@ -44,6 +44,8 @@ def test_real_eeg_is_recorded_sample_for_sample_across_a_drop_out(lsl, data, tmp
         recorder.record(tmp_path / "run.xdf")
         receive(recorder, lambda count: count == 500)
         receive(recorder, lambda count: recorder.stalled)
+        if sys.platform == "win32":
+            pytest.skip("replaces a file that BrainFlow has open, which Windows refuses")
         playback(file, source[:, 500:])
         receive(recorder, lambda count: count == 300)
         assert not recorder.stalled
