@@ -9,6 +9,9 @@ from pathlib import Path
 import pytest
 
 import app
+from app.engine.events import parse_event
+from app.engine.trials import trials_of
+from app.runs.results import written
 from app.text import open_writer
 from decoding import load_epochs, load_model
 
@@ -62,6 +65,15 @@ def test_the_recording_replays_and_reports(run, speller):
     assert app.read_epochs(run).y.tolist() == [2, 0, 1]
     speller("report", run)
     assert "cab" in (run / "report.html").read_text(encoding="utf-8")
+
+
+def test_events_of_version_2_give_their_text_and_each_keys_codes():
+    lines = (VERSION_1.with_name("events-2") / "events.jsonl").read_text("utf-8").splitlines()
+    trials = trials_of(map(parse_event, lines))
+    assert written(trials) == "Hi "
+    assert [trial.selected for trial in trials] == [None, 4, None, 5, None, None, 0]
+    assert trials[1].codes == (0, 1, 0, 1, 2, 1, 3, 1, 0, 1, 2, 0)
+    assert (trials[1].wait, len(trials[1].decision.belief)) == (0.3, 13)
 
 
 def test_the_word_list_opens(run):

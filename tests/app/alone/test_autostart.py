@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from app.participants.autostart import note_consent
+from app.participants.autostart import Autostart, note_consent
 from app.participants.login import login_entry
 
 ON = "autostart", "--on", "--subject", "Zoë"
@@ -22,6 +22,14 @@ def home(tmp_path, account):
 
 def files(folder):
     return [path for path in folder.rglob("*") if path.is_file()]
+
+
+def test_the_files_of_version_1_open(speller, home, account):
+    stored = Path(__file__).parents[1] / "stored" / "autostart-1"
+    shutil.copy(stored / "consent.json", home)
+    speller(*ON, "--yes")
+    shutil.copy(stored / "autostart.json", next(account.rglob("autostart.json")))
+    assert Autostart.in_effect().participant.name == "S01"
 
 
 def test_it_is_turned_on_after_a_warning_and_off_by_one_command(speller, home, account):
