@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import dask
 import numpy as np
 import psutil
 from distributed import LocalCluster
@@ -40,36 +41,36 @@ def simulate(person: int) -> decoding.Epochs:
     return decoding.Epochs(X, y, block, SFREQ, freqs, phases, CHANNELS, ONSET)
 
 
+def on_a_cluster(files: list[Path]) -> list[decoding.Result]:
+    """Sweep on two workers, and print their memory as the people go by."""
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    # Dask's profiler keeps an hour of stack samples, which would pass for growth.
+    with (
+        dask.config.set({"distributed.worker.profile.enabled": False}),
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+    ):
+        workers = [psutil.Process(nanny.pid) for nanny in cluster.workers.values()]
+        sizes: list[int] = []
+
+        def measure(done: int, total: int) -> None:
+            sizes.append(max(worker.memory_info().rss for worker in workers) >> 20)
+            if done % (5 * total // len(files)) == 0 or done == total:
+                person = done * len(files) // total
+                print(f"Up to person {person:3}: a worker has at most {max(sizes)} MiB", flush=True)
+                sizes.clear()
+
+        address = cluster.scheduler_address
+        return decoding.evaluate(files, scheduler=address, progress=measure, **SWEEP)
+
+
 def main(people: int) -> None:
-    """Run both, and print what they took."""
+    """Sweep both ways, and compare."""
     with TemporaryDirectory() as folder:
         files = [Path(folder) / f"S{number}.npz" for number in range(1, people + 1)]
         for number, file in enumerate(files):
             decoding.save_epochs(simulate(number), file)
-        alone = decoding.evaluate(files, **SWEEP)
-
-        local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
-        with (
-            LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
-        ):
-            workers = [psutil.Process(nanny.pid) for nanny in cluster.workers.values()]
-            sizes: list[float] = []
-
-            def measure(done: int, total: int) -> None:
-                sizes.append(max(worker.memory_info().rss for worker in workers) / 2**20)
-
-            address = cluster.scheduler_address
-            spread = decoding.evaluate(files, scheduler=address, progress=measure, **SWEEP)
-
-    print(
-        f"{people} simulated people, {len(alone)} rows. The same on the cluster: {spread == alone}"
-    )
-    print(f"Mean accuracy: {np.mean([result.accuracy for result in alone]):.1%} (simulated)")
-    for part in np.array_split(np.arange(len(sizes)), min(7, people)):
-        reached = people * (part[-1] + 1) // len(sizes)
-        print(
-            f"Up to person {reached:3}: the larger worker has {np.take(sizes, part).max():.0f} MiB"
-        )
+        spread, alone = on_a_cluster(files), decoding.evaluate(files, **SWEEP)
+    print(f"{len(alone)} rows of {people} simulated people. The same both ways: {spread == alone}")
     if spread != alone:
         sys.exit(1)
 
