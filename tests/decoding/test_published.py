@@ -172,7 +172,6 @@ def test_forty_targets_are_decoded_as_well_as_by_the_peer(real_j, name, blocks, 
         ("t-ecca", 4, 6, 0.569),
     ],
 )
-@pytest.mark.slow
 def test_short_calibration_on_six_people(real_u, name, blocks, targets, least):
     results = decoding.evaluate(
         real_u, decoders=[name], windows=[0.5], train_blocks=[blocks], targets=targets

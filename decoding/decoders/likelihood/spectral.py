@@ -149,7 +149,10 @@ def _background(stimulus: Stimulus, sums: SpectrumSums) -> np.ndarray:
     level = (np.einsum("faa->f", scatter)[:, None, None] / len(identity) + 0.2) / (seen + 0.2)
     trend = (scatter + worth * level * identity) / (seen + worth)
     scatter, seen = (gaussian_filter1d(x, 2, axis=0, truncate=2.5) for x in (sums.scatter, count))
-    return (scatter + worth * trend) / (seen + worth) + 1e-3 * identity
+    # A channel that was flat must not look like the quietest there is, once it works again.
+    variances = np.einsum("faa->a", sums.scatter)
+    flat = np.diag(variances < 1e-3 * variances.mean())
+    return (scatter + worth * trend) / (seen + worth) + 1e-3 * identity + level * flat
 
 
 def _cross_products(stimulus: Stimulus, sums: LineSums) -> tuple[np.ndarray, np.ndarray]:
