@@ -29,7 +29,7 @@ FAINT, MOST_FAINT = 0.25, 1.3
 #: Where far more is expected, a little is no sign of looking, since rest is seldom as quiet as the
 #: decoder takes it to be. So this share of what is expected beyond so many nats is asked for,
 #: up to a limit that someone whose response has faded can still reach.
-STRICT, STRICT_FROM, MOST_STRICT = 0.6, 3.0, 3.0
+STRICT, STRICT_FROM, MOST_STRICT = 0.6, 3.0, 1.0
 #: No more than so many nats a second are counted on, whatever the calibration promised.
 COUNTED_ON = 6.0
 #: How often EEG at rest passes for one given code, as a burst of alpha does, and how often it does
@@ -114,6 +114,8 @@ class Weighing:
         self._shown, self._places = np.unique(codes, return_inverse=True)
         self._flickers = self._shown != STILL
         self._strengths = np.nan_to_num(strengths)[self._shown] * self._flickers
+        # The idle state may explain even the calibration better than the watched codes did.
+        self._strengths += max(-presence, 0.0) / (2 * FAINT) * self._flickers
         self._presence = min(presence, COUNTED_ON) * self._flickers
         self._shares = np.bincount(self._places, before.keys)
         # Someone who has just written is not suspected of resting with a rhythm of their own.

@@ -85,6 +85,7 @@ def earliest_trusted(decoder: StreamingDecoder, model: Model) -> float:
         chances = log_softmax(evidence.logits[known], axis=1)
         surprise = -chances[np.arange(len(chances)), codes[known]].clip(-WORST_SURPRISE)
         excess = surprise + (np.exp(chances) * chances).sum(axis=1)  # over what they expected
-        if excess.sum() > OVERCONFIDENT * np.sqrt(len(excess)):
+        mostly_wrong = 2 * np.sum(chances.argmax(axis=1) == codes[known]) < len(excess)
+        if mostly_wrong and excess.sum() > OVERCONFIDENT * np.sqrt(len(excess)):
             earliest = longer
     return earliest
