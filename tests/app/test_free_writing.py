@@ -13,7 +13,7 @@ from app.errors import UsageError
 from app.training.models import idle_warnings
 from app.training.sources import load_sources
 from app.training.start import StartingPoint
-from decoding import load_epochs, load_model, save_epochs
+from decoding import Decoder, load_epochs, load_model, save_epochs
 from decoding.decoders.likelihood import Likelihood
 
 
@@ -92,7 +92,8 @@ def test_with_no_model_only_a_calibration_free_decoder_starts(studio, tiny):
 def test_a_model_keeps_the_defaults_that_it_was_saved_with(studio, tiny, monkeypatch):
     path = studio.calibration(tiny.changed(decoder={"name": "likelihood"}), blocks=1).model
     assert json.loads(np.load(path)["model"].item())["options"]["n_harmonics"] == 5
-    monkeypatch.setitem(Likelihood.__init__.__kwdefaults__, "n_harmonics", 2)
+    for kind in (Likelihood, Decoder):
+        monkeypatch.setitem(kind.__init__.__kwdefaults__, "n_harmonics", 2)
     model = load_model(path)
     assert model.create().n_harmonics == 5
     assert replace(model, decoder="fbcca").create().n_harmonics == 2

@@ -65,8 +65,10 @@ class Constants:
     #: Standard deviations, from trial to trial, of the response's size and its timing in seconds.
     gain_spread: float = _within(0.25, 0, 10)
     jitter: float = _within(0.002, 0, 0.02)
-    #: The share of idle trials with a response that is not phase-locked, as to another light.
+    #: The share of idle trials with a response at another timing or none, as to another light.
     stray: float = _within(0.15, 0, 0.99)
+    #: The standard deviation of the gain with which such a stray resembles a template.
+    faint: float = _within(0.35, 0, 10)
     #: The one temperature: a factor on the log-likelihoods of a phase-locked response.
     sharpness: float = _within(1.15, 0.1, 3)
 

@@ -66,15 +66,18 @@ class Judge:
         if len(trial.weights) > (covered := templates.basis.samples + max(shift, 0)):
             start = Spectra.of(stimulus, [trial.first(covered)], signal.shape[1])
             replaced = mix(belief, self.spectral.log_ratios(start)[0])
-        matches, share = templates.log_ratios(trial, shift), c.template_share * learned
+        (matches, faint), share = templates.log_ratios(trial, shift), c.template_share * learned
         logits += share * on_time * (matches[:-1] - replaced)
 
-        # An idle trial may hold the potential that earlier ones had, or a stray response.
+        # An idle trial may hold the potential that earlier ones had, a response at another time,
+        # or a faint likeness of one.
         idle += np.logaddexp(0, share * matches[-1]) - np.log(2)
         stray = c.stray * learned * (1 - belief[-1])
-        return np.append(
-            logits, mix(np.array([1 - stray, stray]), np.array([[idle], by_state[-1:]]))
-        )
+        elsewhen = self.rig.timing.landing * ~self.rig.timing.near[state]
+        alike = ratios[-1] + share * (faint[:-1] - bursts.codes[0] - ratios[-1])
+        chances = np.append(stray * elsewhen / elsewhen.sum(), [stray, 1 - stray]) / (1 + stray)
+        kinds = np.append(by_state, [mix(1 / len(alike), alike[:, None])[0], idle])
+        return np.append(logits, mix(chances, kinds[:, None]))
 
 
 class LikelihoodStream:

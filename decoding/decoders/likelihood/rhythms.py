@@ -67,10 +67,12 @@ class Rhythms:
         )
         power = (observed.real**2 + observed.imag**2) / seconds[:, None]
         power, freedom, parts = power / self.noise[:, None], c.tails + len(self.axes), []
+        local = np.zeros(power.shape[1::-1])  # the most that a burst explains at each frequency
         for width, size in KINDS:
             bursting = size * self.variance / self.noise
             gain = np.vecdot(power, (bursting / (1 + bursting))[:, None]).T
             price = np.log1p(bursting).sum(axis=1)
+            local = np.maximum(local, freedom * np.log1p(gain / freedom) - price)
             count = np.hypot(1, width * BIN * seconds)[:, None]  # of independent coefficients
             if width == KINDS[0][0]:
                 # It saturates as a line's evidence does, or a strong response would lose to it.
@@ -82,7 +84,8 @@ class Rhythms:
         # Bursts at different frequencies are independent, and those close together compete.
         # A running sum would lose the small terms beside a huge one.
         near = correlate1d(odds.sum(axis=2), np.ones(round(4 / BIN) + 1), mode="constant")
-        attending = np.log1p(near[0])[:, self.stimulus.bins] * self.stimulus.used
+        # What a burst explains beside a line, it explains whichever key is watched.
+        attending = np.minimum(np.log1p(near[0]), local)[:, self.stimulus.bins] * self.stimulus.used
         overall = np.log1p(odds.sum(axis=(2, 3))) - np.log1p(self.chances.sum(axis=(1, 2)))[:, None]
         found = odds[1] / (1 + near[1, :, None])
         return Bursts(attending.sum(axis=1), overall[1] - overall[0], found.astype(np.float32))

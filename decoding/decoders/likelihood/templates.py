@@ -116,8 +116,11 @@ class Templates:
         slopes[:, 1:-1] = np.vecdot(*steps) * (stimulus.rate / 2) ** 2
         return cls(basis, filters, np.stack([np.vecdot(waves, filters), slopes]), sums.trials)
 
-    def log_ratios(self, trial: Whitened, shift: int) -> np.ndarray:
-        """Each template's log-likelihood, with the response's size and jitter integrated out."""
+    def log_ratios(self, trial: Whitened, shift: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each template's log-likelihood, with the response's size and jitter integrated out.
+
+        The second is that of EEG which only resembles it, at a small gain of either sign.
+        """
         c, rate = self.basis.stimulus.constants, self.basis.stimulus.rate
         signal, weights = _aligned(trial, shift, self.basis.samples)
         padded = np.zeros((len(signal) + 2, signal.shape[1]), np.float32)
@@ -126,7 +129,8 @@ class Templates:
         fit, slope = (self.filters.reshape(len(self.filters), -1)[:, : signal.size] @ both).T
         energy, stiffness = np.maximum(self.energy[..., : len(weights)] @ weights, 0)
         size = _integrate(fit - energy, energy, c.gain_spread)
-        return fit - energy / 2 + size + _integrate(slope, stiffness, c.jitter)
+        jitter, faint = _integrate(slope, stiffness, c.jitter), _integrate(fit, energy, c.faint)
+        return fit - energy / 2 + size + jitter, faint + jitter
 
 
 def _regress(basis: Basis, sums: WaveformSums) -> np.ndarray:

@@ -21,7 +21,8 @@ class Timing:
         c = self._constants = stimulus.constants
         self._seconds = stimulus.shifts / stimulus.rate
         nearby = np.exp(-np.abs(self._seconds) / c.delay_spread)
-        self._landing, on_time = (
+        #: Where a jump ends.
+        self.landing, on_time = (
             np.append((1 - c.unlocked) * locked / locked.sum(), c.unlocked)
             for locked in (nearby, stimulus.shifts == 0)
         )
@@ -37,7 +38,7 @@ class Timing:
 
     def predict(self, belief: np.ndarray) -> np.ndarray:
         """The belief about the next trial, from that about this one."""
-        return belief + self._constants.jump * (self._landing - belief)
+        return belief + self._constants.jump * (self.landing - belief)
 
     def usual(self, beliefs: np.ndarray, before: int) -> int:
         """The median shift of some trials, unless that is hardly another than ``before``."""
@@ -60,6 +61,6 @@ class Timing:
             belief = self.predict(beliefs[trial])
         for trial in reversed(range(1, len(beliefs))):
             later = later * likelihoods[trial] / (later @ likelihoods[trial])
-            later += self._constants.jump * (later @ self._landing - later)
+            later += self._constants.jump * (later @ self.landing - later)
             beliefs[trial - 1] *= later
         return beliefs / beliefs.sum(axis=1, keepdims=True)

@@ -86,7 +86,7 @@ def test_electrodes_that_are_put_back_work_at_once(real_j, novelty, recovers):
     loose = np.random.default_rng(0).normal(0, 20 * left.X.std(), left.X[:20].shape)
     decoder.adapt(loose, np.full(20, -1))
     assert decoder.explain_silence() is None
-    assert (np.mean(attention(decoder, left.X[:20]) > 5) > 0.8) == recovers
+    assert (np.mean(attention(decoder, left.X[:20]) > 3) > 0.8) == recovers
 
 
 def test_a_selection_tells_apart_what_the_eeg_cannot(simulated, decoder_for):
