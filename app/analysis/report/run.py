@@ -27,9 +27,10 @@ from app.engine.trials import Trial
 def run_page(evidence: RunEvidence) -> tuple[str, dict[str, Any]]:
     """The HTML, and the figures that it leads with."""
     performance = Performance(evidence)
+    strengths = section("Strength of the codes", lambda: codes.strengths(evidence, performance))
     sections = [
         section("Accuracy per key", lambda: accuracy.per_key(evidence, performance)),
-        section("Strength of the codes", lambda: codes.strengths(evidence, performance)),
+        *([strengths] if strengths.available else []),  # only some decoders measure them
         section("Confusions", lambda: accuracy.confusions(evidence, performance)),
         section(
             "Accuracy and ITR against window",
