@@ -165,7 +165,8 @@ class Model:
         """
         if all(isinstance(source, Response) for source in self.sources):
             return self
-        if not isinstance(decoder := self.create(), StreamingDecoder):
+        decoder = self.create()
+        if not (isinstance(decoder, StreamingDecoder) and decoder.uses_sources):
             return self
 
         def condense(source: AnySource) -> Response:

@@ -37,7 +37,7 @@ def test_every_decoder_selects_and_learns(person, model_of, name, stop):
     selector = Selector(model_of(name, calibration, sources=(calibration,), window=1.0), stop=stop)
     assert selector.checkpoints[-1] == 35 + 250
     assert stop or len(selector.checkpoints) == 1
-    assert selector.detects_rest == (name == "likelihood")
+    assert selector.detects_rest == (name in ("likelihood", "rcca"))
     made = spell(selector, test.X[:6])
     assert np.mean([one.target for one in made] == test.y[:6]) > 0.8
     assert len(selector.model.adapted) == 6 * decoding.decoder_class(name).adaptive
