@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Queue
 from typing import Self
 
 import numpy as np
@@ -61,7 +61,7 @@ class Recorder:
         *,
         source: str | None,
         expect: Collection[str] = (MARKERS,),
-        events: SimpleQueue[tuple[float, str]] | None = None,
+        events: Queue[tuple[float, str]] | None = None,
     ) -> None:
         #: What `connect` had to assume.
         self.warnings: list[str] = []
@@ -75,7 +75,7 @@ class Recorder:
         self._expected = {source_id(name, source) for name in expect if source}
         self._inlets: dict[int, Inlet] = {}
         self._rivals: set[str] = set()  # source ids that were there already, and are not ours
-        self._replacements: SimpleQueue[Inlet] = SimpleQueue()
+        self._replacements: Queue[Inlet] = Queue()
         self._writer: XdfWriter | None = None
         self._announced = False
         self._last_eeg = self._last_poll = 0.0

@@ -41,7 +41,7 @@ class Typist:
     def __init__(self, controls: Controls) -> None:
         self.problem: str | None = None
         self._controls = controls
-        self._edits: queue.SimpleQueue[Edit | None] = queue.SimpleQueue()
+        self._edits: queue.Queue[Edit | None] = queue.Queue()
         self._closed = threading.Event()
         self._unsent = Unsent()
         self._last_window: int | None = None

@@ -43,7 +43,7 @@ class Link:
         controller: Controller,
     ) -> None:
         self._control, self._controller = control, controller
-        self._unsent: queue.SimpleQueue[tuple[float, str] | None] = queue.SimpleQueue()
+        self._unsent: queue.Queue[tuple[float, str] | None] = queue.Queue()
         self.ready = False
         self.strengths: tuple[float | None, ...] = ()
         self.stalled = False

@@ -106,7 +106,7 @@ def serve(
     """
     outbox = _Outbox(reports)
     ours = (MARKERS,) if plan.config.triggers.lsl else ()
-    inbox: queue.SimpleQueue[tuple[float, str]] = queue.SimpleQueue()
+    inbox: queue.Queue[tuple[float, str]] = queue.Queue()
     threading.Thread(target=_receive, args=[events, inbox], name="events", daemon=True).start()
     try:
         with Recorder(plan.config.eeg, source=source, expect=ours, events=inbox) as recorder:
@@ -132,7 +132,7 @@ def serve(
         outbox.fail(error)
 
 
-def _receive(events: Connection, inbox: queue.SimpleQueue[tuple[float, str]]) -> None:
+def _receive(events: Connection, inbox: queue.Queue[tuple[float, str]]) -> None:
     with suppress(EOFError, OSError):  # a dead display is noticed on the control pipe
         while True:
             inbox.put(events.recv())
@@ -179,7 +179,7 @@ class _DecoderThread(threading.Thread):
     def __init__(self, eeg: StreamInfo, plan: Plan, folder: RunFolder, outbox: _Outbox) -> None:
         super().__init__(name="decoder", daemon=True)
         self._eeg, self._plan, self._outbox = eeg, plan, outbox
-        self._inbox: queue.SimpleQueue[tuple[float, list[Packet]] | None] = queue.SimpleQueue()
+        self._inbox: queue.Queue[tuple[float, list[Packet]] | None] = queue.Queue()
         self._model: Model | None = None
         self._quiet_until = 0.0
         self._checkpoints = Checkpoints(folder.model, lambda why: outbox.send(StreamWarning(why)))

@@ -49,7 +49,7 @@ class Speaker:
         self._preferred = preferred
         self.problem = None if self._voice or preferred else NO_VOICE
         self._last = ""
-        self._texts: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._texts: queue.Queue[str | None] = queue.Queue()
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False

@@ -55,7 +55,7 @@ class PortWriter:
     def _connect(self) -> None:
         port = self._open_port()
         self.fault = None
-        self._requests: queue.SimpleQueue[tuple[int, threading.Event] | None] = queue.SimpleQueue()
+        self._requests: queue.Queue[tuple[int, threading.Event] | None] = queue.Queue()
         self._thread = threading.Thread(
             target=self._serve, args=[port], name=port.name, daemon=True
         )

@@ -119,7 +119,7 @@ class Controller:
         self._clients: list[Client] = []
         self._stops: set[Client] = set()
         self._history = Mailbox()
-        self._tasks: queue.SimpleQueue[commands.Start] = queue.SimpleQueue()
+        self._tasks: queue.Queue[commands.Start] = queue.Queue()
         self._prompts = count(1)
         self.publish(self.state)
 

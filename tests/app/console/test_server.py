@@ -75,7 +75,7 @@ def console(tmp_path_factory, lsl):
     rig = {"keyboard": keyboard, "lsl": {"session": lsl.session}}
     (folder / "rig.yaml").write_text(json.dumps(rig))
 
-    controller, addresses = Controller(attended=True), queue.SimpleQueue()
+    controller, addresses = Controller(attended=True), queue.Queue()
     controller.change(task="check")  # so that the page starts no task of its own
     site = Site(root, folder / "rig.yaml", headless=True, key=KEY)
     interrupted.clear()

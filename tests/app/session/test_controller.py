@@ -1,6 +1,7 @@
 """The controller by itself, and whole runs that are driven through it alone."""
 
 import os
+import signal
 import threading
 import time
 from contextlib import contextmanager
@@ -28,7 +29,7 @@ from app.session.control.commands import (
     Start,
     Stop,
 )
-from app.session.control.controller import BACKLOG
+from app.session.control.controller import BACKLOG, IDLE_SECONDS
 from app.session.control.updates import Message, Progress, SessionState, Shown, TaskEnded, Written
 from app.session.launch import run_calibration, run_spelling
 from app.training.fitting import train
@@ -154,6 +155,25 @@ def test_a_failed_task_is_reported_and_the_next_can_start():
         assert str(operator.until(TaskEnded).error) == "No stream."
         operator.send(Start("second", lambda controller: 2))
         assert operator.until(TaskEnded) == TaskEnded("second", 2)
+
+
+@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
+@pytest.mark.timeout(20)
+def test_a_signal_that_outlasts_the_idle_wait_still_ends_the_controller():
+    heard = threading.Event()
+
+    def on_a_busy_computer(*_):
+        time.sleep(2 * IDLE_SECONDS)
+        heard.set()
+
+    before = signal.signal(signal.SIGUSR1, on_a_busy_computer)
+    try:
+        arguments = threading.get_ident(), signal.SIGUSR1
+        threading.Timer(IDLE_SECONDS / 2, signal.pthread_kill, arguments).start()
+        Controller().serve(until=heard.is_set)
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+    assert heard.is_set()
 
 
 def test_a_client_that_does_not_read_keeps_only_the_newest():
