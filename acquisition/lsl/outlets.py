@@ -19,21 +19,24 @@ _LINGER = 0.1  # seconds; liblsl drops what it has not sent when an outlet close
 
 @dataclass(frozen=True)
 class Gaze:
-    """What the simulated participant looks at while the keys flicker."""
+    """What the simulated participant looks at while the keys flicker.
+
+    The light is the sum of a sinusoid and a cycle of frames, either of which may be flat.
+    """
 
     task: Literal["calibration", "spelling", "check"]
-    freq: float | None  # None: at no key, or at a sequence
+    freq: float | None  # Hz, or None
     phase: float  # radians
     code: int  # what the trigger cable carries
     block: int = 0  # counted from 0
     delay: float = 0.0  # seconds by which the key's row is drawn later than the code's usual row
-    frames: Sequence[float] = ()  # one cycle of the key's luminance, if it shows a sequence
+    frames: Sequence[float] = (0.5,)  # luminances from 0 to 1
     rate: float = 60.0  # those frames a second
 
     @property
     def at_a_key(self) -> bool:
         """Whether anything flickers where the participant looks."""
-        return self.freq is not None or bool(self.frames)
+        return bool(self.freq) or len(set(self.frames)) > 1
 
 
 def open_outlet(info: StreamInfo) -> Any:

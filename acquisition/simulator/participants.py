@@ -8,6 +8,7 @@ from itertools import cycle
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from acquisition.errors import AcquisitionError
 from acquisition.lsl.outlets import Gaze
@@ -46,7 +47,7 @@ class Trials:
     onset: int = 0  # the sample at which flicker starts
     rest: np.ndarray | None = None  # like X, with the gaze on no key
     unseen: bool = False  # whether it is known that no model was trained on them
-    frames: np.ndarray | None = None  # (targets, frames) of sequences, whose freqs are NaN
+    frames: ArrayLike = ((0.5,),)  # (targets, frames), as in `Gaze`. A flat sinusoid is NaN Hz.
 
     def __post_init__(self) -> None:
         shape = np.shape(self.X)
@@ -62,11 +63,11 @@ class Trials:
         """Whether each target has the code that is looked at."""
         freq = gaze.freq or 0.0
         seen = gaze.phase - 2 * np.pi * freq * gaze.delay
-        same_phase = np.abs(np.exp(1j * np.asarray(self.phases)) - np.exp(1j * seen)) < 0.01
-        same = same_phase & (np.abs(np.asarray(self.freqs) - freq) < 1e-3)
-        if self.frames is not None and self.frames.shape[1] == len(gaze.frames):
-            same |= np.abs(self.frames - gaze.frames).max(axis=1) < 1e-3
-        return same
+        same_phase = np.abs(np.exp(1j * np.nan_to_num(self.phases)) - np.exp(1j * seen)) < 0.01
+        apart = np.abs(np.nan_to_num(self.freqs) - freq)
+        frames = np.asarray(self.frames)
+        same_frames = np.abs(frames - np.resize(gaze.frames, frames.shape[1])).max(axis=1) < 1e-3
+        return (apart < 1e-3) & same_phase & same_frames
 
 
 class SyntheticParticipant:
@@ -93,10 +94,8 @@ class SyntheticParticipant:
             times = (np.arange(start, start + count) - onset) / self._sfreq - gaze.delay
             seconds = (end - onset) / self._sfreq
             # A light evokes a steady state by its frequency, and transients by its frames.
-            if gaze.freq is not None:
-                eeg += self._head.response(gaze.freq, gaze.phase, times, seconds)
-            if gaze.frames:
-                eeg += self._head.transients(np.array(gaze.frames), gaze.rate, times, seconds)
+            eeg += self._head.response(gaze.freq or 0.0, gaze.phase, times, seconds)
+            eeg += self._head.transients(np.array(gaze.frames), gaze.rate, times, seconds)
         return eeg
 
 

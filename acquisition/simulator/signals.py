@@ -75,7 +75,7 @@ class SyntheticHead:
         seen = times - LATENCY
         envelope = np.clip(seen / _RISE, 0, 1) * np.clip(1 + (end - seen) / _RISE, 0, 1)
         orders = np.arange(1, len(_HARMONICS) + 1)[:, None]
-        passed = orders * freq < self._sfreq / 2  # the amplifier's anti-aliasing filter
+        passed = (freq > 0) & (orders * freq < self._sfreq / 2)  # by the amplifier's filters
         waves = passed * np.exp(1j * orders * (2 * np.pi * freq * seen + phase))
         return (self._patterns @ waves).imag * envelope
 

@@ -42,7 +42,7 @@ def simulation_of(epochs: "Epochs | None", eeg: EegSettings, *, unseen: bool = F
         epochs.onset,
         epochs.rest,
         unseen,
-        epochs.codes.to_arrays().get("codes"),
+        epochs.codes.to_arrays().get("codes", Trials.frames),
     )
     return Simulation(amplifier=eeg.amplifier, trials=trials, photodiode=photodiode)
 
