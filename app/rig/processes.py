@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -70,6 +70,17 @@ def time_to_end(pipe: Connection) -> bool:
         return interrupted.is_set() or pipe.poll()
     except OSError:  # how Windows reports a pipe's end
         return True
+
+
+def interrupt_at(pipe: Connection) -> None:
+    """Set ``interrupted`` if a message comes. Windows has no signal that asks a process to end."""
+
+    def listen() -> None:
+        with suppress(EOFError, OSError):
+            pipe.recv()
+            interrupted.set()
+
+    threading.Thread(target=listen, name="interrupt", daemon=True).start()
 
 
 def _main(target: Callable[..., None], *args: Any) -> None:

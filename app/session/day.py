@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from functools import partial
+from multiprocessing.connection import Connection
 
 from acquisition import configure_lsl
 from app.config import load_config
@@ -16,7 +17,14 @@ from app.errors import UsageError, explain_error
 from app.participants.autostart import Autostart
 from app.participants.claim import is_claimed
 from app.rig.findings import judge_channels
-from app.rig.processes import CONTEXT, Stopped, catching_interrupts, interrupted, start_child
+from app.rig.processes import (
+    CONTEXT,
+    Stopped,
+    catching_interrupts,
+    interrupt_at,
+    interrupted,
+    start_child,
+)
 from app.rig.survey import survey_amplifier
 from app.session.alone.keeper import PULSE_SECONDS, Farewell, Handover, Keeper, Pulse
 from app.session.alone.vigil import Cause, Vigil
@@ -103,14 +111,16 @@ def _fault_of_rig(read: Callable[[], Layers]) -> tuple[Cause, str] | None:
 def _keep_one_run(keeper: Keeper, autostart: Autostart, read: Reader) -> Farewell | None:
     """Start a run in a process of its own, and see that to its end. None if it froze."""
     ours, theirs = CONTEXT.Pipe(duplex=False)
+    stop_heard, stop = CONTEXT.Pipe(duplex=False)
     keeper.vigil.cause = "speller"
     handover = Handover(theirs, Pulse(keeper.vigil, keeper.calling))
-    with closing(theirs):
-        process = start_child(_write, autostart, read, handover, daemon=False)
-    with closing(ours):
+    with closing(theirs), closing(stop_heard):
+        process = start_child(_write, autostart, read, handover, stop_heard, daemon=False)
+    with closing(ours), closing(stop):
         farewell = keeper.follow(ours, patience=HUNG_SECONDS)
         if interrupted.is_set():
-            process.terminate()
+            with suppress(OSError):
+                stop.send(None)
         deadline = time.monotonic() + CLOSING_SECONDS
         while farewell and process.is_alive() and time.monotonic() < deadline:
             if farewell.error:
@@ -121,13 +131,14 @@ def _keep_one_run(keeper: Keeper, autostart: Autostart, read: Reader) -> Farewel
     return farewell
 
 
-def _write(autostart: Autostart, read: Reader, handover: Handover) -> None:
+def _write(autostart: Autostart, read: Reader, handover: Handover, stop: Connection) -> None:
     """The display's process."""
     if sys.platform != "win32":  # if the keeper's terminal is closed, the run starts another
         os.setsid()
     farewell = Farewell()
     try:
         with catching_interrupts(), suppress(Stopped):
+            interrupt_at(stop)
             _spell(autostart, read(autostart), handover)
     except Exception as error:
         farewell = Farewell(explain_error(error))
