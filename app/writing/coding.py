@@ -36,15 +36,18 @@ class Coding:
     strengths
         Each code's strength, or None where it has not been tried. Empty if the decoder gives only
         scores.
-    weighs
-        Whether the decoder's evidence can be added up from flicker to flicker.
     """
 
     def __init__(self, config: Config, stage: Stage, strengths: Sequence[float | None]) -> None:
-        self.strengths, self.weighs = tuple(strengths), bool(strengths)
+        self.strengths = tuple(strengths)
         self._stage = stage
         moves = self.weighs and config.codes_move
         self._assigner = Assigner(codes_of(config.codebook)) if moves else None
+
+    @property
+    def weighs(self) -> bool:
+        """Whether the decoder's evidence can be added up from flicker to flicker."""
+        return bool(self.strengths)
 
     def follow(self, decision: Decision) -> None:
         """Take the strengths that came with a decision, if any did."""
