@@ -104,6 +104,8 @@ class Chunk:
     boundary: Literal["break", "epoch"] | None = None
     #: For markers that a table ties to its rows, the number of each one's EEG sample.
     samples: np.ndarray | None = None
+    #: For markers from an XDF file, how many EEG samples had been recorded before each one.
+    received: np.ndarray | None = None
 
 
 @dataclass(frozen=True)

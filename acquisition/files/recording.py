@@ -9,6 +9,7 @@ from acquisition.channels import montage
 from acquisition.errors import AcquisitionError
 from acquisition.files.formats import StreamFile, open_file
 from acquisition.files.sampled import SampledFile
+from acquisition.files.xdf_reader import XdfFile
 from acquisition.roles import carries_markers, choose_eeg, with_rate
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, SIMULATOR, Header, Packet, StreamInfo
@@ -65,10 +66,13 @@ class Recording:
     def packets(self) -> Iterator[Packet]:
         """Headers, clock offsets, markers and events; then the EEG, a few seconds at a time."""
         yield from self._preamble()
-        for info in self._file.streams:
-            if carries_markers(info, self.eeg, self._settings):
-                yield from self._file.chunks(info)
-        yield from self._file.chunks(self.eeg)
+        file, eeg = self._file, self.eeg
+        for info in file.streams:
+            if carries_markers(info, eeg, self._settings):
+                yield from (
+                    file.chunks(info, eeg) if isinstance(file, XdfFile) else file.chunks(info)
+                )
+        yield from file.chunks(eeg)
 
     def notes(self) -> list[Note]:
         """The run's events and the simulator's remarks, without reading any EEG."""

@@ -4,8 +4,11 @@ import re
 import struct
 from array import array
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
 
 from acquisition.errors import AcquisitionError
 from acquisition.files.encodings import decode_note
@@ -18,6 +21,12 @@ _PREAMBLE = 32  # bytes that hold a chunk's length, tag, stream and sample count
 _MERGED_SECONDS = 2.0
 _MERGED_BYTES = 2**22
 _SCAN_BYTES = 2**16
+
+
+class _Part(NamedTuple):
+    content: bytes
+    samples: int
+    received: int  # as for `Chunk`
 
 
 class XdfFile:
@@ -45,32 +54,43 @@ class XdfFile:
         """Whether a stream has no samples."""
         return not self._index[info.id]
 
-    def chunks(self, info: StreamInfo) -> Iterator[Chunk]:
-        """One stream's samples, about two seconds at a time."""
+    def chunks(self, info: StreamInfo, eeg: StreamInfo | None = None) -> Iterator[Chunk]:
+        """One stream's samples, about two seconds at a time. ``eeg`` gives `Chunk.received`."""
         decoder = SampleDecoder(info)
         most = max(round(min(info.sfreq * _MERGED_SECONDS, _MERGED_BYTES)), 256)
         index = self._index[info.id]
-        parts: list[tuple[bytes, int]] = []
+        received = self._received(info, eeg) if eeg else None
+        parts: list[_Part] = []
         samples = size = 0
         with self.path.open("rb") as file:
             for i in range(0, len(index), 3):
                 position, length, count = index[i : i + 3]
                 file.seek(position)
-                parts.append((file.read(length), count))
+                parts.append(_Part(file.read(length), count, received[i // 3] if received else 0))
                 samples, size = samples + count, size + length
                 if samples >= most or size >= _MERGED_BYTES or i + 3 == len(index):
                     for chunk in self._decode(decoder, parts):
-                        yield from _split(chunk, 2 * most)
+                        yield from _split(chunk if eeg else replace(chunk, received=None), 2 * most)
                     parts, samples, size = [], 0, 0
 
-    def _decode(self, decoder: SampleDecoder, parts: list[tuple[bytes, int]]) -> list[Chunk]:
+    def _received(self, info: StreamInfo, eeg: StreamInfo) -> list[int]:
+        """How many samples of ``eeg`` lie before each of a stream's chunks in the file."""
+        positions, _, counts = np.reshape(self._index[eeg.id], (-1, 3)).T
+        totals = np.append(0, counts.cumsum())
+        received = totals[np.searchsorted(positions, self._index[info.id][::3])]
+        # Markers that were all saved first did not arrive first.
+        return (received if received.any() else received + totals[-1]).tolist()
+
+    def _decode(self, decoder: SampleDecoder, parts: list[_Part]) -> list[Chunk]:
+        contents, counts, received = zip(*parts, strict=True)
         try:
-            return [decoder.decode(b"".join(p[0] for p in parts), sum(p[1] for p in parts))]
+            chunk = decoder.decode(b"".join(contents), sum(counts))
         except Damage:
             if len(parts) > 1:
                 return [chunk for part in parts for chunk in self._decode(decoder, [part])]
             self._warn("is damaged in places; the samples there are left out.")
             return []
+        return [replace(chunk, received=np.repeat(received, counts))]
 
     def _survey(self, file: BinaryIO) -> None:
         position = len(MAGIC)
@@ -150,7 +170,8 @@ class XdfFile:
 def _split(chunk: Chunk, most: int) -> Iterator[Chunk]:
     for start in range(0, len(chunk.stamps), most):
         rows = slice(start, start + most)
-        yield Chunk(chunk.stream, chunk.stamps[rows], chunk.values[rows])
+        received = None if chunk.received is None else chunk.received[rows]
+        yield Chunk(chunk.stream, chunk.stamps[rows], chunk.values[rows], received=received)
 
 
 def _after_next_boundary(file: BinaryIO, position: int) -> int:

@@ -89,11 +89,12 @@ class OnsetFinder:
     def add_markers(self, source: ClockedStream, chunk: Chunk) -> None:
         """Take a chunk of a stream other than the EEG."""
         if source is self.sources.hardware:
-            for marker in source.markers(chunk):
+            for marker in source.markers(chunk, self._buffer.count):
                 if text := self._trigger_text(marker.stamp, marker.text):
+                    source.arrivals.add(marker)
                     source.waiting.append(marker._replace(text=text))
         elif source in self.sources.software:
-            for marker in source.markers(chunk):
+            for marker in source.markers(chunk, self._buffer.count):
                 if (meaning := self._marker_map.meaning(marker.text)).known:
                     self._enqueue(source, marker)
                     self.tally.streams[source.info.name] += 1
@@ -143,15 +144,11 @@ class OnsetFinder:
 
     def _enqueue(self, source: ClockedStream, marker: Marker) -> None:
         """Let a program's marker wait for its place, unless the stamps cannot give it one."""
-        buffer, settings = self._buffer, self._settings
-        tied = marker.sample is not None
+        settings, tied = self._settings, marker.sample is not None
         if settings.marker_offset:
             marker = marker._replace(stamp=marker.stamp + settings.marker_offset, sample=None)
-        if self.sources.ours:  # it has only just been sent, so the EEG cannot be far beyond it
-            newest = buffer.stamp(buffer.count - 1) if buffer.count else -math.inf
-            if not self._jumps.runs_ahead(newest - source.on_clock_of(self._eeg, marker.stamp)):
-                source.waiting.append(marker)
-        elif tied or settings.after_jump == "stamps":
+        source.arrivals.add(marker)
+        if self.sources.ours or tied or settings.after_jump == "stamps":
             source.waiting.append(marker)
         else:
             source.order.admit(marker, source.waiting)
@@ -206,7 +203,7 @@ class OnsetFinder:
         placed: list[_Placed] = []
         while waiting := [source for source in sources if source.waiting]:
             source = min(waiting, key=lambda s: s.clock.to_recorder(s.waiting[0].stamp))
-            stamp, text, sample = source.waiting[0]
+            stamp, text, sample, _ = marker = source.waiting[0]
             on_eeg = source.on_clock_of(self._eeg, stamp)
             if sample is not None and 0 <= sample < buffer.count:
                 place: EegPosition | None = EegPosition(sample)
@@ -217,12 +214,34 @@ class OnsetFinder:
             if place is None:
                 return placed, buffer.count > 0 and on_eeg < buffer.stamp(buffer.count - 1)
             source.waiting.popleft()
-            if sample is None and self._jumps.doubts(place.position):
+            if sample is None and self._is_misplaced(source, marker, on_eeg, place.position):
                 self.tally.add_unplaced(self._marker_map.meaning(text))
                 continue
             outside = self._beyond_the_eeg(on_eeg) if math.isnan(place.position) else None
             placed.append(_Placed(place, source.clock.to_recorder(stamp), text, outside))
         return placed, False
+
+    def _is_misplaced(
+        self, source: ClockedStream, marker: Marker, on_eeg: float, position: float
+    ) -> bool:
+        """Whether a jump of the stamps may have put a marker at the wrong position."""
+        if math.isnan(position) or self._settings.after_jump == "stamps":
+            return False
+        if self._jumps.doubts(position):
+            return True
+        buffer = self._buffer
+        after = min(int(position) + 1, buffer.count - 1)  # beyond the gap, if it lies in one
+        lag = (marker.received - after) / buffer.sfreq
+        if lag > 0:
+            lag += buffer.stamp(after) - on_eeg
+        jumped = source.arrivals.what_jumped(marker, lag, self._jumps.forward(after), buffer.sfreq)
+        if jumped == "eeg":
+            self._jumps.ran_ahead = True
+        elif jumped == "markers" and not self.sources.ours:  # our own clock does not jump
+            self.tally.ahead[source.info.name] += 1
+        else:
+            return False
+        return True
 
     def _beyond_the_eeg(self, stamp: float) -> float:
         if not self._buffer.count:

@@ -22,17 +22,24 @@ _BACK = 0.05  # seconds; no delay makes a stamp early
 _SLIGHT = 0.2  # seconds by which a connector may correct its own stamps
 _SPIKE = 1.0  # seconds within which the stamps of a spike return
 _VAST, _VAST_SPIKE = 3600.0, 10.0  # a jump that is hardly a pause, and the longer wait for it
+_UNHURRIED = 20.0  # seconds for a forward one in a file; less than a timeline's history
 _LISTED = 3
 
 _IF_UNBROKEN = "If the amplifier sampled on and only they jumped, set eeg.after_jump: samples."
 _WARNINGS = {
     "spike": "The EEG's time stamps spike {}. Those stamps were mended, and no trial is lost.",
-    "forward": "The EEG's time stamps jump forward {}, which is taken for a pause. " + _IF_UNBROKEN,
+    "forward": "The EEG's time stamps jump forward {}, which is taken for a pause. If the "
+    "amplifier sampled on and only they jumped, later markers are off by as much: set "
+    "eeg.after_jump: samples.",
     "correction": "The EEG's time stamps jump back {}. Markers are placed by the stamps, so those "
     "on one side of that may be off by as much.",
     "setback": "The EEG's time stamps jump back {}, so no marker is placed while they stay behind. "
     f"{_IF_UNBROKEN} If the new stamps are right, set eeg.after_jump: stamps.",
 }
+_RAN_AHEAD = (
+    "The EEG's time stamps jump forward {}, and the markers' stay behind, so those markers are "
+    f"left out. {_IF_UNBROKEN} If it was a pause, set eeg.after_jump: stamps."
+)
 
 
 class Jump(NamedTuple):
@@ -50,13 +57,16 @@ class JumpWatch:
 
     def __init__(self, sfreq: float, after_jump: AfterJump | None = None) -> None:
         self.jumps: list[Jump] = []
+        #: Set once markers have shown that a forward jump was no pause.
+        self.ran_ahead = False
+        #: Set where no live run is served or repeated, to wait longer for stamps to return.
+        self.unhurried = False
         self._sfreq, self._after_jump = sfreq, after_jump
         self._count = 0  # samples passed on
         self._recent = np.empty(0)  # their lateness
         self._shift = 0.0  # seconds added to the stamps, which closes the jumps so far
         self._held: Chunk | None = None
         self._doubted: list[tuple[int, float]] = []  # from and up to which sample
-        self._ahead = False  # whether a forward jump is known to be no pause
 
     def add(self, chunk: Chunk) -> list[Chunk]:
         """Take the next chunk, and return the samples whose stamps are now final."""
@@ -76,19 +86,18 @@ class JumpWatch:
         """Whether the stamps at a sample are unfit to place a marker."""
         return any(start <= position < stop for start, stop in self._doubted)
 
-    def runs_ahead(self, seconds: float) -> bool:
-        """Note stamps that are so far ahead of the present, and say whether a jump is why."""
-        ahead = any(j.kind == "forward" and 0.8 < seconds / j.seconds < 1.2 for j in self.jumps)
-        self._ahead |= ahead
-        return ahead
+    def forward(self, sample: int) -> list[float]:
+        """The seconds of each lasting forward jump up to a sample."""
+        return [j.seconds for j in self.jumps if j.kind == "forward" and j.sample <= sample]
 
     def warnings(self, *, pauses: bool = True) -> dict[str, str]:
         """Name the jumps of each kind; without ``pauses``, not those that may be a mere pause."""
-        longest_pause = 0.0 if pauses or self._ahead else _VAST
+        longest_pause = 0.0 if pauses or self.ran_ahead else _VAST
         jumps = [j for j in self.jumps if j.kind != "forward" or j.seconds > longest_pause]
+        texts = _WARNINGS | {"forward": _RAN_AHEAD} if self.ran_ahead else _WARNINGS
         return {
             kind: text.format(_listed(found, self._sfreq))
-            for kind, text in _WARNINGS.items()
+            for kind, text in texts.items()
             if (found := [jump for jump in jumps if jump.kind == kind])
         }
 
@@ -105,7 +114,7 @@ class JumpWatch:
                 chunk = _after(chunk, row - known)
                 continue
             size = float(late[row] - late[row - 1])
-            wait = round((_SPIKE if abs(size) < _VAST else _VAST_SPIKE) * self._sfreq) + 1
+            wait = round(self._patience(size) * self._sfreq) + 1
             ahead, slack = late[row : row + wait], min(abs(size) / 4, _SLIGHT)
             if (returned := np.flatnonzero((ahead > low - slack) & (ahead < high + slack))).size:
                 length = max(int(returned[0]), 1)
@@ -123,6 +132,12 @@ class JumpWatch:
             passed.append(self._pass(chunk, mended))
             chunk = _after(chunk, len(mended))
         return passed
+
+    def _patience(self, size: float) -> float:
+        """The seconds for which the stamps are given time to return from a jump."""
+        if self.unhurried and size > _FORWARD:
+            return _UNHURRIED
+        return _SPIKE if abs(size) < _VAST else _VAST_SPIKE
 
     def _first_jump(self, late: np.ndarray, start: int) -> tuple[int, float, float]:
         """The first row from ``start`` that leaves the usual range, or the end; and that range."""

@@ -39,6 +39,7 @@ class Marker(NamedTuple):
     stamp: float  # seconds on that stream's clock
     text: str
     sample: int | None = None  # the EEG sample that a table ties it to
+    received: int = 0  # EEG samples that had arrived before it
 
 
 class Meaning(NamedTuple):
@@ -140,8 +141,8 @@ class MarkerReader:
         self._echo = float(np.clip(1.5 / sfreq, _ECHO, _LONGEST_ECHO)) if sfreq > 0 else _ECHO
         self._last = (-math.inf, "")
 
-    def read(self, chunk: Chunk) -> Iterator[Marker]:
-        """Yield the markers in the stream's next chunk."""
+    def read(self, chunk: Chunk, received: int = 0) -> Iterator[Marker]:
+        """Yield the markers in the stream's next chunk, which follows ``received`` EEG samples."""
         values = chunk.values[:, self._channel]
         rows = np.arange(len(values))
         if values.dtype != object:
@@ -154,9 +155,9 @@ class MarkerReader:
             if self._idles and text in ("0", "-1"):
                 continue
             if text and (text != previous or abs(stamp - before) > self._echo):
-                yield Marker(
-                    stamp, text, None if chunk.samples is None else int(chunk.samples[row])
-                )
+                sample = None if chunk.samples is None else int(chunk.samples[row])
+                before_it = received if chunk.received is None else int(chunk.received[row])
+                yield Marker(stamp, text, sample, before_it)
 
 
 class MarkerMap:

@@ -9,6 +9,7 @@ from acquisition.errors import AcquisitionError
 from acquisition.roles import carries_markers, listing, trigger_streams
 from acquisition.settings import EegSettings
 from acquisition.streams import EVENTS, MARKERS, SIMULATOR, Chunk, StreamInfo
+from acquisition.timing.arrivals import Arrivals
 from acquisition.timing.clock import SAME_CLOCK, Clock
 from acquisition.timing.markers import Marker, MarkerMap, MarkerReader, marker_channel
 from acquisition.timing.order import MarkerOrder
@@ -35,6 +36,7 @@ class ClockedStream:
     clock: Clock = field(default_factory=Clock)
     waiting: deque[Marker] = field(default_factory=deque)
     order: MarkerOrder = field(default_factory=MarkerOrder)
+    arrivals: Arrivals = field(default_factory=Arrivals)
     _reader: MarkerReader | None = None
 
     @property
@@ -47,14 +49,14 @@ class ClockedStream:
         rows = zip(self.clock.unwrap(chunk.stamps), chunk.values[:, 0], strict=True)
         return [Note(self.info.name, self.clock.to_recorder(stamp), text) for stamp, text in rows]
 
-    def markers(self, chunk: Chunk) -> Iterator[Marker]:
-        """Read the stream's next chunk as markers."""
+    def markers(self, chunk: Chunk, received: int = 0) -> Iterator[Marker]:
+        """Read the stream's next chunk, which follows ``received`` EEG samples, as markers."""
         if self._reader is None:
             mapping = MarkerMap(self.settings)
             idles = bool(self.info.sfreq) and not any(mapping.meaning(n).known for n in ("0", "-1"))
             channel = marker_channel(self.info, self.settings)
             self._reader = MarkerReader(channel, idles=idles, sfreq=self.info.sfreq)
-        return self._reader.read(replace(chunk, stamps=self.clock.unwrap(chunk.stamps)))
+        return self._reader.read(replace(chunk, stamps=self.clock.unwrap(chunk.stamps)), received)
 
     def on_clock_of(self, other: "ClockedStream", stamp: float) -> float:
         """Return the same moment by another stream's clock, in seconds."""

@@ -32,6 +32,8 @@ class MarkerTally:
         self.streams: Counter[str] = Counter()
         #: How many of those were left out, because their stamps go back.
         self.misdated: Counter[str] = Counter()
+        #: How many were left out, because their stamps ran ahead of the EEG's.
+        self.ahead: Counter[str] = Counter()
         #: Of each onset that the markers gave: its seconds of EEG, its stamp and its code.
         self.onsets: list[tuple[float, float, int]] = []
         self._unplaced = 0
@@ -51,7 +53,7 @@ class MarkerTally:
             self._placed[meaning.matched[0] if meaning.matched else text, meaning.target] += 1
 
     def add_unplaced(self, meaning: Meaning) -> None:
-        """Count a marker that falls where the EEG's time stamps cannot be believed."""
+        """Count a marker that falls where the time stamps cannot be believed."""
         self._matched.update(meaning.matched)
         self._unplaced += 1
 
@@ -150,11 +152,16 @@ class MarkerTally:
 
     @property
     def time_warnings(self) -> list[str]:
-        """Says which markers have stamps that go back, or lie outside the EEG."""
+        """Says which markers have stamps that jump, or lie outside the EEG."""
         warnings = [
             f"The time stamps of stream {name!r} spike or jump back, so {count} of its markers are "
             "left out. If they are right, and only out of order, set eeg.after_jump: stamps."
             for name, count in (+self.misdated).items()
+        ]
+        warnings += [
+            f"The time stamps of stream {name!r} jump forward and the EEG's do not, so {count} of "
+            "its markers are left out. If the EEG only came late, set eeg.after_jump: stamps."
+            for name, count in self.ahead.items()
         ]
         return [*warnings, *filter(None, [self.outside_warning])]
 

@@ -25,8 +25,8 @@ class Timeline:
     It knows no socket and no clock. Its results depend neither on chunking nor on how streams
     interleave, so a replay finds what the live run found. It asks only that headers come first,
     that a stream's first clock offset precedes its samples, and that an amplifier's trigger
-    stream keeps up with its EEG. The one exception is a marker of the speller's own that arrives
-    long after EEG with later stamps: only a live run sees that those have run ahead.
+    stream keeps up with its EEG. The one exception is a forward jump of the EEG's stamps, which
+    only the markers' arrival can tell from a pause. An XDF file keeps that in `Chunk.received`.
 
     Parameters
     ----------
@@ -203,6 +203,7 @@ class Timeline:
         elif source.has_notes:
             self._notes += source.notes(chunk)
         else:
+            self._jumps.unhurried |= chunk.received is not None and not finder.sources.ours
             finder.add_markers(source, chunk)
         self._onsets += finder.settle()
 

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acquisition import EegSettings, Gap, StreamInfo, Timeline
+from acquisition.files import XdfWriter
 from acquisition.streams import MARKERS, Chunk, Header, text_chunk
 
 EEG = StreamInfo("amp", "EEG", sfreq=100, channels=("Oz",), id=1)
@@ -126,19 +127,88 @@ def test_markers_whose_own_stamps_go_back_are_left_out(play, seconds, stop, kept
     assert f"'cues' spike or jump back, so {12 - len(kept)} of its markers" in said(timeline)
 
 
-@pytest.mark.parametrize(("seconds", "word"), [(3.0, "forward"), (-3.0, "back")])
-def test_a_live_run_is_warned_and_gets_no_wrong_onset(seconds, word):
-    timeline, stamps = Timeline(EEG, EegSettings(), history=100), shifted(seconds, 1450)
-    timeline.add(Header(replace(CUES, name=MARKERS)))
-    warnings = []
-    for start in range(0, 4000, 20):
-        if start in ONSETS:
-            timeline.add(text_chunk(2, [TRUE[start]], [str(start // 300)]))
-        timeline.add(Chunk(1, stamps[start : start + 20], np.zeros((20, 1))))
-        warnings += timeline.new_warnings()
+def as_they_arrive(stamps, cues=TRUE[ONSETS], name="cues", size=20):
+    """Packets in the order of a live run. A NaN among the stamps is a sample that was lost."""
+    yield from (Header(EEG), Header(replace(CUES, name=name)))
+    for start in range(0, len(stamps), size):
+        for n in np.flatnonzero(start // size == ONSETS // size):
+            yield text_chunk(2, [cues[n]], [str(n + 1)])
+        part = np.flatnonzero(np.isfinite(stamps[start : start + size])) + start
+        yield Chunk(1, stamps[part], part[:, None] + 1.0)
 
+
+def saved(path, packets, order):
+    """An XDF file as a recorder writes it, or as a program does that saves stream by stream."""
+    sign = {"recorded": 0, "EEG first": 1, "markers first": -1}[order]
+    with XdfWriter(path) as writer:
+        writer.write(sorted(packets, key=lambda p: (isinstance(p, Chunk), sign * p.stream)))
+    return path
+
+
+@pytest.mark.parametrize("name", [MARKERS, "cues"])
+@pytest.mark.parametrize("seconds", [1.6, 3.0, 10.0, 45.0, -3.0])
+def test_a_live_run_is_warned_and_gets_no_wrong_onset_nor_does_its_replay(
+    replay, tmp_path, seconds, name
+):
+    live = list(as_they_arrive(shifted(seconds, 1450), name=name))
+    timeline, warnings = Timeline(EEG, EegSettings(), history=100), []
+    for packet in live:
+        timeline.add(packet)
+        warnings += timeline.new_warnings()
+    jump = f"jump {'forward' if seconds > 0 else 'back'} by {abs(seconds):g} s at 14.5 s"
     assert trials(timeline) == [300, 600, 900, 1200]
-    assert [f"jump {word} by 3 s" in text for text in warnings] == [True]
+    assert [jump in text for text in warnings] == [True]
+
+    again = replay(saved(tmp_path / "a.xdf", live, "recorded"))
+    assert trials(again) == [300, 600, 900, 1200]
+    assert warnings[0] in said(again)
+
+
+@pytest.mark.parametrize(
+    ("order", "seconds"),
+    [("recorded", 2), ("recorded", 8), ("EEG first", 4), ("EEG first", 15), ("markers first", 8)],
+)
+def test_a_file_tells_a_jump_of_the_eegs_stamps_from_a_pause(replay, tmp_path, order, seconds):
+    def opened(name, *stamps, **settings):
+        packets = as_they_arrive(*stamps, size=50)
+        return replay(saved(tmp_path / f"{name}.xdf", packets, order), **settings)
+
+    jumping = shifted(seconds, 1450)
+    alone = opened("alone", jumping)
+    assert trials(alone) == [300, 600, 900, 1200]
+    assert "the markers' stay behind" in said(alone) and "4 of 12 markers" in said(alone)
+    assert trials(opened("mended", jumping, after_jump="samples")) == ONSETS.tolist()
+    assert trials(opened("both", jumping, jumping[ONSETS])) == ONSETS.tolist()
+
+    paused = opened("paused", shifted(np.nan, 1450, end := 1450 + 100 * seconds))
+    later = [paused.epoch(o, 1)[0, 0] - 1 for o in paused.onsets() if o.sample >= 1450]
+    assert later == ONSETS[end <= ONSETS].tolist()
+    assert "taken for a pause" in said(paused)
+
+
+def test_markers_count_again_once_the_stamps_have_returned(play):
+    timeline = play(as_they_arrive(shifted(4, 1450, 2650)))
+    assert {300, 600, 900, 1200, 3300, 3600} <= set(trials(timeline))
+
+
+@pytest.mark.parametrize("order", ["recorded", "EEG first"])
+def test_in_a_file_the_stamps_have_longer_to_return(replay, tmp_path, order):
+    path = saved(tmp_path / "a.xdf", as_they_arrive(shifted(3, 1450, 2650)), order)
+    assert trials(replay(path)) == ONSETS.tolist()
+
+
+def test_markers_that_jump_forward_are_told_from_eeg_that_comes_late(replay, tmp_path):
+    path = saved(tmp_path / "a.xdf", as_they_arrive(TRUE, shifted(2, 1450)[ONSETS]), "recorded")
+    assert trials(timeline := replay(path)) == [300, 600, 900, 1200]
+    assert "'cues' jump forward and the EEG's do not, so 8 of its" in said(timeline)
+
+    stalled = list(as_they_arrive(TRUE))
+    stalled[60:100] = sorted(stalled[60:100], key=lambda packet: -packet.stream)
+    assert trials(replay(saved(tmp_path / "b.xdf", stalled, "recorded"))) == ONSETS.tolist()
+
+
+def test_a_jump_before_the_first_marker_places_none(play):
+    assert trials(play(as_they_arrive(shifted(2, 250)))) == []
 
 
 @pytest.mark.parametrize(("seconds", "stop"), [(-1000, 1451), (200_000, 1451), (-3, None)])
