@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from acquisition.encodings import GBK, MAC_ROMAN, WINDOWS, wide_encoding
 from app.errors import UsageError
 
 log = logging.getLogger(__name__)
@@ -19,41 +20,29 @@ MAX_BYTES = 10_000_000
 #: The seconds between attempts to replace a file that another program has open.
 RETRY_SECONDS = (0.01, 0.02, 0.04)
 
-# The UTF-32 marks come first because one of them begins with a UTF-16 mark.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_WESTERN = "[ -~\\sÀ-ÖØ-öø-ÿŒœ¡¿ªº«»‘’‚“”„–—…€£°§´]"
-#: The older encodings that editors still save in, by their usual names, and what a line of
-#: ordinary text looks like in each. None leaves a mark, so that is all that tells them apart.
-_OLDER = {
-    "Windows-1252": ("cp1252", rf"(?!.*(?:[À-ÿ]{{4}}|[a-z][À-Þ])){_WESTERN}*"),
-    "GBK": ("gb2312", r"(?!.*[a-z][一-鿿][a-z])[ -~\s一-鿿\u3000-\u303f！-～‘’“”…―・]*"),
-    "Windows-1251": ("cp1251", r"(?!.*(?:[a-z][Ѐ-ӿ]|[Ѐ-ӿ][a-z]))[ -~\sА-яЁёЄєІіЇїҐґЎў«»’“”–—…№]*"),
-    "Mac Roman": ("mac_roman", f"{_WESTERN}*"),
-}
+_DAMAGE = re.compile("[\udc80-\udcff\ufffd]")
+_DOCUMENT = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0|\{\\rtf|%PDF-")
 
 
-def read_text(path: Path, *, max_bytes: int = MAX_BYTES, guess: bool = False) -> str:
-    """Return a UTF-8 or UTF-16 file's text, with plain line feeds and no byte-order mark.
+def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
+    """Return a file's text, with plain line feeds and no byte-order mark.
 
-    With ``guess``, a file in an older encoding is read too, and a warning names that.
+    A file in an older encoding is read too, and a warning names that.
     """
     content = read_bytes(path, max_bytes=max_bytes)
-    try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError as error:
-        text, older = decode_as_saved(content) if guess else ("", None)
-        if not older or is_damaged(text):
-            line = content.count(b"\n", 0, error.start) + 1
-            raise UsageError(
-                f"{path}, line {line}: this is not UTF-8 or UTF-16 text. Save the file as UTF-8."
-            ) from error
+    if _DOCUMENT.match(content):
+        raise UsageError(f"{path} is a document or a spreadsheet. Save it as plain text.")
+    text, older = decode_as_saved(content)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    intact = "\ufffd".encode() in content  # that character is then text like any other
+    if damage := _DAMAGE.search(text.replace("\ufffd", "?") if intact else text):
+        line = text.count("\n", 0, damage.start()) + 1
+        raise UsageError(
+            f"{path}, line {line}: this is not UTF-8 or UTF-16 text. Save the file as UTF-8."
+        )
+    if older:
         log.warning("%s", guessed_warning(path, older))
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 def read_bytes(path: Path, *, max_bytes: int = MAX_BYTES) -> bytes:
@@ -74,23 +63,24 @@ def decode_as_saved(content: bytes) -> tuple[str, str | None]:
     Lines are decoded one by one, since one program may have added to another's file. Bytes that
     fit no encoding become lone surrogates, which ``surrogateescape`` writes back as they were.
     """
-    if (encoding := _encoding(content)) != "utf-8-sig":
+    if encoding := wide_encoding(content):
         return content.decode(encoding, "replace"), None
     lines = content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
     texts = [line.decode(errors="surrogateescape") for line in lines]
-    foreign = {number: lines[number] for number, text in enumerate(texts) if is_damaged(text)}
-    readings = {name: dict(_readings(foreign, *older)) for name, older in _OLDER.items()}
-    best = max(readings, key=lambda name: len(readings[name]))
-    if best == "GBK" and readings[best]:  # a short line of it may pass for UTF-8, as "лл"
-        odd = {n: lines[n] for n, text in enumerate(texts) if re.search("[\u0180-\u07ff]", text)}
-        readings[best] |= _readings(odd, *_OLDER[best])
-    text = "".join(readings[best].get(number, text) for number, text in enumerate(texts))
-    return text, best if readings[best] else None
+    foreign = [line for line, text in zip(lines, texts, strict=True) if is_damaged(text)]
+    page = max((*WINDOWS, MAC_ROMAN), key=lambda page: page.fit(foreign))
+    if not any(map(page.read, foreign)):
+        return "".join(texts), None
+    for number, text in enumerate(texts):
+        # A short line of GBK may pass for UTF-8, as "лл".
+        if is_damaged(text) or (page is GBK and re.search("[\u0180-\u07ff]", text)):
+            texts[number] = page.read(lines[number]) or text
+    return "".join(texts), page.name
 
 
 def is_damaged(text: str) -> bool:
     """Whether `decode_as_saved` could not read some of the bytes of ``text``."""
-    return re.search("[\udc80-\udcff\ufffd]", text) is not None
+    return _DAMAGE.search(text) is not None
 
 
 def guessed_warning(path: Path, encoding: str) -> str:
@@ -130,22 +120,3 @@ def _replace(draft: Path, path: Path) -> None:
         draft.replace(path)
     except OSError as error:  # the user knows nothing of the draft
         raise OSError(error.errno, error.strerror, str(path)) from None
-
-
-def _readings(lines: dict[int, bytes], codec: str, ordinary: str) -> Iterator[tuple[int, str]]:
-    """The numbers and texts of those ``lines`` that look like ordinary text in an encoding."""
-    for number, line in lines.items():
-        text = line.decode(codec, "replace")
-        if re.fullmatch(ordinary, text):
-            yield number, text
-
-
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    if b"\0" in content.rstrip(
-        b"\0"
-    ):  # UTF-16 without a mark: Latin letters have a zero for their high byte
-        return "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
-    return "utf-8-sig"

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
+from acquisition.encodings import decode_file
 from acquisition.errors import AcquisitionError
-from acquisition.files.encodings import decode_file
 
 _HEADERS = {".eeg": (".vhdr",), ".vmrk": (".vhdr",), ".dat": (".vhdr", ".lay"), ".fdt": (".set",)}
 _POINTER = r"(?im)^{} *= *(.*?)[ \t\r]*$"

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.channels import role_of
+from acquisition.encodings import WESTERN, encoding_of
 from acquisition.errors import AcquisitionError
-from acquisition.files.encodings import WESTERN, encoding_of
 from acquisition.limits import MAX_CHANNELS
 
 WHITESPACE = " "
@@ -74,7 +74,8 @@ def sniff(path: Path) -> Dialect:
     """Work out how a table was saved, or raise `AcquisitionError` with the cause."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    encoding = encoding_of(head)
+        file.seek(0)
+        encoding = encoding_of(head, file)  # the first marker may come late
     text = head.decode(encoding, WESTERN)
     lines = re.split(r"\r\n|\r|\n", text)
     if len(head) == _HEAD_BYTES and len(lines) > 1:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acquisition.encodings import decode_file
 from acquisition.errors import AcquisitionError
 from acquisition.files.dialect import MISSING, SEPARATORS, WHITESPACE, read_numbers, split_line
-from acquisition.files.encodings import decode_file
 from acquisition.files.sampled import SampledFile
 from acquisition.settings import EegSettings
 from acquisition.timing.markers import MarkerMap

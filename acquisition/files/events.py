@@ -7,10 +7,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from acquisition.encodings import decode_file
 from acquisition.errors import AcquisitionError
 from acquisition.files.companions import copy_markers, linked
 from acquisition.files.edf import read_header, read_record_times
-from acquisition.files.encodings import decode_file
 from acquisition.files.event_tables import place_events, read_event_table
 from acquisition.files.kinds import TEXT, kind_of
 from acquisition.files.mne_reader import MneFile, mne_errors

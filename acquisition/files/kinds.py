@@ -6,8 +6,8 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
+from acquisition.encodings import decode_file
 from acquisition.errors import AcquisitionError
-from acquisition.files.encodings import decode_file
 
 TEXT = ".txt"
 
@@ -16,7 +16,7 @@ _FIF = rb"\0\0\0\x64\0\0\0\x1f"
 _SIGNATURES = {
     ".xdf": rb"XDF:",
     ".bdf": rb"\xffBIOSEMI",
-    ".edf": rb"0 {7}.{176}[\d ]{8}.{60}[\d ]{4}",  # the header's bytes, and its number of signals
+    ".edf": rb"0[ \0]{7}.{176}[\d \0]{8}.{60}[\d \0]{4}",  # its size, and its signals
     ".gdf": rb"GDF \d",
     ".fif": _FIF,
     ".npy": rb"\x93NUMPY",

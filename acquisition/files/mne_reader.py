@@ -5,7 +5,7 @@ import shutil
 import struct
 import warnings
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import mkdtemp
@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from acquisition.channels import role_of
+from acquisition.encodings import decode_note
 from acquisition.errors import AcquisitionError
 from acquisition.files.companions import brainvision_copy, linked
-from acquisition.files.edf import read_header, read_record_times
-from acquisition.files.encodings import decode_note
+from acquisition.files.edf import read_header, read_record_times, with_strict_header
 from acquisition.files.sampled import EEG_ID, SampledFile
 from acquisition.limits import MAX_CHANNELS
 from acquisition.settings import EegSettings
@@ -83,7 +83,7 @@ class MneFile(SampledFile):
                 path.name,
                 "EEG",
                 sfreq=self._stated,
-                channels=tuple(raw.ch_names),
+                channels=tuple(_as_written(raw.ch_names, format)),
                 format="double64",
                 kinds=kinds,
                 units=units,
@@ -94,7 +94,7 @@ class MneFile(SampledFile):
         # Each unbroken stretch's first sample, and the samples that the pauses before it lack.
         self._starts, self._paused = np.zeros(1, int), np.zeros(1, int)
         own = raw.annotations
-        texts = [decode_note(t.encode("latin1")) if format in _EDF else t for t in own.description]
+        texts = _as_written(own.description, format)
         notes = list(zip(own.onset - raw.first_time, texts, own.duration, strict=True))
         if records:
             starts = np.arange(len(records.starts)) * (self.samples // len(records.starts))
@@ -199,6 +199,8 @@ def _read_raw(path: Path, format: str, scratch: Path, found: list[str]) -> Any:
     if path.is_file():
         with path.open("rb") as file:
             head = file.read(12)
+    if format in _EDF:
+        path = with_strict_header(path, scratch)
     if format in _SIGNED:
         path = linked(path, format, scratch)
     if format == ".cnt" and head.startswith((b"RIFF", b"RF64")):
@@ -207,9 +209,13 @@ def _read_raw(path: Path, format: str, scratch: Path, found: list[str]) -> Any:
         return mne.io.read_raw_bci2k(linked(path, format, scratch))
     options = {"data_format": _cnt_format(path)} if format == ".cnt" else {}
     options |= {"ch_type": "eeg"} if format == ".data" else {}
-    # This keeps every byte, so that each annotation can be decoded by itself.
     options |= {"encoding": "latin1"} if format in _EDF else {}
     return getattr(mne.io, READERS[format])(path, **options)
+
+
+def _as_written(texts: Iterable[str], format: str) -> list[str]:
+    """EDF's labels and notes are read as Latin-1, which keeps every byte, and decoded here."""
+    return [decode_note(text.encode("latin1")) if format in _EDF else text for text in texts]
 
 
 def _holds_codes(raw: Any, row: int) -> bool:

@@ -11,10 +11,10 @@ import numpy as np
 from acquisition.amplifiers import BRAINFLOW
 from acquisition.boards import board_of, boards_with_rows
 from acquisition.channels import role_of
+from acquisition.encodings import WESTERN
 from acquisition.errors import AcquisitionError
 from acquisition.files.columns import SampleTable
 from acquisition.files.dialect import CLOCK, MISSING, WHITESPACE, Dialect, sniff
-from acquisition.files.encodings import WESTERN
 from acquisition.files.table import TableFile
 from acquisition.limits import MAX_TEXT_BYTES, MAX_VALUES
 from acquisition.settings import EegSettings

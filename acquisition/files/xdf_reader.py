@@ -10,8 +10,8 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from acquisition.encodings import decode_note
 from acquisition.errors import AcquisitionError
-from acquisition.files.encodings import decode_note
 from acquisition.files.xdf import BOUNDARY, MAGIC, Tag
 from acquisition.files.xdf_samples import Damage, SampleDecoder, read_varint
 from acquisition.limits import MAX_CHUNK_BYTES, MAX_HEADER_BYTES, MAX_STAMP, MAX_STREAMS

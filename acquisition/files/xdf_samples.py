@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from acquisition.files.encodings import decode_note
+from acquisition.encodings import decode_note
 from acquisition.files.xdf import STAMPED, sample_layout
 from acquisition.limits import MAX_STAMP
 from acquisition.streams import Chunk, StreamInfo

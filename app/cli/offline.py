@@ -82,11 +82,10 @@ def keystrokes(
 
     def work() -> Printable:
         from app.text import count_keystrokes
-        from app.textfiles import read_text
+        from app.text.lists import read_entries
 
         settings = load_config(config).changed(text={"language": language})
-        lines = read_text(phrases, guess=True).split("\n")
-        count = count_keystrokes(lines, settings.text, settings.keyboard.labels)
+        count = count_keystrokes(read_entries(phrases), settings.text, settings.keyboard.labels)
         saved = f", {100 * count.savings:.1f} % saved" if count.savings >= 0 else ""
         return Printed(
             f"{count.characters} characters in {count.selections} selections: "

@@ -1,5 +1,6 @@
 """Reading a table of frames from the file that ``codes.sequences`` names."""
 
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ from stimuli.code_settings import GENERATORS, write_row
 
 #: A configuration with its table written out must stay small enough to be read again.
 MAX_CHARACTERS = 150_000
+
+#: Excel's first line, quotation marks, and a comment, which an error such as #N/A is not.
+_NO_CELL = re.compile(r"""^sep=.$|["']|#(?!N/A|[A-Z/0]+[!?]).*""")
 
 
 def include_table(document: Document, folder: Path) -> None:
@@ -37,11 +41,17 @@ def _include(name: str, folder: Path, codes: dict[str, Any]) -> None:
         if codes.setdefault("frame_rate", rate) != rate:
             raise UsageError(f"{path} has a frame rate of {rate:g} Hz. Leave out codes.frame_rate.")
     else:
-        lines = (line.partition("#")[0].strip() for line in read_text(path).splitlines())
-        rows = [line for line in lines if line]
+        rows = list(filter(None, map(_row_of, read_text(path).splitlines())))
     if sum(map(len, rows)) > MAX_CHARACTERS:
         raise UsageError(f"{path} is too large. Give one cycle of each code, which then repeats.")
     codes["sequences"] = rows
+
+
+def _row_of(line: str) -> str:
+    """A line without its comment, and without what a spreadsheet adds to it."""
+    row = _NO_CELL.sub("", line).replace("\xa0", " ").strip(" \t,;")
+    # Where something else separates the cells, a comma within one is a decimal mark.
+    return row.replace(",", ".") if re.search(r"\d[;\t ]+\d", row) and ", " not in row else row
 
 
 def _read_arrays(path: Path) -> tuple[list[str], float]:

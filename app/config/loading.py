@@ -128,7 +128,7 @@ def _own_files(
             raise UsageError(f"{seen[0]} extends more than {MAX_EXTENDS} files. Merge some.")
         seen.append(path.resolve())
         folder = path.parent
-        document = Document(draft or read_text(path, max_bytes=MAX_BYTES, guess=True), str(path))
+        document = Document(draft or read_text(path, max_bytes=MAX_BYTES), str(path))
         draft = None
         _anchor_paths(document.values, folder)
         include_table(document, folder)

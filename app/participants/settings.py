@@ -140,7 +140,7 @@ def values_of(config: Config, keys: Iterable[str]) -> dict[str, Any]:
 def _edited(path: Path, changes: Changes) -> str:
     values: dict[str, Any] = {"version": VERSION}
     if path.exists():
-        values = Document(read_text(path, max_bytes=MAX_BYTES, guess=True), str(path)).values
+        values = Document(read_text(path, max_bytes=MAX_BYTES), str(path)).values
     for key, value in changes.items():
         section, _, name = key.partition(".")
         if name:
@@ -169,7 +169,7 @@ def _choose_keyboard(values: dict[str, Any], preset: str, path: Path) -> None:
 
 
 def _is_the_users(path: Path) -> bool:
-    text = read_text(path, guess=True) if path.exists() else None
+    text = read_text(path) if path.exists() else None
     return text is not None and text != _signed(text.partition("\n")[2])
 
 

@@ -6,7 +6,14 @@ from collections import defaultdict
 from pathlib import Path
 
 from app.errors import UsageError
-from app.textfiles import decode_as_saved, guessed_warning, is_damaged, read_bytes, replacing
+from app.textfiles import (
+    decode_as_saved,
+    guessed_warning,
+    is_damaged,
+    read_bytes,
+    read_text,
+    replacing,
+)
 
 VERSION = 1
 MAX_BYTES = 20_000_000
@@ -77,6 +84,11 @@ class ListFile:
                     f"{VERSION}. Update the speller, or move the file away."
                 )
         return lines
+
+
+def read_entries(path: Path) -> list[str]:
+    """What each line of a file that is only read holds, which may be nothing."""
+    return [entry_of(line) for line in _LINE_END.split(read_text(path))]
 
 
 def encode(lines: list[str]) -> bytes:

@@ -143,6 +143,66 @@ def test_each_note_is_decoded_by_itself(tmp_path, save):
 
 
 @pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        *((text, "gbk") for text in ("右", "闭眼", "目标3", "电极脱落，重新放置 Oz", "阻抗 5 kΩ")),
+        *((text, "cp1251") for text in ("Стоп", "глаза закрыты")),
+        *((text, "cp1252") for text in ("é", "äöü", "5 µV ± 2", "• créée", "Größe ½")),
+    ],
+)
+def test_a_note_in_a_code_page_of_windows(tmp_path, save, with_events, text, encoding):
+    note = text.encode(encoding)
+    signals = {"Oz": records_of(VOLTS[0] * 1e7, 2), "EDF Annotations": annotations((1, note))}
+    write_edf(edf := tmp_path / "b.edf", signals, kind="EDF+C")
+    table = save("c.csv")
+    table.write_bytes(table.read_bytes().replace(b",3.000\n", b",%s\n" % note))
+    for path in (edf, table, with_events(f"onset,value\n2,{text}\n", encoding)):
+        assert text in describe(path).markers
+
+
+@pytest.mark.parametrize(
+    ("at", "size", "written"),
+    [
+        (0, 8, b"0\0\0\0\0\0\0\0"),
+        (8, 80, b"P1 M 01-JAN-1990 X note=a=b"),
+        (168, 16, b"00.00.0024.00.00"),
+        (176, 8, b"10.59.60"),
+        (184, 8, b"256"),
+        (184, 8, b""),
+        (236, 8, b"-1"),
+        (236, 8, b""),
+        (244, 8, b"1,000"),
+        (252, 4, b"2\0\0\0"),
+        (256, 32, b"Oz".ljust(16, b"\0") + b"EDF Annotations\0"),
+        (272, 16, b"EDF annotation"),
+        (448, 8, "µV".encode()),
+        (448, 8, "μV".encode("gbk")),
+        (448, 8, b"uv"),
+        (472, 8, b""),
+        (688, 8, b"250.0"),
+        (704, 32, "réservé".encode("cp1252")),
+    ],
+)
+def test_an_edf_header_that_bends_the_format(replay, save, at, size, written):
+    path = save("a.edf")
+    expected, content = replay(path).cut(0, 2500), bytearray(path.read_bytes())
+    content[at : at + size] = written.ljust(size)
+    (path := path.with_name("b.edf")).write_bytes(content)
+    timeline = replay(path)
+    assert (onsets(timeline), timeline.channels, timeline.sfreq) == (ONSETS, ("Oz",), 250)
+    np.testing.assert_array_equal(timeline.cut(0, 2500), expected)
+    assert not describe(path).warnings
+
+
+def test_an_edf_header_with_padding_after_it_and_a_label_in_chinese(replay, save):
+    content = bytearray((path := save("a.edf")).read_bytes())
+    content[184:192], content[256:260] = b"1024    ", "枕区".encode("gbk")
+    content[768:768] = bytes(256)
+    path.write_bytes(content)
+    assert (onsets(timeline := replay(path)), timeline.channels) == (ONSETS, ("枕区",))
+
+
+@pytest.mark.parametrize(
     ("eeg", "events", "found"),
     [("data.bdf", "evt.bdf", True), ("s1_data.bdf", "s1_EVT.bdf", True), ("a.bdf", "b.bdf", False)],
 )

@@ -176,7 +176,8 @@ def test_a_file_tells_a_jump_of_the_eegs_stamps_from_a_pause(replay, tmp_path, o
     jumping = shifted(seconds, 1450)
     alone = opened("alone", jumping)
     assert trials(alone) == [300, 600, 900, 1200]
-    assert "the markers' stay behind" in said(alone) and "4 of 12 markers" in said(alone)
+    assert "the markers' stay behind" in said(alone)
+    assert "4 of 12 markers" in said(alone)
     assert trials(opened("mended", jumping, after_jump="samples")) == ONSETS.tolist()
     assert trials(opened("both", jumping, jumping[ONSETS])) == ONSETS.tolist()
 

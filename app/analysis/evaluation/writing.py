@@ -16,7 +16,7 @@ from app.config.codes import with_codes
 from app.errors import UsageError
 from app.progress import progress
 from app.text import Writer, correct_characters, open_writer
-from app.textfiles import read_text
+from app.text.lists import read_entries
 from app.training.fitting import holds_trials_of
 from app.training.models import needs_model, new_model
 from app.training.sources import Source
@@ -55,8 +55,7 @@ class WritingRate:
 
 def read_lines(path: Path) -> list[str]:
     """The first lines of a text file that are not empty."""
-    lines = [" ".join(words) for line in read_text(path).splitlines() if (words := line.split())]
-    if not lines:
+    if not (lines := list(filter(None, read_entries(path)))):
         raise UsageError(f"{path} holds no text. Give a file with one phrase on each line.")
     return lines[:LINES]
 

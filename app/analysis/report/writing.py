@@ -16,6 +16,8 @@ NAME = "report.html"
 
 def write_report(folder: Path, out: Path | None = None) -> tuple[Path, dict[str, Any]]:
     """Report on a run or a subject. Returns the file, and the figures that it leads with."""
+    if not folder.exists():
+        raise UsageError(f"There is no folder {folder}. Check the path.")
     path = destination(out or folder / NAME)
     if RunFolder(folder).recordings:
         with progress("Analysing the run"):

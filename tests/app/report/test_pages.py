@@ -145,7 +145,8 @@ def test_where_the_report_goes(speller, calibration, tmp_path):
         assert Path(speller("report", home, "--out", out, "--json")[0]["report"]) == Path(expected)
         assert (tmp_path / expected).is_file()
     assert "is not a report" in speller("report", home, "--out", calibration.model, status=2)[1]
-    assert "neither a run's folder" in speller("report", "nowhere", status=2)[1]
+    assert "There is no folder nowhere" in speller("report", "nowhere", status=2)[1]
+    assert "neither a run's folder" in speller("report", "c", status=2)[1]
 
 
 def test_a_key_is_named_by_what_it_showed_when_it_was_cued(studio, tiny):
