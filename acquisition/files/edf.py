@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acquisition.encodings import decode_note
+from acquisition.errors import AcquisitionError
 
 _ANNOTATION = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\0]*)")
 _BLOCK = 256  # bytes of the header for the file, and again for each signal
@@ -96,7 +97,9 @@ def read_header(path: Path) -> EdfHeader:
     """Read a file's header, or raise `ValueError`."""
 
     def field(size: int) -> bytes:
-        return file.read(size).partition(b"\0")[0].strip()
+        if len(content := file.read(size)) < size:
+            raise AcquisitionError(f"{path} is cut short within its header. Copy it again.")
+        return content.partition(b"\0")[0].strip()
 
     with path.open("rb") as file:
         fields = {name: field(size) for name, size in _FILE.items()}

@@ -17,21 +17,28 @@ from acquisition.timing.markers import MarkerMap
 
 _ONSET = re.compile(r"onset.*|start.*", re.IGNORECASE)
 _TIME = re.compile(r"(?!re(sponse|action)|end|stop).*time.*|t|sec(onds)?", re.IGNORECASE)
-_SAMPLE = re.compile(r"sample.*|latency|index", re.IGNORECASE)
-_WHEN = _ONSET, _TIME, _SAMPLE
+_SAMPLE = re.compile(r"sample.*|latency", re.IGNORECASE)
+_INDEX = re.compile("index", re.IGNORECASE)  # it may only number the rows
+_WHEN = _ONSET, _TIME, _SAMPLE, _INDEX
 _MILLISECONDS = re.compile(r"(?<![a-z])(ms|milli)", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(m?s|(milli)?sec(onds)?|samples?)[)\]]?", re.IGNORECASE)
-_NAMES = ("value", "trial_type", "marker", "event", "trigger", "code", "label", "description")
+_NAMES = (
+    *("value", "trial_type", "marker", "event", "trigger", "code", "label", "description"),
+    *("type", "target", "class", "condition", "stim", "key", "freq"),
+)
+_COUNTING = re.compile(r"num|n[or]\b|index|count|#|urevent", re.IGNORECASE)
 _TITLE = 100  # lines that may come before the header
 _LISTED = 5
+_SMALLER_UNIT = 20  # times the EEG's length, at which events are hardly given in seconds
 
 
 class EventTable(NamedTuple):
-    """The cells of each column by its name, and the line of the file that each row is on."""
+    """The cells of each column by its name; and of each row, its line and its number of cells."""
 
     path: Path
     columns: dict[str, list[str]]
     lines: list[int]
+    widths: np.ndarray
 
 
 def read_event_table(path: Path) -> EventTable | None:
@@ -58,16 +65,19 @@ def read_event_table(path: Path) -> EventTable | None:
             "Remove the name of the column that is missing."
         )
     cells = [[*row, *[""] * len(names)] for row in rows.values()]
-    return EventTable(path, {n: [row[i] for row in cells] for i, n in enumerate(names)}, [*rows])
+    names = [f"{name} ({i + 1})" if name in names[:i] else name for i, name in enumerate(names)]
+    columns = {name: [row[i] for row in cells] for i, name in enumerate(names)}
+    return EventTable(path, columns, [*rows], np.array([len(row) for row in rows.values()]))
 
 
 def place_events(
     table: EventTable, file: SampledFile, settings: EegSettings
 ) -> tuple[np.ndarray, list[str]]:
     """Return each event's sample in ``file`` and its marker, and warn of those with no onset."""
-    path, columns, lines = table
+    path, columns, lines, widths = table
     when = [name for kind in _WHEN for name in columns if kind.fullmatch(name)]
-    texts = np.array(columns[_marker_column(table, when[0], settings)], object)
+    what = _marker_column(table, when[0], settings, file.warnings)
+    texts = np.array(columns[what], object)
     samples = _samples(table, when[0], file)
     if when[0].lower() == "onset" and "sample" in when:  # BIDS gives each onset twice
         samples = np.where(np.isfinite(samples), samples, _samples(table, "sample", file))
@@ -85,6 +95,17 @@ def place_events(
         file.warnings.append(
             f"Events of {path.name} that have no onset are left out, {len(unplaced)} in all. "
             f"In its {where}."
+        )
+    if (short := np.flatnonzero(np.isfinite(samples) & (widths <= [*columns].index(what)))).size:
+        file.warnings.append(
+            f"Rows of {path.name} that end before its column {what!r} are left out, {len(short)} "
+            f"in all, first line {lines[short[0]]}."
+        )
+    last = samples[kept].max(initial=0)
+    if not _in_samples(when[0]) and _SMALLER_UNIT * file.samples < last < 1000 * file.samples:
+        file.warnings.append(
+            f"The column {when[0]!r} of {path.name} is read as seconds. If it counts milliseconds "
+            "or samples, name it onset_ms or sample."
         )
     return samples[kept], texts[kept].tolist()
 
@@ -131,7 +152,7 @@ def _rows(lines: list[str], start: int, separator: str) -> dict[int, list[str]]:
     return {n: row for n, row in tidy.items() if any(row) and not row[0].startswith(("# ", "% "))}
 
 
-def _marker_column(table: EventTable, when: str, settings: EegSettings) -> str:
+def _marker_column(table: EventTable, when: str, settings: EegSettings, warnings: list[str]) -> str:
     columns, chosen = table.columns, (settings.marker_channel or "").casefold()
     names = [name for name in columns if name != when and name.lower() != "duration"]
     if not (names := [name for name in names if chosen in ("", name.casefold())]):
@@ -144,24 +165,43 @@ def _marker_column(table: EventTable, when: str, settings: EegSettings) -> str:
     def merit(name: str) -> tuple[bool, bool, int]:
         mapped = bool(settings.markers) and any(mapping.meaning(c).known for c in columns[name])
         rank = max((len(_NAMES) - i for i, n in enumerate(_NAMES) if n in name.lower()), default=0)
-        return mapped, bool(rank) and any(c.lower() not in MISSING for c in columns[name]), rank
+        filled = any(cell.lower() not in MISSING for cell in columns[name])
+        named = bool(rank) and not _COUNTING.search(name)
+        return mapped, filled and (named or not _is_bookkeeping(columns[name])), rank
 
-    return max(names, key=merit)
+    best, *others = sorted(names, key=merit, reverse=True)
+    if rivals := [n for n in others if merit(n) == merit(best) and columns[n] != columns[best]]:
+        warnings.append(
+            f"The markers of {table.path.name} are read from its column {best!r}, and not from "
+            f"{', '.join(map(repr, rivals))}. Set eeg.marker_channel."
+        )
+    return best
+
+
+def _is_bookkeeping(cells: list[str]) -> bool:
+    """Whether a column only numbers the rows, or is the same in all."""
+    numbering = any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
+    return numbering or len(set(cells)) == 1
+
+
+def _in_samples(title: str) -> bool:
+    named = _SAMPLE.fullmatch(title) or _INDEX.fullmatch(title) or "sample" in title.lower()
+    return bool(named) and not _MILLISECONDS.search(title)
 
 
 def _samples(table: EventTable, when: str, file: SampledFile) -> np.ndarray:
     """The samples that a column gives, with NaN for a cell that holds no number."""
     cells = table.columns[when]
     title = f"{when} {cells[0] if cells and _UNIT.fullmatch(cells[0]) else ''}".strip().lower()
-    in_ms = bool(_MILLISECONDS.search(title))
-    in_samples = not in_ms and bool(_SAMPLE.fullmatch(title) or "sample" in title)
+    in_ms, in_samples = bool(_MILLISECONDS.search(title)), _in_samples(title)
     times = read_numbers(table.path, cells, counts=in_samples or in_ms)
     known = np.abs(times) < 1e15
     times[~known] = np.nan
-    if in_samples:
-        return np.rint(times)
-    times /= 1000 if in_ms else 1
     start, end = file.stamps(np.array([0, file.samples - 1]))
+    # EEGLAB exports latencies in seconds, or in samples that it counts from 1.
+    if in_samples and not (title == "latency" and times[known].max(initial=0) < end - start):
+        return np.rint(times) - (title == "latency" and "urevent" in table.columns)
+    times /= 1000 if in_ms else 1
     on_its_clock = "onset" not in title and ((start <= times) & (times <= end)).any()
     times[known] = file.samples_at(times[known] - start * on_its_clock)
     return times

@@ -1,11 +1,21 @@
 """Markers that are numbers, and may be frequencies in Hz as well as the numbers of keys."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from acquisition.timing.markers import marker_key
 
 _LOWEST, _HIGHEST = 5, 70  # Hz at which keys flicker
 _ROUNDED = 0.045  # Hz; 6.66 and 6.7 both name 60 / 9
+_SPLIT = re.compile(r"(?<![\d.])(\d{1,9})[,_p](?=\d)")
+
+
+def with_decimal_points(markers: Iterable[str]) -> dict[str, str]:
+    """Spell each marker with 8.5 for 8,5 or 8_5 or 8p5, unless some count keys, as 1_8Hz does."""
+    markers = list(markers)
+    wholes = [int(whole) for text in markers for whole in _SPLIT.findall(text)]
+    decimal = all(_LOWEST <= whole <= _HIGHEST for whole in wholes)
+    return {text: _SPLIT.sub(r"\1.", text) if decimal else text for text in markers}
 
 
 def possible_frequencies(markers: Iterable[str]) -> dict[str, float]:
@@ -13,7 +23,8 @@ def possible_frequencies(markers: Iterable[str]) -> dict[str, float]:
 
     None could where they count up from 1, as the numbers of keys do.
     """
-    numbers = {text: key for text in markers if not isinstance(key := marker_key(text), str)}
+    keys = {text: marker_key(spelled) for text, spelled in with_decimal_points(markers).items()}
+    numbers = {text: key for text, key in keys.items() if not isinstance(key, str)}
     ordered = sorted(numbers, key=numbers.__getitem__)
     # No key's number has a fraction.
     fractions = any(n % 1 and 3 <= n <= _HIGHEST for n in numbers.values())

@@ -12,6 +12,7 @@ from acquisition import EegSettings
 from acquisition.files import Description
 from acquisition.streams import UNCUED
 from acquisition.timing import keys_at, marker_key, marker_names, possible_frequencies
+from acquisition.timing.frequencies import with_decimal_points
 from app.config import PLAIN_PRESET
 from stimuli import Keyboard
 
@@ -107,7 +108,8 @@ def _start_among(markers: Mapping[str, int], codes: Mapping[str, int]) -> str | 
 
 
 def _by_frequency(names: list[str], keyboard: Keyboard | None) -> _Markers | None:
-    stated = {n: float(hit[1] or hit[2]) for n in names if (hit := _FREQUENCY.search(n))}
+    hits = {name: _FREQUENCY.search(text) for name, text in with_decimal_points(names).items()}
+    stated = {name: float(hit[1] or hit[2]) for name, hit in hits.items() if hit}
     freqs = stated or possible_frequencies(names)
     if not (freqs and len(set(freqs.values())) == len(freqs) and min(freqs.values()) > 0):
         return None

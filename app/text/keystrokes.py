@@ -44,7 +44,7 @@ def count_keystrokes(
         goal += " " * layout.has_space
         writer = Writer(layout, settings)
         try:
-            copy = writer.copy(goal, ignore_case=True)
+            copy = writer.copy(writer.as_typed(goal), ignore_case=True)
         except UsageError as error:
             raise UsageError(f"Line {number}: {error}") from None
         while (key := copy.next_key()) is not None:

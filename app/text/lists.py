@@ -87,7 +87,7 @@ class ListFile:
 
 
 def read_entries(path: Path) -> list[str]:
-    """What each line of a file that is only read holds, which may be nothing."""
+    """What each line of a file of phrases to copy holds, which may be nothing."""
     return [entry_of(line) for line in _LINE_END.split(read_text(path))]
 
 

@@ -30,6 +30,8 @@ MAX_GOAL = 10_000  # characters; hours of writing
 
 #: The page that offers an unfinished text. No layout has one of this name.
 _OFFER = "\0"
+#: What was typed, before a word processor set it.
+_TYPED = dict.fromkeys("“”„", '"') | dict.fromkeys("‘’", "'") | dict.fromkeys("–—", "-")
 
 
 class Writer:
@@ -121,6 +123,12 @@ class Writer:
         """
         state = self._transcript.state = replace(self._transcript.state, calling=False)
         return Standby(self._layout, self._board(state), paused_at, wake_at)
+
+    def as_typed(self, text: str) -> str:
+        """``text`` with plain signs for those of a word processor that the board lacks."""
+        layout = self._layout
+        lacking = (sign for sign in _TYPED if layout.spells and not layout.can_write(sign))
+        return text.translate({ord(sign): _TYPED[sign] for sign in lacking})
 
     def copy(self, goal: str, *, ignore_case: bool = False, mend: bool = False) -> Copy:
         """Cues for writing ``goal`` after the present text. Raises if the board cannot write it.

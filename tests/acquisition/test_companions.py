@@ -258,6 +258,11 @@ def test_however_events_are_saved_they_read_the_same(
         "onset,value\n1,2,3\n2,5,1\n",
         "onset,value,trial_type\nms,,\n2000,n/a,3\n5000,n/a,1\n",
         "500 0 3\n1250 0 1\n",
+        "trial,onset,picture\n1,2,3\n2,5,1\n",
+        "event_number,onset,class\n0,2,3\n1,5,1\n",
+        "index,sample,marker\n0,500,3\n1,1250,1\n",
+        "number\tlatency\ttype\turevent\n1\t501\t3\t1\n2\t1251\t1\t2\n",
+        "latency\ttype\n2.0\t3\n5.0\t1\n",
     ],
 )
 def test_awkward_events_are_read(replay, with_events, text):
@@ -273,12 +278,19 @@ def test_awkward_events_are_read(replay, with_events, text):
         ("onset,duration,value\n2,3\n5,1\n", "names 3 columns, and no row has more than 2"),
         ("onset,value\n0:02,3\n", "No event of .* has a number in its column 'onset'"),
         ("2.5,3\n5,1\n", "has no header"),
+        ("onset,duration,value\n2,1,3\n5,1\n", "end before its column 'value'.* first line 3"),
+        ("onset,value,value\n2,3,9\n5,1,9\n", r"column 'value', and not from 'value \(3\)'"),
         ("onset,value\n", "holds no events"),
     ],
 )
 def test_what_is_wrong_with_events_is_named(with_events, text, message):
     (warning,) = describe(with_events(text)).warnings
     assert re.search(message, warning)
+
+
+def test_events_in_a_smaller_unit_are_pointed_out(with_events):
+    warnings = describe(with_events("onset,value\n2000,3\n5000,1\n")).warnings
+    assert "If it counts milliseconds or samples" in warnings[0]
 
 
 def test_a_file_of_another_sort_is_called_what_it_is(tmp_path):
@@ -289,6 +301,7 @@ def test_a_file_of_another_sort_is_called_what_it_is(tmp_path):
         (path.read_bytes(), "a spreadsheet"),
         (b"version https://git-lfs.github.com/spec/v1\n", "only a link"),
         (b"<!DOCTYPE html>", "a web page"),
+        (b"\xffBIOSEMI" + bytes(100), "cut short within its header"),
         ((tmp_path / "a-eve.fif").read_bytes(), "holds no EEG"),
     ]:
         path.write_bytes(content)

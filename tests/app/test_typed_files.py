@@ -1,12 +1,15 @@
 """Files that users type, as Windows, a spreadsheet or a word processor saves them."""
 
+from functools import partial
+
 import pytest
 
-from app.analysis.evaluation.writing import read_lines
+from app.analysis.evaluation.writing import empty_board, read_lines
 from app.config import load_config
 from app.errors import UsageError
 from app.participants import Settings
 from app.study.protocol import load_study
+from app.text import count_keystrokes
 
 PHRASES = ["un café, merci", 'say "yes"']
 
@@ -23,6 +26,14 @@ PHRASES = ["un café, merci", 'say "yes"']
 def test_phrases_read_the_same(tmp_path, content):
     (path := tmp_path / "phrases.txt").write_bytes(content)
     assert read_lines(path) == PHRASES
+
+
+def test_curled_signs_are_typed_plainly_unless_the_board_has_them():
+    english = load_config()
+    count = partial(count_keystrokes, settings=english.text, labels=english.keyboard.labels)
+    assert count(["say “yes”—now"]) == count(['say "yes"-now'])
+    german = english.changed(text={"language": "de"})
+    assert empty_board(german).as_typed("„ja“") == "„ja“"
 
 
 @pytest.mark.parametrize("content", [b"PK\x03\x04\x14\0\x06\0", rb"{\rtf1\ansi hello}"])

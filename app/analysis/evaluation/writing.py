@@ -113,7 +113,7 @@ def copy_lines(
     """The characters a minute, the share of wrong selections, and the flickers a selection."""
     characters = flickers = selections = wrong = 0
     seconds = 0.0
-    for line in lines:
+    for line in map(empty_board(playback.config).as_typed, lines):
         writer = empty_board(playback.config)
         copy, loop = writer.copy(f"{line} ", ignore_case=True, mend=True), playback.open(writer)
         deadline = seconds + LONGEST_LINE
