@@ -3,11 +3,14 @@
 import _winapi
 import os
 import sys
+import time
 
 # Wine has no CopyFile2, and shutil copies by itself where that is missing.
 del _winapi.CopyFile2
 # Nor has it PssCaptureSnapshot, with which Python looks for a process's parent.
 os.getppid = lambda: 0
+# Windows' time of day ticks 64 times a second. Dask waits for ever to see it stand still.
+time.time = lambda: time.time_ns() * 64 // 10**9 / 64
 
 
 def _refuse_link(*arguments: object, **options: object) -> None:

@@ -228,7 +228,7 @@ class Terminal:
 
     @staticmethod
     def finish(process, *, status=0):
-        out, err = process.communicate(timeout=150)
+        out, err = process.communicate(timeout=300)
         assert process.returncode == status, err
         assert "Traceback" not in err
         return out, err

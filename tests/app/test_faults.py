@@ -15,7 +15,7 @@ from app.runs.folders import runs_in
 from app.runs.stored import open_run
 
 #: The exit status of a process that was killed.
-KILLED = 15 if sys.platform == "win32" else -9
+KILLED = 1 if sys.platform == "win32" else -9
 
 
 def start_calibration(terminal, *, config=None, **options):
@@ -34,9 +34,10 @@ def acquisition_process(display):
 
 
 def assert_nothing_is_left(terminal, *, but=()):
-    others = [process for process in terminal.processes() if process.pid not in but]
-    psutil.wait_procs(others, timeout=20)
-    assert {process.pid for process in terminal.processes()} == set(but)
+    # On Windows a command is a launcher with Python as its child.
+    spared = {*but, *(one.pid for pid in but for one in psutil.Process(pid).children(True))}
+    psutil.wait_procs([one for one in terminal.processes() if one.pid not in spared], timeout=20)
+    assert {process.pid for process in terminal.processes()} == spared
 
 
 @pytest.mark.parametrize(

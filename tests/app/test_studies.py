@@ -2,7 +2,6 @@
 
 import json
 import re
-import signal
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
@@ -166,7 +165,7 @@ def test_a_study_is_stopped_resumed_and_reported(terminal, speller, tmp_path):
     command = "study", "pilot.yaml", "--subject", "P01", "--simulate", "--headless", "--json"
     process = terminal.start(*command)
     terminal.read_until(process, "Block 1 of 2 done")
-    process.send_signal(signal.SIGINT)
+    terminal.interrupt(process)
     stopped = json.loads(terminal.finish(process, status=130)[0])
     assert [step["done"] for step in stopped["steps"]] == [True, False, False]
     assert json.loads(terminal.run(*command)[0])["complete"]

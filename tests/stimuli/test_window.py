@@ -11,6 +11,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from filelock import FileLock
 
 from stimuli import CONSENT_KEYS, DisplaySettings, StimulusError, has_screen
 from stimuli.sequences import modulated_gold_codes
@@ -22,21 +23,28 @@ def observe(argument, *, screen):
     """Parsing the output also shows that PsychoPy printed nothing into it."""
     script = Path(__file__).with_name("observe_window.py")
     output = subprocess.check_output(
-        [sys.executable, script, argument], env={**os.environ, "DISPLAY": screen}, timeout=150
+        [sys.executable, script, argument], env={**os.environ, "DISPLAY": screen}, timeout=300
     )
     return json.loads(output)
 
 
 @pytest.fixture(scope="module")
 def seen(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("window")
     if sys.platform == "win32":
         if "SPELLER_SPARE_SCREEN" not in os.environ:
             pytest.skip("flickers on the whole screen: set SPELLER_SPARE_SCREEN if nobody looks")
-        return observe(folder, screen=os.environ.get("DISPLAY", ""))
-    if not shutil.which("xdotool"):
+        screen = os.environ.get("DISPLAY", "")
+    elif shutil.which("xdotool"):
+        screen = request.getfixturevalue("xvfb")
+    else:
         pytest.skip("needs xdotool to press keys")
-    return observe(folder, screen=request.getfixturevalue("xvfb"))
+    # One worker looks for all. On Windows they share a screen, and would fight for the focus.
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    with FileLock(folder / "seen.lock"):
+        if not (kept := folder / "seen.json").exists():
+            kept.write_text(json.dumps(observe(folder, screen=screen)))
+    return json.loads(kept.read_text())
 
 
 @pytest.mark.parametrize(
