@@ -23,8 +23,10 @@ _SCORES = 0.2, 0.05
 _RAW_SCORES = RELIABLE_WINDOW, 0.05
 
 #: In asynchronous use, the highest probabilities of the idle state and of a stray response at which
-#: a key ends a trial early, and the probability that a key needs at the end, against all else.
-_IDLE_AT_STOP, _STRAY_AT_STOP, _KEY_AT_END = 0.005, 0.1, 0.6
+#: a key ends a trial early.
+_IDLE_AT_STOP, _STRAY_AT_STOP = 0.005, 0.1
+#: At the end, the probabilities that are needed: of looking at any key, and then of this one.
+_LOOKING_AT_END, _KEY_AT_END = 0.6, 0.8
 #: A trial ends early with no key once the EEG is this much likelier under the idle state, but not
 #: in the first seconds, in which the eyes may still be on their way.
 _CLEARLY_IDLE, _LEAST_IDLE_SECONDS = 50.0, 0.8
@@ -179,7 +181,7 @@ class SequentialTest:
             odds = np.log(self._idle_prior / (1 - self._idle_prior))
             keyed, resting, straying = softmax([attending, idle + odds, stray], axis=0)
             if last:
-                selects = belief * keyed >= _KEY_AT_END
+                selects = (belief >= _KEY_AT_END) & (keyed >= _LOOKING_AT_END)
             else:
                 selects &= (resting <= _IDLE_AT_STOP) & (straying <= _STRAY_AT_STOP)
             waited = samples >= (self._decoder.latency + _LEAST_IDLE_SECONDS) * self._decoder.sfreq

@@ -38,6 +38,10 @@ class Constants:
     alpha: float = _within(0.06, 0, 1)
     #: The nats that one frequency can add to the evidence for a broad burst.
     broad: float = _within(1.8, 0, 100)
+    #: How much likelier a burst is than a key where nothing is phase-locked, at a trial's start,
+    #: and the seconds in which that falls by a factor of e.
+    mimicry: float = _within(20.0, 1e-9, 1e9)
+    burst: float = _within(0.7, 0.01, 100)
 
     # The response.
     #: The standard deviation of the delays along which it comes, in seconds.
@@ -65,8 +69,8 @@ class Constants:
     #: Standard deviations, from trial to trial, of the response's size and its timing in seconds.
     gain_spread: float = _within(0.25, 0, 10)
     jitter: float = _within(0.002, 0, 0.02)
-    #: The share of idle trials with a response at another timing or none, as to another light.
-    stray: float = _within(0.15, 0, 0.99)
+    #: The share of trials with a response at another timing or none, as to another light.
+    stray: float = _within(0.2, 0, 0.99)
     #: The standard deviation of the gain with which such a stray resembles a template.
     faint: float = _within(0.35, 0, 10)
     #: The one temperature: a factor on the log-likelihoods of a phase-locked response.
@@ -78,8 +82,14 @@ class Constants:
     unlocked: float = _within(0.3, 1e-9, 0.99)
     #: The share of trials that come a little earlier or later than the others.
     offsets: float = _within(0.4, 0, 0.9)
+    #: The nats by which a trial that has no cue seems more phase-locked than it is.
+    collusion: float = _within(0.3, 0, 10)
 
     # Learning.
+    #: Until the person is writing: the sharpness of the labels, and the nats by which each trial's
+    #: label leans to phase locking.
+    boldness: float = _within(1.4, 0.1, 3)
+    lean: float = _within(0.8, 0, 10)
     #: The prior of a key that was selected and not erased.
     hint: float = _within(0.1, 0, 0.99)
     #: The prior of the idle state while labelling. It is low, or a weak response would pass for
@@ -89,7 +99,7 @@ class Constants:
     idle_memory: float = _within(8.0, 1, 1e9)
     #: Trials whose labels can still be revised.
     tail: int = _within(32, 4, 400)
-    #: Attended trials below which each new one revises all the others.
+    #: Selections in the tail that show a person to be writing.
     young: int = _within(12, 1, 400)
     #: Trials after which one counts 1 / e.
     memory: float = _within(200.0, 4, 1e9)

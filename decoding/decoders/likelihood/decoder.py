@@ -45,7 +45,7 @@ class Likelihood(StreamingDecoder):
     constants: Mapping[str, float] | None = None
 
     name = "likelihood"
-    state_version = 2
+    state_version = 3
     min_trials = 0
     ignores = ("n_bands", "band_step", "band_margin")
     any_codes = any_length = adaptive = starts_cold = uses_sources = any_sources = True

@@ -43,6 +43,15 @@ class Judge:
         sharpness = 1 + (self.rig.constants.sharpness - 1) * (1 - self.belief[-1])
         return sharpness * self._weigh(whiten(stimulus, self.backgrounds, signal))
 
+    def mimicry(self, samples: int) -> float:
+        """The log of how much more often a burst passes for a key than a key is looked at.
+
+        Without phase locking the two look alike, until the trial has outlasted the burst.
+        """
+        c, stimulus = self.rig.constants, self.rig.stimulus
+        seconds = (samples - stimulus.start) / stimulus.rate
+        return float(np.log(c.mimicry * self.belief[-1]) - seconds / c.burst)
+
     def _weigh(self, trial: Whitened) -> np.ndarray:
         stimulus, signal = self.rig.stimulus, trial.signal
         spectra = Spectra.of(stimulus, [trial], signal.shape[1])
@@ -50,14 +59,16 @@ class Judge:
             self.spectral.log_ratios(spectra)[0],
             self.spectral.rhythms.explain(spectra),
         )
-        ratios, belief = ratios - bursts.codes, self.belief @ self.rig.timing.offsets
+        c, ratios = self.rig.constants, ratios - bursts.codes
+        belief = self.belief @ self.rig.timing.offsets * (1 - c.stray)
+        belief[-1] += c.stray
         logits, idle = mix(belief, ratios), bursts.idle[0]
         if not (templates := self.templates):
             return np.append(logits, idle)
 
         # The templates replace a share of the spectral model's evidence, as far as they have been
         # learned, and as far as the response comes when they expect it.
-        c, state = self.rig.constants, self.belief[:-1].argmax()
+        state = self.belief[:-1].argmax()
         learned = templates.trials / (templates.trials + c.template_trials)
         by_state = mix(1 / ratios.shape[1], ratios.T)
         odds = belief * np.exp(np.logaddexp(by_state, idle) - max(by_state.max(), idle))
@@ -102,12 +113,13 @@ class LikelihoodStream:
             )
         self._signals = np.hstack([self._signals, self._filtering.push(chunk)])
         weighed = np.stack([self._judge.weigh(signal) for signal in self._signals])
-        return as_evidence(weighed, self._judge.rig.n_targets)
+        mimicry = self._judge.mimicry(self._signals.shape[1])
+        return as_evidence(weighed, self._judge.rig.n_targets, mimicry)
 
 
-def as_evidence(weighed: np.ndarray, n_targets: int) -> Evidence:
-    """Rows of `Judge.weigh`. A stray response counts as the idle state, so it has no share."""
-    return Evidence(weighed[:, :n_targets], weighed[:, -1], np.full(len(weighed), -np.inf))
+def as_evidence(weighed: np.ndarray, n_targets: int, mimicry: float = -np.inf) -> Evidence:
+    """Rows of `Judge.weigh`, with `Judge.mimicry`."""
+    return Evidence(weighed[:, :n_targets], weighed[:, -1], weighed[:, -1] + mimicry)
 
 
 def mix(weights: np.ndarray | float, ratios: np.ndarray) -> np.ndarray:

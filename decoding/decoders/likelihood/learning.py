@@ -6,6 +6,7 @@ trial confirms itself, and an early mistake is undone once the others know bette
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,14 @@ from scipy.special import expit
 from decoding.decoders.likelihood import noise
 from decoding.decoders.likelihood.evidence import mix
 from decoding.decoders.likelihood.rhythms import KINDS
-from decoding.decoders.likelihood.spectra import Labels, Spectra
+from decoding.decoders.likelihood.spectra import Labels
 from decoding.decoders.likelihood.state import FOLDS, Fold, State, Totals, Trial
 from decoding.decoders.streaming import NO_KEY
 
 #: The nats at which a trial is plainly attended.
 _PLAIN = 4.0
+#: The fewest trials that make a fresh start, and the rounds in which first labels settle.
+_FRESH, _ROUNDS = 5, 3
 #: The latest trials that decide on the notch.
 _HUM_TRIALS = 6
 
@@ -37,66 +40,107 @@ def learn(state: State, lessons: Sequence[Lesson]) -> State:
     """The state after some trials of a run. One trial always takes about the same work."""
     c = state.rig.constants
     places = [(state.count + index) % FOLDS for index in range(len(lessons))]
-    order = list(dict.fromkeys(places))
-    if not state.begun or state.attended_trials < c.young:  # the first labels are wrong together
-        order += [(places[-1] + step) % FOLDS for step in range(1, FOLDS + 1)]
     state = admit(state, lessons, places)
-    for index in order:
-        state = revise(state, index)
+    revised = list(dict.fromkeys(places) if state.begun else range(FOLDS))
+    state = reduce(_whiten_again, revised, state)
+    state = reduce(revise, revised, state) if state.begun else _label_anew(state)
     for trial in state.tail[-len(lessons) :]:
         idle = expit(np.log(state.idle_prior / (1 - state.idle_prior)) - trial.attended)
         state = replace(state, idle=float(state.idle + (idle - state.idle) / c.idle_memory))
-    return _challenge(_commit(state), lessons) if state.begun else _await_beginning(state)
+    state = _fresh_start(state) or state
+    return _commit(state) if state.begun else _await_beginning(state)
 
 
 def admit(state: State, lessons: Sequence[Lesson], places: Sequence[int]) -> State:
     """The state with more trials in its backgrounds, and in the folds that ``places`` name."""
-    rig, stimulus, hum, backgrounds = state.rig, state.rig.stimulus, state.hum, state.backgrounds
+    rig, hum = state.rig, state.hum
     for seen, lesson in enumerate(lessons[-2 * _HUM_TRIALS :], start=state.count + 1):
         hum = hum + (rig.hum_in(lesson.epoch) - hum) / min(seen, _HUM_TRIALS)
     signals = rig.filter(hum, state.size).apply_each([lesson.epoch for lesson in lessons])
     size = state.size or float(np.median([np.median(signal.std(axis=0)) for signal in signals]))
+    filtered = [one._replace(epoch=x) for one, x in zip(lessons, signals, strict=True)]
+    return _admit_filtered(replace(state, hum=hum, size=size), filtered, places)
+
+
+def _admit_filtered(state: State, lessons: Sequence[Lesson], places: Sequence[int]) -> State:
+    stimulus, backgrounds = state.rig.stimulus, state.backgrounds
     # The response is known in units of a background, which a long rest must not wear away.
     resting = state.begun and state.idle > 0.8
-    for signal in signals:
-        followed = noise.follow(stimulus, backgrounds, signal)
-        if not (resting and followed[-1].trials > rig.constants.young):
+    for lesson in lessons:
+        followed = noise.follow(stimulus, backgrounds, lesson.epoch)
+        if not (resting and followed[-1].trials > stimulus.constants.young):
             backgrounds = followed
-    state = replace(state, hum=hum, size=size, backgrounds=backgrounds)
-    for (_, target, cued), signal, place in zip(lessons, signals, places, strict=True):
-        labels = Labels(
-            keys=np.array([np.arange(stimulus.codes.size) == target], float),
-            shifts=state.belief[None, :-1].argmax(axis=1),
-            locked=np.ones(1),
-            rhythms=np.zeros((1, len(KINDS), len(stimulus.grid)), np.float32),
-        )
+    changed = state.count if state.begun and backgrounds[-1].trials <= 1 else state.changed
+    state = replace(state, backgrounds=backgrounds, changed=changed)
+    for (signal, target, cued), place in zip(lessons, places, strict=True):
         white = noise.whiten(stimulus, backgrounds, signal)
+        labels = _first_labels(state, target)
         trial = Trial(state.count, target, cued, signal, white, labels, 0 * state.belief)
         state = state.with_fold(place, [*state.folds[place].trials, trial])
-        state = replace(state, count=state.count + 1)
+        state = replace(
+            state, count=state.count + 1, selections=state.selections + (target != NO_KEY)
+        )
     return state
+
+
+def _whiten_again(state: State, index: int) -> State:
+    """The state with one fold in units of the background as it is known now."""
+    stimulus, backgrounds = state.rig.stimulus, state.backgrounds
+    trials = [
+        replace(one, white=noise.whiten(stimulus, backgrounds, one.filtered))
+        for one in state.folds[index].trials
+    ]
+    return state.with_fold(index, trials)
+
+
+def _first_labels(state: State, target: int) -> Labels:
+    stimulus = state.rig.stimulus
+    return Labels(
+        keys=np.array([np.arange(stimulus.codes.size) == target], float),
+        shifts=state.belief[None, :-1].argmax(axis=1),
+        locked=np.ones(1),
+        rhythms=np.zeros((1, len(KINDS), len(stimulus.grid)), np.float32),
+    )
+
+
+def _label_anew(state: State) -> State:
+    """Label the whole tail from its selections alone.
+
+    The first labels of a weak response are wrong together, and would go on confirming each other.
+    """
+    start = replace(state, belief=state.rig.timing.first, usual=state.rig.timing.on_time)
+    for index, fold in enumerate(state.folds):
+        trials = [
+            replace(one, labels=_first_labels(start, one.target), timing=0 * one.timing)
+            for one in fold.trials
+        ]
+        start = start.with_fold(index, trials)
+    newest = state.count - 1
+    return reduce(
+        revise, [(newest + step) % FOLDS for step in range(1, _ROUNDS * FOLDS + 1)], start
+    )
 
 
 def revise(state: State, index: int) -> State:
     """The state with one fold labelled by a fit to all else."""
-    rig, stimulus, trials = state.rig, state.rig.stimulus, state.folds[index].trials
+    rig, trials = state.rig, state.folds[index].trials
     if not trials:
         return state
-    white = [
-        one.white if one.cued else noise.whiten(stimulus, state.backgrounds, one.filtered)
-        for one in trials
-    ]
-    spectra = Spectra.of(stimulus, white, state.channels)
+    spectra = state.folds[index].spectra
     model = state.with_fold(index, ()).spectral()
     bursts = model.rhythms.explain(spectra)
     ratios = model.log_ratios(spectra) - (bursts.codes + bursts.idle[:, None])[:, None]
-    joint, evidence = _weigh(
-        state, ratios * rig.constants.sharpness, np.array([_prior(state, one) for one in trials])
-    )
-    timed = [replace(one, timing=np.log(row)) for one, row in zip(trials, evidence, strict=True)]
+    # A weak response is only found by labels that take it for phase-locked before that is proven.
+    c, cued = rig.constants, np.array([one.cued for one in trials])
+    sharpness, lean = (c.sharpness, 0.0) if state.begun or cued.any() else (c.boldness, c.lean)
+    priors = np.array([_prior(state, one) for one in trials])
+    joint, evidence = _weigh(state, ratios * sharpness, priors)
+    # Trials that were labelled by each other agree in phase a little too well.
+    timing = rig.timing.leaning(np.log(evidence), -c.collusion * ~cued[:, None])
+    timed = [replace(one, timing=row) for one, row in zip(trials, timing, strict=True)]
     state = state.with_fold(index, timed)
 
-    beliefs, numbers = state.beliefs(), [one.number for one in state.tail]
+    beliefs, numbers = state.beliefs(lean), [one.number for one in state.tail]
     places = np.searchsorted(numbers, [one.number for one in trials])
     keys = np.einsum("ns,nsk->nk", beliefs[places] / evidence, joint)
     usual = rig.timing.usual(beliefs, state.usual)
@@ -106,10 +150,9 @@ def revise(state: State, index: int) -> State:
     by_key = mix(state.belief @ rig.timing.offsets, ratios[..., : rig.n_targets])
     attended = mix(1 / rig.n_targets, by_key.T)
     revised = [
-        replace(one, white=white[n], labels=labels.row(n), attended=attended[n])
-        for n, one in enumerate(timed)
+        replace(one, labels=labels.row(n), attended=attended[n]) for n, one in enumerate(timed)
     ]
-    belief = rig.timing.predict(beliefs[-1])
+    belief = rig.timing.predict(rig.timing.settled(state.beliefs(), usual)[-1])
     return replace(state.with_fold(index, revised), belief=belief, usual=usual)
 
 
@@ -135,30 +178,36 @@ def _weigh(state: State, ratios: np.ndarray, priors: np.ndarray) -> tuple[np.nda
     return joint, evidence
 
 
-def _challenge(state: State, lessons: Sequence[Lesson]) -> State:
-    """After a change of the background, let a fresh start learn alongside, and take over if better.
+def _fresh_start(state: State) -> State | None:
+    """A start from the latest trials alone, if that explains them far better than all else does.
 
-    What came before may only mislead, as when electrodes were swapped.
+    What came before may only mislead: the rest before a person began, or swapped electrodes.
     """
-    rig, challenger = state.rig, state.challenger
-    freqs = rig.stimulus.codes.freqs[: rig.n_targets]
+    rig, c = state.rig, state.rig.constants
+    since, proven = state.count - state.changed, state.calibration or state.selections > c.tail
+    if proven:
+        count = min(since, c.young) if state.changed and since < c.tail else 0
+    else:
+        count = _FRESH if len(state.tail) > 1.5 * _FRESH else 0
+    latest, freqs = state.tail[-count:], rig.stimulus.codes.freqs[: rig.n_targets]
     # A fresh start could not tell apart the phases of keys that share a frequency.
-    if state.backgrounds[-1].trials <= 1 and len(set(freqs)) == len(freqs):
-        challenger, lessons = State.blank(rig, state.channels), lessons[-1:]
-    if not challenger:
-        return state
-    challenger = learn(challenger, lessons)
-    fresh = challenger.tail
+    blind = len(set(freqs)) < len(freqs)
+    if count < _FRESH or blind or sum(one.attended > _PLAIN for one in latest) >= 3:
+        return None
+
+    fresh = replace(State.blank(rig, state.channels), hum=state.hum, size=state.size)
+    lessons = [Lesson(one.filtered, NO_KEY) for one in latest]
+    fresh = _label_anew(_admit_filtered(fresh, lessons, [n % FOLDS for n in range(len(lessons))]))
     theirs, ours = (
-        np.clip([one.attended for one in tail], 0, _PLAIN)
-        for tail in (fresh, state.tail[-len(fresh) :])
+        np.clip([one.attended for one in tail], 0, 1.5 * _PLAIN).sum()
+        for tail in (fresh.tail, latest)
     )
-    # A resting person's alpha can pass for keys, so some must lie outside its band.
-    seen = {freqs[one.labels.keys.argmax()] for one in fresh if one.attended > _PLAIN / 2}
-    if theirs.sum() - ours.sum() > rig.constants.change and sum(abs(f - 10) > 2 for f in seen) > 1:
-        return replace(challenger, begun=True)
-    over = np.sum(ours == _PLAIN) >= 3 or challenger.count >= rig.constants.tail
-    return replace(state, challenger=None if over else challenger)
+    seen = {freqs[one.labels.keys.argmax()] for one in fresh.tail if one.attended > _PLAIN / 2}
+    if proven:  # there is much to lose, and a resting person's alpha can pass for keys
+        seen = {freq for freq in seen if abs(freq - 10) > 2}
+    if theirs - ours <= c.change or len(seen) < 2:
+        return None
+    return replace(fresh, begun=True, selections=state.selections) if proven else fresh
 
 
 def _commit(state: State) -> State:
@@ -177,16 +226,9 @@ def _commit(state: State) -> State:
 
 
 def _await_beginning(state: State) -> State:
-    """Keep no sums and only a short memory of the background, until the person is writing.
-
-    The rhythms of a resting person would otherwise become the response, or drown it.
-    """
+    """Keep no sums until the person is writing, or their resting rhythms would be among them."""
     c = state.rig.constants
-    latest = [
-        one for one in state.tail[-c.young :] if one.target != NO_KEY or one.attended > _PLAIN
-    ]
-    keys = {one.labels.keys.argmax() for one in latest}
-    if len(latest) >= c.young / 2 and len(keys) >= min(state.rig.n_targets, 3):
+    selected = [one.target for one in state.tail if one.target != NO_KEY]
+    if len(selected) >= c.young and len(set(selected)) >= min(state.rig.n_targets, 3):
         return replace(state, begun=True)
-    backgrounds = [replace(one, trials=min(one.trials, c.young / 3)) for one in state.backgrounds]
-    return replace(state.without(state.tail[: -c.tail]), backgrounds=tuple(backgrounds))
+    return state.without(state.tail[: -c.tail])

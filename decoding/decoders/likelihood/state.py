@@ -19,7 +19,7 @@ from decoding.decoders.likelihood.templates import Templates, WaveformSums
 
 FOLDS = 4
 #: The prior of the idle state at first, and the least and the most that it becomes.
-IDLE_PRIOR = 0.4, 0.15, 0.9
+IDLE_PRIOR = 0.3, 0.05, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,18 +48,19 @@ class Fold:
 
     @cached_property
     def spectrum(self) -> SpectrumSums:
-        return SpectrumSums.of(self.rig.stimulus, self._spectra(), self._labels)
+        return SpectrumSums.of(self.rig.stimulus, self.spectra, self._labels)
 
     @cached_property
     def lines(self) -> LineSums:
-        return LineSums.of(self.rig.stimulus, self._spectra(), self._labels)
+        return LineSums.of(self.rig.stimulus, self.spectra, self._labels)
 
     @cached_property
     def waveforms(self) -> WaveformSums:
         white = [one.white for one in self.trials]
         return WaveformSums.of(self.rig.basis, white, self._labels, self.channels)
 
-    def _spectra(self) -> Spectra:
+    @cached_property
+    def spectra(self) -> Spectra:
         return Spectra.of(self.rig.stimulus, [one.white for one in self.trials], self.channels)
 
     @cached_property
@@ -101,18 +102,20 @@ class State:
     belief: np.ndarray
     #: The timing state of most of the tail.
     usual: int
+    #: The trials so far, and those of them with a cue or a selection.
     count: int = 0
+    selections: int = 0
     #: The recent share of trials with each mains frequency, and the size of the first EEG.
     hum: np.ndarray = field(default_factory=lambda: np.zeros(2))
     size: float = 0.0
     backgrounds: tuple[Background, ...] = ()
-    #: Whether the person is known to have looked at keys.
+    #: Whether the person is known to be writing.
     begun: bool = False
     #: The calibration, which does not fade, and the trials that have left the tail, which do.
     calibration: Totals | None = None
     committed: Totals | None = None
-    #: A fresh start since the latest change of the background, while it may still take over.
-    challenger: "State | None" = None
+    #: The number of the trial that began the newest background of a run, or 0.
+    changed: int = 0
     #: The recent share of idle trials. Rest comes in stretches, so it predicts the next.
     idle: float = IDLE_PRIOR[0]
 
@@ -121,7 +124,7 @@ class State:
         """The state before any of this person's EEG."""
         belief = rig.timing.first
         folds = (Fold(rig, channels),) * FOLDS
-        return cls(rig, channels, folds, belief, belief, usual=len(rig.stimulus.shifts) // 2)
+        return cls(rig, channels, folds, belief, belief, usual=rig.timing.on_time)
 
     @cached_property
     def tail(self) -> list[Trial]:
@@ -133,19 +136,16 @@ class State:
         """The probability that the next trial is idle."""
         return float(np.clip(self.idle, *IDLE_PRIOR[1:]))
 
-    @property
-    def attended_trials(self) -> float:
-        """How many trials the response has been learned from."""
-        past = sum(part.lines.trials for part in (self.calibration, self.committed) if part)
-        return past + sum(one.labels.keys.sum() for one in self.tail)
-
-    def beliefs(self) -> np.ndarray:
-        """The timing's belief about each trial of the tail."""
-        return self.rig.timing.smooth(self.anchor, np.array([one.timing for one in self.tail]))
+    def beliefs(self, lean: float = 0.0) -> np.ndarray:
+        """The timing's belief about each trial of the tail, with a lean to phase locking."""
+        timing, evidence = self.rig.timing, np.array([one.timing for one in self.tail])
+        return timing.smooth(self.anchor, timing.leaning(evidence, lean))
 
     def with_fold(self, index: int, trials: Sequence[Trial]) -> Self:
         """The state with other trials in one fold."""
-        fold = Fold(self.rig, self.channels, tuple(trials))
+        old, fold = self.folds[index], Fold(self.rig, self.channels, tuple(trials))
+        if [id(one.white) for one in old.trials] == [id(one.white) for one in trials]:
+            vars(fold)["spectra"] = old.spectra  # only the labels differ
         return replace(self, folds=(*self.folds[:index], fold, *self.folds[index + 1 :]))
 
     def without(self, trials: Sequence[Trial]) -> Self:
@@ -165,7 +165,7 @@ class State:
     def judge(self) -> Judge:
         """The models for the next trial."""
         rig, spectral, templates = self.rig, self.spectral(), None
-        if self.belief[-1] < 0.9 and self.attended_trials:
+        if self.belief[-1] < 0.9:
             sums = reduce(add, (part.waveforms for part in self._parts()))
             templates = Templates.fit(rig.basis, sums, spectral.background) if sums.trials else None
         front = rig.filter(self.hum, self.size)

@@ -22,12 +22,13 @@ class Timing:
         self._seconds = stimulus.shifts / stimulus.rate
         nearby = np.exp(-np.abs(self._seconds) / c.delay_spread)
         #: Where a jump ends.
-        self.landing, on_time = (
+        self.landing, at_first = (
             np.append((1 - c.unlocked) * locked / locked.sum(), c.unlocked)
             for locked in (nearby, stimulus.shifts == 0)
         )
+        self.on_time = len(stimulus.shifts) // 2
         #: The belief before any trial. The first response that is learned defines what is on time.
-        self.first = self.predict(on_time)
+        self.first = self.predict(at_first)
         apart = np.abs(self._seconds[:, None] - self._seconds)
         #: (states, states): whether two shifts differ by no more than rows do.
         self.near = np.pad(apart < _ROWS, (0, 1))
@@ -51,6 +52,10 @@ class Timing:
         settled = beliefs * ~self.near[usual]
         settled[:, usual] = beliefs @ self.near[usual]
         return settled
+
+    def leaning(self, evidence: np.ndarray, nats: np.ndarray | float) -> np.ndarray:
+        """Log-likelihoods (trials, states) with so many nats more for the phase-locked states."""
+        return evidence + nats * self.near.diagonal()
 
     def smooth(self, belief: np.ndarray, evidence: np.ndarray) -> np.ndarray:
         """Each trial's belief given all trials, from their log-likelihoods (trials, states)."""
