@@ -90,6 +90,8 @@ class Constants:
     #: label leans to phase locking.
     boldness: float = _within(1.4, 0.1, 3)
     lean: float = _within(0.8, 0, 10)
+    #: The nats by which a trial with no cue must be attended, to enter a key's template.
+    sure: float = _within(0.5, -1e9, 1e9)
     #: The prior of a key that was selected and not erased.
     hint: float = _within(0.1, 0, 0.99)
     #: The prior of the idle state while labelling. It is low, or a weak response would pass for

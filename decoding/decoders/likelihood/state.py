@@ -57,7 +57,12 @@ class Fold:
     @cached_property
     def waveforms(self) -> WaveformSums:
         white = [one.white for one in self.trials]
-        return WaveformSums.of(self.rig.basis, white, self._labels, self.channels)
+        # Labels lean to the keys. A template that took in doubtful trials would learn the potential
+        # that idle trials share, and then select its key whenever the person rests.
+        least = self.rig.constants.sure
+        sure = np.array([one.cued or one.attended > least for one in self.trials], bool)
+        labels = self._labels._replace(keys=self._labels.keys * sure[:, None])
+        return WaveformSums.of(self.rig.basis, white, labels, self.channels)
 
     @cached_property
     def spectra(self) -> Spectra:
