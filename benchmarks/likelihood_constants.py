@@ -49,6 +49,8 @@ OFF = {
     "strays": {"stray": 0},
     "unlocked responses": {"unlocked": 1e-9, "jump": 1e-12},
     "hints": {"hint": 0},
+    "doubt in templates": {"sure": -1e9},
+    "doubt of locking": {"collusion": 0, "loose": 0},
 }
 TRIED = "sharpness", "template_share", "rhythm", "usual_snr"
 

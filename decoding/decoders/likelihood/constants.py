@@ -69,7 +69,7 @@ class Constants:
     #: Standard deviations, from trial to trial, of the response's size and its timing in seconds.
     gain_spread: float = _within(0.25, 0, 10)
     jitter: float = _within(0.002, 0, 0.02)
-    #: The share of trials with a response at another timing or none, as to another light.
+    #: The share of idle trials with a response at another timing or none, as to another light.
     stray: float = _within(0.2, 0, 0.99)
     #: The standard deviation of the gain with which such a stray resembles a template.
     faint: float = _within(0.35, 0, 10)
@@ -82,6 +82,8 @@ class Constants:
     unlocked: float = _within(0.3, 1e-9, 0.99)
     #: The share of trials that come a little earlier or later than the others.
     offsets: float = _within(0.4, 0, 0.9)
+    #: The share that is not phase-locked although the others are.
+    loose: float = _within(0.02, 0, 0.9)
     #: The nats by which a trial that has no cue seems more phase-locked than it is.
     collusion: float = _within(0.3, 0, 10)
 

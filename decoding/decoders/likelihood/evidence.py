@@ -60,8 +60,8 @@ class Judge:
             self.spectral.rhythms.explain(spectra),
         )
         c, ratios = self.rig.constants, ratios - bursts.codes
-        belief = self.belief @ self.rig.timing.offsets * (1 - c.stray)
-        belief[-1] += c.stray
+        belief = self.belief @ self.rig.timing.offsets * (1 - c.loose)
+        belief[-1] += c.loose
         logits, idle = mix(belief, ratios), bursts.idle[0]
         if not (templates := self.templates):
             return np.append(logits, idle)

@@ -111,7 +111,7 @@ def _label_anew(state: State) -> State:
     start = replace(state, belief=state.rig.timing.first, usual=state.rig.timing.on_time)
     for index, fold in enumerate(state.folds):
         trials = [
-            replace(one, labels=_first_labels(start, one.target), timing=0 * one.timing)
+            replace(one, labels=_first_labels(start, one.target), timing=np.log(start.belief))
             for one in fold.trials
         ]
         start = start.with_fold(index, trials)
