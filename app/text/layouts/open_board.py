@@ -18,7 +18,7 @@ _GIVING_WAY = (Action.SPEAK, Action.PAUSE, Action.MENU)
 
 
 class OpenBoard(Layout):
-    """Each page keeps its grid. The commands take the first codes, and the buttons the next."""
+    """Each page keeps its grid. The commands take the first keys, and the buttons the next."""
 
     help_key, undo_key = 0, 1
     spells = False
@@ -39,20 +39,20 @@ class OpenBoard(Layout):
         commands = [self.commands["help"], self.commands["undo"]]
         if len(found.pages) > 1:
             commands.append(Key(self.language.labels["home"], Action.PAGE, ""))
-        codes = len(setup.labels)
+        keys = len(setup.labels)
         fullest = max(found.pages.values(), key=lambda page: len(_buttons(page)))
-        if (needed := len(_buttons(fullest)) + len(commands)) > codes:
+        if (needed := len(_buttons(fullest)) + len(commands)) > keys:
             raise UsageError(
                 f"{path} needs {needed} keys: {needed - len(commands)} on the page "
                 f"{fullest.name!r}, and {len(commands)} for "
-                f"{', '.join(key.label for key in commands)}. The keyboard has only {codes} codes. "
+                f"{', '.join(key.label for key in commands)}. The keyboard has only {keys} keys. "
                 "Extend a preset with more, such as words40 or words120, or remove buttons."
             )
-        # Where codes are short, the key for a conversation goes last: it leads to the other two.
+        # Where keys are short, the key for a conversation goes last: it leads to the other two.
         optional = [self.commands[name] for name in ("speak", "pause", "talk")]
-        optional = [key for key in optional[: 2 + (codes >= _FEWEST_FOR_MENUS)] if key != BLANK]
-        while len(optional) > codes - needed:
-            optional.pop(max(0, len(optional) - 2) if codes >= _FEWEST_FOR_MENUS else -1)
+        optional = [key for key in optional[: 2 + (keys >= _FEWEST_FOR_MENUS)] if key != BLANK]
+        while len(optional) > keys - needed:
+            optional.pop(max(0, len(optional) - 2) if keys >= _FEWEST_FOR_MENUS else -1)
         self._commands = commands + optional
 
         self._pages = found.pages

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from decoding.decoders.likelihood.evidence import Judge
-from decoding.decoders.likelihood.learning import Lesson, admit, revise
+from decoding.decoders.likelihood.labelling import revise
+from decoding.decoders.likelihood.learning import Lesson, admit
 from decoding.decoders.likelihood.rig import Rig
 from decoding.decoders.likelihood.state import FOLDS, State, Totals, Trial
 from decoding.decoders.streaming import NO_KEY

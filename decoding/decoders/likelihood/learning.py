@@ -1,7 +1,7 @@
 """Learning from trials by incremental expectation-maximisation (Neal and Hinton 1998).
 
-A new trial joins one fold of the tail, and that fold is labelled again by a fit to all else. So no
-trial confirms itself, and an early mistake is undone once the others know better.
+A new trial joins one fold of the tail, that fold is labelled again, and the oldest trial goes to
+the sums.
 """
 
 from collections.abc import Sequence
@@ -13,16 +13,14 @@ import numpy as np
 from scipy.special import expit
 
 from decoding.decoders.likelihood import noise
-from decoding.decoders.likelihood.evidence import mix
-from decoding.decoders.likelihood.rhythms import KINDS
-from decoding.decoders.likelihood.spectra import Labels
+from decoding.decoders.likelihood.labelling import first_labels, label_anew, revise
 from decoding.decoders.likelihood.state import FOLDS, Fold, State, Totals, Trial
 from decoding.decoders.streaming import NO_KEY
 
 #: The nats at which a trial is plainly attended.
 _PLAIN = 4.0
-#: The fewest trials that make a fresh start, and the rounds in which first labels settle.
-_FRESH, _ROUNDS = 5, 3
+#: The fewest trials that make a fresh start.
+_FRESH = 5
 #: The latest trials that decide on the notch.
 _HUM_TRIALS = 6
 
@@ -37,13 +35,13 @@ class Lesson(NamedTuple):
 
 
 def learn(state: State, lessons: Sequence[Lesson]) -> State:
-    """The state after some trials of a run. One trial always takes about the same work."""
+    """The state after some trials of a run. The work for one does not grow with the run."""
     c = state.rig.constants
     places = [(state.count + index) % FOLDS for index in range(len(lessons))]
     state = admit(state, lessons, places)
     revised = list(dict.fromkeys(places) if state.begun else range(FOLDS))
     state = reduce(_whiten_again, revised, state)
-    state = reduce(revise, revised, state) if state.begun else _label_anew(state)
+    state = reduce(revise, revised, state) if state.begun else label_anew(state)
     for trial in state.tail[-len(lessons) :]:
         idle = expit(np.log(state.idle_prior / (1 - state.idle_prior)) - trial.attended)
         state = replace(state, idle=float(state.idle + (idle - state.idle) / c.idle_memory))
@@ -74,12 +72,11 @@ def _admit_filtered(state: State, lessons: Sequence[Lesson], places: Sequence[in
     state = replace(state, backgrounds=backgrounds, changed=changed)
     for (signal, target, cued), place in zip(lessons, places, strict=True):
         white = noise.whiten(stimulus, backgrounds, signal)
-        labels = _first_labels(state, target)
+        labels = first_labels(state, target)
         trial = Trial(state.count, target, cued, signal, white, labels, 0 * state.belief)
         state = state.with_fold(place, [*state.folds[place].trials, trial])
-        state = replace(
-            state, count=state.count + 1, selections=state.selections + (target != NO_KEY)
-        )
+        selections = state.selections + (target != NO_KEY)
+        state = replace(state, count=state.count + 1, selections=selections)
     return state
 
 
@@ -91,91 +88,6 @@ def _whiten_again(state: State, index: int) -> State:
         for one in state.folds[index].trials
     ]
     return state.with_fold(index, trials)
-
-
-def _first_labels(state: State, target: int) -> Labels:
-    stimulus = state.rig.stimulus
-    return Labels(
-        keys=np.array([np.arange(stimulus.codes.size) == target], float),
-        shifts=state.belief[None, :-1].argmax(axis=1),
-        locked=np.ones(1),
-        rhythms=np.zeros((1, len(KINDS), len(stimulus.grid)), np.float32),
-    )
-
-
-def _label_anew(state: State) -> State:
-    """Label the whole tail from its selections alone.
-
-    The first labels of a weak response are wrong together, and would go on confirming each other.
-    """
-    start = replace(state, belief=state.rig.timing.first, usual=state.rig.timing.on_time)
-    for index, fold in enumerate(state.folds):
-        trials = [
-            replace(one, labels=_first_labels(start, one.target), timing=np.log(start.belief))
-            for one in fold.trials
-        ]
-        start = start.with_fold(index, trials)
-    newest = state.count - 1
-    return reduce(
-        revise, [(newest + step) % FOLDS for step in range(1, _ROUNDS * FOLDS + 1)], start
-    )
-
-
-def revise(state: State, index: int) -> State:
-    """The state with one fold labelled by a fit to all else."""
-    rig, trials = state.rig, state.folds[index].trials
-    if not trials:
-        return state
-    spectra = state.folds[index].spectra
-    model = state.with_fold(index, ()).spectral()
-    bursts = model.rhythms.explain(spectra)
-    ratios = model.log_ratios(spectra) - (bursts.codes + bursts.idle[:, None])[:, None]
-    # A weak response is only found by labels that take it for phase-locked before that is proven.
-    c, cued = rig.constants, np.array([one.cued for one in trials])
-    sharpness, lean = (c.sharpness, 0.0) if state.begun or cued.any() else (c.boldness, c.lean)
-    priors = np.array([_prior(state, one) for one in trials])
-    joint, evidence = _weigh(state, ratios * sharpness, priors)
-    # Trials that were labelled by each other agree in phase a little too well.
-    timing = rig.timing.leaning(np.log(evidence), -c.collusion * ~cued[:, None])
-    timed = [replace(one, timing=row) for one, row in zip(trials, timing, strict=True)]
-    state = state.with_fold(index, timed)
-
-    beliefs, numbers = state.beliefs(lean), [one.number for one in state.tail]
-    places = np.searchsorted(numbers, [one.number for one in trials])
-    keys = np.einsum("ns,nsk->nk", beliefs[places] / evidence, joint)
-    usual = rig.timing.usual(beliefs, state.usual)
-    beliefs, locked = rig.timing.settled(beliefs, usual), 1 - beliefs[places, -1]
-    shifts = np.where(locked > 0.5, beliefs[places, :-1].argmax(axis=1), usual)
-    labels = Labels(keys, shifts, locked, bursts.found)
-    by_key = mix(state.belief @ rig.timing.offsets, ratios[..., : rig.n_targets])
-    attended = mix(1 / rig.n_targets, by_key.T)
-    revised = [
-        replace(one, labels=labels.row(n), attended=attended[n]) for n, one in enumerate(timed)
-    ]
-    belief = rig.timing.predict(rig.timing.settled(state.beliefs(), usual)[-1])
-    return replace(state.with_fold(index, revised), belief=belief, usual=usual)
-
-
-def _prior(state: State, trial: Trial) -> np.ndarray:
-    """The prior of each code, and last of the idle state."""
-    rig, idle = state.rig, state.rig.constants.idle
-    codes = np.arange(rig.stimulus.codes.size + 1)
-    anything = np.append((codes[:-1] < rig.n_targets) * (1 - idle) / rig.n_targets, idle)
-    trust = 1 if trial.cued else rig.constants.hint * (trial.target != NO_KEY)
-    return anything + trust * ((codes == codes[trial.target]) - anything)
-
-
-def _weigh(state: State, ratios: np.ndarray, priors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The joint probability of each timing state and code, and its sum with the idle state's."""
-    top = np.maximum(ratios.max(axis=(1, 2)), 0)[:, None]
-    tiny = np.finfo(float).tiny ** 0.9
-    likelihoods = state.rig.timing.offsets @ np.exp(ratios - top[..., None]) + tiny
-    joint = likelihoods * priors[:, None, :-1]
-    evidence = joint.sum(axis=2) + priors[:, -1:] * (np.exp(-top) + tiny)
-    # Where the response is phase-locked, one that is not is a stray.
-    stray = state.rig.constants.stray * priors[:, -1] * likelihoods[:, -1].mean(axis=1)
-    evidence[:, :-1] += stray[:, None]
-    return joint, evidence
 
 
 def _fresh_start(state: State) -> State | None:
@@ -197,7 +109,7 @@ def _fresh_start(state: State) -> State | None:
 
     fresh = replace(State.blank(rig, state.channels), hum=state.hum, size=state.size)
     lessons = [Lesson(one.filtered, NO_KEY) for one in latest]
-    fresh = _label_anew(_admit_filtered(fresh, lessons, [n % FOLDS for n in range(len(lessons))]))
+    fresh = label_anew(_admit_filtered(fresh, lessons, [n % FOLDS for n in range(len(lessons))]))
     theirs, ours = (
         np.clip([one.attended for one in tail], 0, 1.5 * _PLAIN).sum()
         for tail in (fresh.tail, latest)

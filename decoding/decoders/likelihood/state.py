@@ -149,7 +149,8 @@ class State:
     def with_fold(self, index: int, trials: Sequence[Trial]) -> Self:
         """The state with other trials in one fold."""
         old, fold = self.folds[index], Fold(self.rig, self.channels, tuple(trials))
-        if [id(one.white) for one in old.trials] == [id(one.white) for one in trials]:
+        same = [id(one.white) for one in old.trials] == [id(one.white) for one in trials]
+        if same and "spectra" in vars(old):
             vars(fold)["spectra"] = old.spectra  # only the labels differ
         return replace(self, folds=(*self.folds[:index], fold, *self.folds[index + 1 :]))
 

@@ -83,7 +83,7 @@ def test_what_the_file_lacks_is_reported(data):
 
 
 def test_too_many_buttons_are_refused_with_the_numbers(data):
-    with pytest.raises(UsageError, match=r"needs 18 keys: 15 on the page .* only 12 codes"):
+    with pytest.raises(UsageError, match=r"needs 18 keys: 15 on the page .* only 12 keys"):
         opened(data / "boards" / "pageset.obz", keys=12)
 
 

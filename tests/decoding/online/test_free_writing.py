@@ -33,7 +33,37 @@ def test_a_new_person_with_strong_alpha_writes_and_rests(lab):
     epochs = first(lab("web12-s01"), 72, rests=99)
     found = score(cold(epochs), epochs)
     assert found.right > 0.85
-    assert found.at_rest < 0.1 * found.rests
+    assert found.at_rest <= 0.05 * found.rests
+
+
+def test_rest_before_the_first_attended_trial_does_no_harm(lab):
+    epochs = first(lab("web12-s01"), 16, rests=48)
+    selector, right = Selector(cold(epochs), stop=0.95), []
+    for number, (trial, key) in enumerate(
+        [*((one, None) for one in epochs.rest), *zip(epochs.X, epochs.y, strict=True)]
+    ):
+        selector.start(rest=True)
+        signal = trial[:, epochs.onset : epochs.onset + selector.checkpoints[-1]]
+        selector.learn(number, signal, selection := selector.check(signal))
+        right.append(selection.target == key)
+    assert np.mean(right[-10:]) >= 0.8
+
+
+def test_first_labels_that_are_wrong_together_do_not_last(real_u):
+    """With its first labels kept, this weak response had no right selection in this order."""
+    epochs = real_u[0].select(np.random.default_rng(8).permutation(60)[:36])
+    found = FreeScore.of(write_freely(cold(epochs), epochs, stop=0.95, seed=8), 0.5)
+    assert found.right > 0.3
+    assert found.wrong < 0.1
+
+
+def test_fewer_bursts_pass_for_a_light_that_is_not_phase_locked(lab):
+    epochs = first(lab("lights4-s01"), 50, rests=40)
+    usual, unwary = (
+        score(cold(epochs, options={"constants": constants}), epochs)
+        for constants in ({}, {"mimicry": 1e-9})
+    )
+    assert usual.at_rest < unwary.at_rest
 
 
 def test_leds_that_are_not_phase_locked(lab):
