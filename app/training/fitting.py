@@ -55,7 +55,8 @@ class Training:
         if self.accuracy is not None:
             return f"{model}\nCross-validated accuracy: {100 * self.accuracy:.1f} %{label}"
         if self.estimate is not None:
-            return f"{model}\nEstimated accuracy: {100 * self.estimate:.1f} %{label}. {self.reason}"
+            estimate = f"Estimated accuracy: {100 * self.estimate:.1f} %{label}"
+            return f"{model}\n{estimate}, from single trials and not whole blocks. {self.reason}"
         return f"{model}\nNo cross-validated accuracy. {self.reason}"
 
     def to_json(self) -> dict[str, Any]:

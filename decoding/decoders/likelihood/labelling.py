@@ -60,8 +60,9 @@ def revise(state: State, index: int) -> State:
     sharpness, lean = (c.sharpness, 0.0) if state.begun or cued.any() else (c.boldness, c.lean)
     priors = np.array([_prior(state, one) for one in trials])
     joint, evidence = _weigh(state, ratios * sharpness, priors)
-    # Trials that were labelled by each other agree in phase a little too well.
-    timing = rig.timing.leaning(np.log(evidence), -c.collusion * ~cued[:, None])
+    # Trials that were labelled by each other agree in phase a little too well. Idle ones do not.
+    colluding = (joint.sum(axis=2) / evidence).max(axis=1) * ~cued
+    timing = rig.timing.leaning(np.log(evidence), -c.collusion * colluding[:, None])
     timed = [replace(one, timing=row) for one, row in zip(trials, timing, strict=True)]
     state = state.with_fold(index, timed)
 

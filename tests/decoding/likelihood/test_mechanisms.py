@@ -89,6 +89,13 @@ def test_electrodes_that_are_put_back_work_at_once(real_j, novelty, recovers):
     assert (np.mean(attention(decoder, left.X[:20]) > 3) > 0.8) == recovers
 
 
+def test_a_long_rest_is_no_sign_that_phase_locking_is_lost(real_j):
+    decoder, left = fitted(real_j, 1, 0.6)
+    idle = np.random.default_rng(0).normal(0, left.X.std(), left.X[:25].shape)
+    evidence = decoder.adapt(idle, np.full(25, -1)).stream().update(left.X[:1])
+    assert evidence.stray < evidence.idle  # a burst competes only with what is not phase-locked
+
+
 def test_a_selection_tells_apart_what_the_eeg_cannot(simulated, decoder_for):
     """With no calibration, only the hints say which phase of a frequency is which."""
     epochs = simulated(codes=([9, 9, 13, 13], [0, np.pi, 0, np.pi]), blocks=4)
