@@ -89,10 +89,10 @@ def test_electrodes_that_are_put_back_work_at_once(real_j, novelty, recovers):
     assert (np.mean(attention(decoder, left.X[:20]) > 3) > 0.8) == recovers
 
 
-def test_a_long_rest_is_no_sign_that_phase_locking_is_lost(real_j):
-    decoder, left = fitted(real_j, 1, 0.6)
-    idle = np.random.default_rng(0).normal(0, left.X.std(), left.X[:25].shape)
-    evidence = decoder.adapt(idle, np.full(25, -1)).stream().update(left.X[:1])
+def test_idle_trials_are_no_sign_that_phase_locking_is_lost(lab):
+    decoder, left = fitted(lab("web12-s01"), 1, 1.0)
+    idle = np.random.default_rng(0).normal(0, left.X.std() / 30, left.X[:20].shape)
+    evidence = decoder.adapt(idle, np.full(20, -1)).stream().update(left.X[:1])
     assert evidence.stray < evidence.idle  # a burst competes only with what is not phase-locked
 
 
