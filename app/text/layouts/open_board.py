@@ -39,20 +39,20 @@ class OpenBoard(Layout):
         commands = [self.commands["help"], self.commands["undo"]]
         if len(found.pages) > 1:
             commands.append(Key(self.language.labels["home"], Action.PAGE, ""))
-        keys = len(setup.labels)
+        room = len(setup.labels)
         fullest = max(found.pages.values(), key=lambda page: len(_buttons(page)))
-        if (needed := len(_buttons(fullest)) + len(commands)) > keys:
+        if (needed := len(_buttons(fullest)) + len(commands)) > room:
             raise UsageError(
                 f"{path} needs {needed} keys: {needed - len(commands)} on the page "
                 f"{fullest.name!r}, and {len(commands)} for "
-                f"{', '.join(key.label for key in commands)}. The keyboard has only {keys} keys. "
+                f"{', '.join(key.label for key in commands)}. The keyboard has only {room} keys. "
                 "Extend a preset with more, such as words40 or words120, or remove buttons."
             )
         # Where keys are short, the key for a conversation goes last: it leads to the other two.
         optional = [self.commands[name] for name in ("speak", "pause", "talk")]
-        optional = [key for key in optional[: 2 + (keys >= _FEWEST_FOR_MENUS)] if key != BLANK]
-        while len(optional) > keys - needed:
-            optional.pop(max(0, len(optional) - 2) if keys >= _FEWEST_FOR_MENUS else -1)
+        optional = [key for key in optional[: 2 + (room >= _FEWEST_FOR_MENUS)] if key != BLANK]
+        while len(optional) > room - needed:
+            optional.pop(max(0, len(optional) - 2) if room >= _FEWEST_FOR_MENUS else -1)
         self._commands = commands + optional
 
         self._pages = found.pages

@@ -82,7 +82,7 @@ class Constants:
     unlocked: float = _within(0.3, 1e-9, 0.99)
     #: The share of trials that come a little earlier or later than the others.
     offsets: float = _within(0.4, 0, 0.9)
-    #: The share that is not phase-locked although the others are.
+    #: With no calibration, the share that is not phase-locked although the others seem to be.
     loose: float = _within(0.02, 0, 0.9)
     #: The nats by which a trial that has no cue seems more phase-locked than it is.
     collusion: float = _within(0.3, 0, 10)

@@ -32,6 +32,8 @@ class Judge:
     templates: Templates | None
     #: The probability of each timing state.
     belief: np.ndarray
+    #: The chance that the trial is not phase-locked, whatever that belief.
+    loose: float
 
     def weigh(self, signal: np.ndarray) -> np.ndarray:
         """The log-likelihoods of the codes, and last of the idle state, for a filtered trial."""
@@ -60,8 +62,8 @@ class Judge:
             self.spectral.rhythms.explain(spectra),
         )
         c, ratios = self.rig.constants, ratios - bursts.codes
-        belief = self.belief @ self.rig.timing.offsets * (1 - c.loose)
-        belief[-1] += c.loose
+        belief = self.belief @ self.rig.timing.offsets * (1 - self.loose)
+        belief[-1] += self.loose
         logits, idle = mix(belief, ratios), bursts.idle[0]
         if not (templates := self.templates):
             return np.append(logits, idle)

@@ -175,7 +175,9 @@ class State:
             sums = reduce(add, (part.waveforms for part in self._parts()))
             templates = Templates.fit(rig.basis, sums, spectral.background) if sums.trials else None
         front = rig.filter(self.hum, self.size)
-        return Judge(rig, front, self.backgrounds, spectral, templates, self.belief)
+        cued = self.calibration or any(one.cued for one in self.tail)
+        loose = 0.0 if cued else rig.constants.loose
+        return Judge(rig, front, self.backgrounds, spectral, templates, self.belief, loose)
 
     def _parts(self) -> list[Totals | Fold]:
         past = [part for part in (self.calibration, self.committed) if part]
