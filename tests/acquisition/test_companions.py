@@ -155,7 +155,8 @@ def test_a_note_in_a_code_page_of_windows(tmp_path, save, with_events, text, enc
     signals = {"Oz": records_of(VOLTS[0] * 1e7, 2), "EDF Annotations": annotations((1, note))}
     write_edf(edf := tmp_path / "b.edf", signals, kind="EDF+C")
     table = save("c.csv")
-    table.write_bytes(table.read_bytes().replace(b",3.000\n", b",%s\n" % note))
+    rows = table.read_bytes().replace(b"\r\n", b"\n")
+    table.write_bytes(rows.replace(b",3.000\n", b",%s\n" % note))
     for path in (edf, table, with_events(f"onset,value\n2,{text}\n", encoding)):
         assert text in describe(path).markers
 
